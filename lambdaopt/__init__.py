@@ -34,39 +34,37 @@ from lambdaopt.analysis.tree import (
     node_polynomial,
 )
 from lambdaopt.analysis.unions import mean_union_area, sample_union_areas
-from lambdaopt.deployment.network import site_network
-from lambdaopt.deployment.sites import Sites, read_sites, sites_from_degrees
-from lambdaopt.distribution import DegreeDistribution
-from lambdaopt.errors import RunError, UnreachableTargetError
+from lambdaopt.common.errors import RunError, UnreachableTargetError
+from lambdaopt.files.network import site_network
+from lambdaopt.files.sites import Sites, read_sites, sites_from_degrees
+from lambdaopt.model.channels.fading import Fading
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
 from lambdaopt.optimizers.protocol import Objective, Optimizer, Solution
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.plots.curves import plot_plr, plot_throughput
 from lambdaopt.plots.maps import plot_loss_map
 from lambdaopt.plots.saving import save_plot
 from lambdaopt.plots.threshold import plot_threshold
-from lambdaopt.simulation.channel import Fading
+from lambdaopt.results.design import Baseline, Design
+from lambdaopt.results.frame import DecodedFrame
+from lambdaopt.results.loss_map import LossMap
+from lambdaopt.results.prediction import PredictedPoint, Prediction
+from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
+from lambdaopt.results.simulation import Candidate, Simulation, Verification, VerifiedOptimum
+from lambdaopt.results.threshold import Optimum, Table1, Table1Row, Threshold
+from lambdaopt.running.options import RunOptions
 from lambdaopt.simulation.estimates import MaxLoad, Point
-from lambdaopt.simulation.frame import DecodedFrame, decode_frame
-from lambdaopt.simulation.network import Network
-from lambdaopt.simulation.options import RunOptions
-from lambdaopt.tasks.design import design
-from lambdaopt.tasks.designing.outcome import Baseline, Design
-from lambdaopt.tasks.loss_map import LossMap, loss_map
-from lambdaopt.tasks.optimize import Optimum, optimize
-from lambdaopt.tasks.predict import PredictedPoint, Prediction, predict
-from lambdaopt.tasks.runs import (
-    RunEntry,
-    RunList,
-    StoredRun,
-    StoredRuns,
-    export_runs,
-    list_runs,
-    merge_runs,
-)
-from lambdaopt.tasks.simulate import Simulation, simulate
-from lambdaopt.tasks.table1 import Table1, Table1Row, table1
-from lambdaopt.tasks.threshold import Threshold, threshold
-from lambdaopt.tasks.verify import Candidate, Verification, VerifiedOptimum, verify, verify_optimum
+from lambdaopt.tasks.decode_frame import decode_frame
+from lambdaopt.tasks.design.search import design
+from lambdaopt.tasks.loss_map import loss_map
+from lambdaopt.tasks.optimize import optimize
+from lambdaopt.tasks.predict import predict
+from lambdaopt.tasks.runs import export_runs, list_runs, merge_runs
+from lambdaopt.tasks.simulate import simulate
+from lambdaopt.tasks.table1 import table1
+from lambdaopt.tasks.threshold import threshold
+from lambdaopt.tasks.verify import verify, verify_optimum
 
 __all__ = [
     "AndOrIterates",

@@ -3,14 +3,18 @@
 import dataclasses
 import inspect
 import json
+import re
 
 import typer
 
 import lambdaopt as lo
 from lambdaopt.cli.main import app
+from lambdaopt.model.channels import CHANNELS, Channel
 from tests.helpers import ROOT
 
 RECORD = ROOT / "tests/data/public_api.json"
+# How a channel answers the rest of the package is private, like the protocol that says so.
+ANSWERS = {*vars(Channel), *Channel.__annotations__} - {"slot_curve"}
 
 
 def parameters(function):
@@ -35,6 +39,8 @@ def python_names():
             found[name] = [*value.__annotations__]
         else:
             members = {member for member in dir(value) if not member.startswith("_")}
+            if value in CHANNELS.values():
+                members -= ANSWERS
             fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
             found[name] = sorted(members | {field.name for field in fields})
     for made in (lo.DegreeDistribution, lo.Fading, lo.Network, lo.SearchSpace, lo.Solution):
@@ -91,14 +97,23 @@ def broken(recorded, now):
     """What was removed or changed, and what has become required."""
     faults = [name for name in recorded if name not in now]
     for name in recorded.keys() & now.keys():
-        changed = set(recorded[name]) - set(now[name])
+        # A default may become None, where the code must know that no value was given.
+        kept = set(now[name])
+        changed = {
+            item for item in recorded[name] if not {item, re.sub("=[^ ]*", "=None", item)} & kept
+        }
         changed |= {item for item in set(now[name]) - set(recorded[name]) if "required" in item}
         faults += [f"{name}: {item}" for item in changed]
     return sorted(faults)
+
+
+def merged(recorded, now):
+    """The record with the additions. Nothing ever leaves it."""
+    return {name: [*dict.fromkeys(recorded.get(name, []) + now[name])] for name in recorded | now}
 
 
 if __name__ == "__main__":
     now = current()
     if faults := broken(json.loads(RECORD.read_text()), now):
         raise SystemExit("\n".join(["These would break users' programs:", *faults]))
-    RECORD.write_text(json.dumps(now, indent=1) + "\n")
+    RECORD.write_text(json.dumps(merged(json.loads(RECORD.read_text()), now), indent=1) + "\n")

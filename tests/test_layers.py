@@ -2,10 +2,14 @@ import ast
 
 from tests.helpers import ROOT
 
-# A part may import only from the rows above its own. The modules at the top level come first.
+# A part may import only from the rows above its own.
 LAYERS = [
-    {"analysis", "optimizers", "simulation"},
-    {"deployment"},
+    {"_version"},
+    {"common"},
+    {"model"},
+    {"analysis", "optimizers", "simulation", "files"},
+    {"running"},
+    {"results"},
     {"tasks"},
     {"plots"},
     {"__init__"},
@@ -15,7 +19,7 @@ LAYERS = [
 
 
 def layer(part):
-    return next((index for index, parts in enumerate(LAYERS) if part in parts), -1)
+    return next(index for index, parts in enumerate(LAYERS) if part in parts)
 
 
 def imports():
@@ -32,9 +36,14 @@ def test_imports_point_one_way():
     for parts, name in imports():
         package, target, *_ = [*name.split("."), "__init__"]
         if package == "lambdaopt" and target != parts[0]:
-            assert layer(target) == -1 or layer(target) < layer(parts[0]), (parts, name)
+            assert layer(target) < layer(parts[0]), (parts, name)
 
 
 def test_numba_stays_in_the_kernels():
     users = {parts[:2] for parts, name in imports() if name.startswith(("numba", "llvmlite"))}
     assert users == {("simulation", "kernels")}
+
+
+def test_no_folder_has_over_sixteen_files():
+    folders = [path.parent for path in (ROOT / "lambdaopt").rglob("*.py")]
+    assert max(map(folders.count, folders)) <= 16

@@ -1,12 +1,14 @@
 import json
 
-from tests.public_api import RECORD, broken, current
+from tests.public_api import RECORD, broken, current, merged
 
 
 def test_the_public_interface_is_kept_and_recorded():
     recorded, now = json.loads(RECORD.read_text()), current()
     assert broken(recorded, now) == []
-    assert now == recorded, "record the additions with: python -m tests.public_api"
+    assert merged(recorded, now) == recorded, (
+        "record the additions with: python -m tests.public_api"
+    )
 
 
 def test_a_break_is_told_from_an_addition():

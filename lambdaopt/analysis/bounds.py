@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lambdaopt import checks
 from lambdaopt.analysis.fixed_points import and_or_plr, exact_threshold
-from lambdaopt.checks import Floats
-from lambdaopt.coverage import checked_delta
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.coverage import checked_delta
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 
 
 def aloha_success(load: ArrayLike) -> Floats:

@@ -2,11 +2,11 @@
 
 from numpy.typing import ArrayLike
 
-from lambdaopt import checks
 from lambdaopt.analysis.tree import users_per_check
-from lambdaopt.checks import Floats
-from lambdaopt.coverage import checked_delta
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.coverage import checked_delta
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 
 
 def _disc(delta: float, stations: int) -> float:

@@ -14,10 +14,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lambdaopt import checks
 from lambdaopt.analysis.tree import node_polynomial, rates
-from lambdaopt.checks import Floats
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 
 # A peak lies near y = ln(δ s) + ln(y), which stays under 35 for all δ and degrees allowed.
 GRID = np.concatenate([np.geomspace(1e-7, 0.1, 100, endpoint=False), np.arange(0.1, 36, 0.02)])

@@ -10,10 +10,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lambdaopt import checks
 from lambdaopt.analysis.unions import SPOTS, free_area_table, overlap_rule
-from lambdaopt.checks import Floats
-from lambdaopt.coverage import checked_delta
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.coverage import checked_delta
 
 MAX_DELTA = 100.0
 MAX_FINITE_RADIUS = 0.25

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lambdaopt.analysis.finite_grid import checked_grid_points
 from lambdaopt.analysis.fixed_points import GRID, pressure_peaks, pressure_terms
-from lambdaopt.analysis.grid_test import checked_grid_points
 from lambdaopt.analysis.tree import rates
-from lambdaopt.checks import Floats
-from lambdaopt.distribution import DegreeDistribution
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.distribution import DegreeDistribution
 
 
 class ThresholdObjective:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lambdaopt import checks
-from lambdaopt.checks import Floats
-from lambdaopt.coverage import checked_delta
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.coverage import checked_delta
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 
 _MAX_ITERATES = 10**8
 

@@ -8,8 +8,8 @@ import functools
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lambdaopt import checks
-from lambdaopt.checks import Floats
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
 
 SPOTS = 1024
 _CENTRES = 8192

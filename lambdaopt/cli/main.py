@@ -11,9 +11,9 @@ from typing import Annotated
 import typer
 
 import lambdaopt as lo
-from lambdaopt import text
 from lambdaopt.cli import runs, simulating, theory
 from lambdaopt.cli.groups import with_groups
+from lambdaopt.common import text
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

@@ -9,8 +9,13 @@ from typer import Argument, Option
 
 import lambdaopt as lo
 from lambdaopt.cli.values import number, numbers
-from lambdaopt.coverage import DEFAULT_SLOTS, DEFAULT_STATIONS
-from lambdaopt.decoders import DECODERS, DEFAULT_DECODER
+from lambdaopt.model.channels import CHANNELS, Channel, checked_channel
+from lambdaopt.model.coverage import DEFAULT_SLOTS
+from lambdaopt.model.decoders import DECODERS, DEFAULT_DECODER
+from lambdaopt.model.options import Option as Described
+from lambdaopt.model.placements.scattered import Scattered
+from lambdaopt.model.placements.single import SingleStation
+from lambdaopt.model.placements.sites import Layout
 from lambdaopt.optimizers.nevergrad_search import ALGORITHMS
 from lambdaopt.optimizers.space import DEFAULT_MAX_DEGREE
 
@@ -30,17 +35,29 @@ Targets = Annotated[str, option("LIST", "Loss rates at which to find the largest
 TARGETS = "0.01,0.02,0.1"
 
 
-@dataclasses.dataclass
-class Coverage:
-    delta: Annotated[float | None, option("D", "Mean number of stations that hear a user.")] = None
-    radius: Annotated[
-        str | None, option("R", "Range of a station, as a share of the square's side.")
-    ] = None
-    single_station: Annotated[
-        bool, Option("--single-station", help="One station that hears everyone.")
-    ] = False
-    stations: Annotated[int | None, option("N", "Base stations.", DEFAULT_STATIONS)] = None
+def described(*options: Described) -> Any:
+    """A group of options, from the descriptions that placements and channels give."""
+    fields = []
+    for name, metavar, words, kind, default, shown in options:
+        flag = Option(f"--{name.replace('_', '-')}", help=words)
+        fields.append(
+            (
+                name,
+                Annotated[kind, flag if kind is bool else option(metavar, words, shown)],
+                default,
+            )
+        )
+    return dataclasses.make_dataclass("Group", fields)
 
+
+_CHANNEL = (
+    Described("channel", "NAME", f"{' or '.join(CHANNELS)}.", str, "collision"),
+    *(each for kind in CHANNELS.values() for each in kind.options),
+)
+
+
+@dataclasses.dataclass
+class Coverage(described(*Scattered.options, *SingleStation.options)):  # type: ignore[misc]
     def _radius(self) -> float | None:
         if self.radius is not None and self.radius.lower().endswith("m"):
             raise ValueError(f"--radius {self.radius} has a unit, which needs --sites")
@@ -53,30 +70,14 @@ class Coverage:
 
 
 @dataclasses.dataclass
-class Setting(Coverage):
+class Setting(described(*_CHANNEL), Coverage):  # type: ignore[misc]
     """A network to simulate."""
 
     slots: Slots = DEFAULT_SLOTS
     boundary: Annotated[str, option("NAME", "square or torus.")] = "square"
-    channel: Annotated[str, option("NAME", "collision or fading.")] = "collision"
-    noise: Annotated[float | None, option("X", "Fading: noise power.", lo.Fading.noise)] = None
-    path_loss: Annotated[
-        float | None, option("X", "Fading: path loss exponent.", lo.Fading.path_loss)
-    ] = None
-    sinr: Annotated[
-        float | None, option("X", "Fading: SINR needed to decode, linear.", lo.Fading.sinr)
-    ] = None
-    residual: Annotated[
-        float | None,
-        option("X", "Fading: share of power that cancelling leaves.", lo.Fading.residual),
-    ] = None
 
-    def _channel(self) -> str | lo.Fading:
-        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(lo.Fading)}
-        given = {name: value for name, value in values.items() if value is not None}
-        if given and self.channel == "collision":
-            raise ValueError(f"--{next(iter(given)).replace('_', '-')} needs --channel fading")
-        return lo.Fading(**given) if self.channel == "fading" else self.channel
+    def _channel(self) -> Channel:
+        return checked_channel(**vars(self))
 
     def network(self) -> lo.Network:
         channel = self._channel()
@@ -86,18 +87,8 @@ class Setting(Coverage):
 
 
 @dataclasses.dataclass
-class Deployment(Setting):
+class Deployment(described(*Layout.options), Setting):  # type: ignore[misc]
     """A network to simulate, which may come from a station list."""
-
-    sites: Annotated[
-        Path | None, option("FILE", "Station list, CSV or GeoJSON; then --radius 1.5km or 1500m.")
-    ] = None
-    columns: Annotated[
-        str | None, option("LIST", "Its columns if unclear: lat=A,lon=B or x=A,y=B or latlon=A.")
-    ] = None
-    area: Annotated[
-        str | None, option("AREA", "Where users are: covered, box or a GeoJSON file.", "covered")
-    ] = None
 
     def network(self) -> lo.Network:
         if self.sites is None:

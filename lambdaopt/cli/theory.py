@@ -1,6 +1,5 @@
 """The commands that compute: optimize, threshold, table1 and predict."""
 
-import dataclasses
 import sys
 from typing import Annotated
 
@@ -12,8 +11,9 @@ from lambdaopt.cli.options import Coverage, Deployment, Running, Search, Sweep, 
 from lambdaopt.cli.output import MapOutput, Output, TableOutput
 from lambdaopt.cli.simulating import map_users
 from lambdaopt.cli.values import numbers
-from lambdaopt.coverage import DEFAULT_SLOTS
-from lambdaopt.decoders import DEFAULT_DECODER
+from lambdaopt.model.channels import CHANNELS
+from lambdaopt.model.coverage import DEFAULT_SLOTS
+from lambdaopt.model.decoders import DEFAULT_DECODER
 
 
 def optimize(
@@ -63,7 +63,7 @@ def _refuse_simulation_options(
     setting: Deployment, running: Running, output: MapOutput, target_plr: str
 ) -> None:
     """An option that would change nothing must not seem to have been applied."""
-    fading = [field.name for field in dataclasses.fields(lo.Fading)]
+    fading = [each.name for kind in CHANNELS.values() for each in kind.options]
     changed = [
         n for n in ("boundary", "channel", *fading) if getattr(setting, n) != getattr(Deployment, n)
     ]

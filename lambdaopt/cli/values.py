@@ -4,7 +4,7 @@ import contextlib
 import math
 from typing import Any
 
-from lambdaopt.checks import shown
+from lambdaopt.common.checks import shown
 from lambdaopt.tasks.sweep import MAX_POINTS
 
 

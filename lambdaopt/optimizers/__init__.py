@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from lambdaopt import checks
+from lambdaopt.common import checks
 from lambdaopt.optimizers.grid import GridSearch
 from lambdaopt.optimizers.linear import LinearProgramme
 from lambdaopt.optimizers.nevergrad_search import NevergradSearch

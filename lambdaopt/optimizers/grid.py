@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lambdaopt.checks import Floats
+from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.protocol import Incumbent, Objective, Solution
 from lambdaopt.optimizers.space import SearchSpace
 

@@ -5,8 +5,8 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from lambdaopt.checks import Floats
-from lambdaopt.errors import RunError
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.errors import RunError
 from lambdaopt.optimizers.protocol import Objective, Solution
 from lambdaopt.optimizers.space import SearchSpace
 

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from lambdaopt import checks
-from lambdaopt.checks import Floats
-from lambdaopt.errors import RunError
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.errors import RunError
 from lambdaopt.optimizers.protocol import Incumbent, Objective, Solution
 from lambdaopt.optimizers.space import SearchSpace
 

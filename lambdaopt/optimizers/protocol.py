@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from lambdaopt.checks import Floats
+from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.space import SearchSpace
 
 Objective: TypeAlias = Callable[[Floats], float]

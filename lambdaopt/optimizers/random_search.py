@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lambdaopt.checks import Floats
+from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.protocol import Incumbent, Objective, Solution
 from lambdaopt.optimizers.space import SearchSpace
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from lambdaopt import checks
-from lambdaopt.checks import Floats
-from lambdaopt.distribution import MAX_DEGREE, DegreeDistribution
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.distribution import MAX_DEGREE, DegreeDistribution
 
 DEFAULT_MAX_DEGREE = 8
 

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from lambdaopt.analysis.fixed_points import and_or_plr
-from lambdaopt.checks import Floats
-from lambdaopt.distribution import DegreeDistribution
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.records import column, plain
+from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.plots.style import axes_or_new, finish, literal, next_style, polynomial
-from lambdaopt.results import column, plain
-from lambdaopt.tasks.curve import Curve
-from lambdaopt.tasks.designing.outcome import Design
-from lambdaopt.tasks.predict import Prediction
-from lambdaopt.tasks.runs import StoredRuns
-from lambdaopt.tasks.verify import Verification
+from lambdaopt.results.curve import Curve
+from lambdaopt.results.design import Design
+from lambdaopt.results.prediction import Prediction
+from lambdaopt.results.runs import StoredRuns
+from lambdaopt.results.simulation import Verification
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -144,7 +144,7 @@ def _estimate(series: _Series, load: Floats) -> tuple[Floats, Floats] | None:
     modelled = series.decoder == "spatio-temporal" or (
         series.decoder == "temporal" and network["single_station"]
     )
-    if not modelled or network["fading"]:
+    if not modelled or network["channel"] != "collision":
         return None
     spread = 0.0 if load[0] < load[-1] else 0.1 * load[0]
     fine = np.linspace(load[0] - spread, load[-1] + spread, 400)

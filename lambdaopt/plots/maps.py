@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lambdaopt.checks import Floats
+from lambdaopt.common.checks import Floats
 from lambdaopt.plots.style import axes_or_new, polynomial
-from lambdaopt.tasks.loss_map import LossMap
+from lambdaopt.results.loss_map import LossMap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,10 +7,10 @@ from lambdaopt.plots.curves import Curves, plot_plr, plot_throughput
 from lambdaopt.plots.maps import plot_loss_map
 from lambdaopt.plots.style import legend_entries
 from lambdaopt.plots.threshold import plot_threshold
-from lambdaopt.tasks.designing.outcome import Design
-from lambdaopt.tasks.loss_map import LossMap
-from lambdaopt.tasks.threshold import Threshold
-from lambdaopt.tasks.verify import Verification
+from lambdaopt.results.design import Design
+from lambdaopt.results.loss_map import LossMap
+from lambdaopt.results.simulation import Verification
+from lambdaopt.results.threshold import Threshold
 
 FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 

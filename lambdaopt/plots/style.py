@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from lambdaopt.distribution import DegreeDistribution
+from lambdaopt.model.distribution import DegreeDistribution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

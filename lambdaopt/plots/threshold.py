@@ -6,7 +6,7 @@ import numpy as np
 
 from lambdaopt.analysis.tree import and_or_step
 from lambdaopt.plots.style import axes_or_new, finish, literal, next_style, polynomial
-from lambdaopt.tasks.threshold import Threshold
+from lambdaopt.results.threshold import Threshold
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

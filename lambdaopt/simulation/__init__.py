@@ -1,1 +1,1 @@
-"""The Monte Carlo simulator: networks, kernels, batches, estimates and the store."""
+"""From a model to counts, and from counts to estimates."""

@@ -9,7 +9,8 @@ from lambdaopt.simulation.job import Job
 
 def run_batch(job: Job, first: int, frames: int, stop: NDArray[np.uint8] | None = None) -> Counts:
     """Simulate the frames from `first` on. Setting `stop[0]` ends it early, with fewer frames."""
-    from lambdaopt.simulation.kernels.workspace import Workspace, new_tally
+    from lambdaopt.simulation.kernels.placing import new_tally
+    from lambdaopt.simulation.kernels.table import Workspace
 
     stop = np.zeros(1, np.uint8) if stop is None else stop
     tally, frame, end, slack = new_tally(job), first, first + frames, 1.0

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lambdaopt.checks import Floats
+from lambdaopt.common.checks import Floats
 from lambdaopt.simulation.counts import Counts
 
 _TAIL = 0.025

@@ -7,12 +7,11 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from lambdaopt.decoders import reach_of
-from lambdaopt.distribution import DegreeDistribution
-from lambdaopt.results import plain
-from lambdaopt.simulation.channel import Fading
-from lambdaopt.simulation.network import Network
-from lambdaopt.simulation.sizes import MAX_COUNT, MEMORY_LIMIT, Sizes, frame_sizes
+from lambdaopt.common.records import plain
+from lambdaopt.model.cost import MAX_COUNT, MEMORY_LIMIT, Shape, Sizes
+from lambdaopt.model.decoders import reach_of
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
 
 # Raise this with any change to the random draws, the decoders or the lengths of the batches.
 # Stored batches of another version stay readable, but are never added to new ones.
@@ -63,16 +62,8 @@ class Job:
     def sizes(self, slack: float = 1.0) -> Sizes:
         """The room for one frame. Raises ValueError if that is over a limit."""
         network = self.network
-        sizes = frame_sizes(
-            stations=network.stations,
-            slots=network.slots,
-            users=self.most,
-            hearing=network.hearing,
-            distribution=self.distribution,
-            decoder=self.decoder,
-            fading=isinstance(network.channel, Fading),
-            slack=slack,
-        )
+        size = network.stations, network.slots, self.most, network.hearing
+        sizes = network.receiver.sizes(Shape(*size, self.distribution, self.decoder, slack))
         if sizes.memory > MEMORY_LIMIT:
             reason = f"needs about {sizes.memory / 1e9:,.1f} GB, over the memory limit of 4 GB"
         elif max(sizes.rows, sizes.nodes) > MAX_COUNT:

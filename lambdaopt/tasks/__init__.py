@@ -1,1 +1,1 @@
-"""One module for each command: they join the analysis, the optimisers and the simulator."""
+"""One function for each command. They compute; `results` words what they find."""

@@ -5,42 +5,21 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lambdaopt import checks
 from lambdaopt.analysis.objectives import GridTestObjective, ThresholdObjective
-from lambdaopt.checks import Floats
-from lambdaopt.coverage import DEFAULT_STATIONS, resolve_delta
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.progress import ProgressLike, Report, reporting
+from lambdaopt.model.coverage import DEFAULT_STATIONS, resolve_delta
 from lambdaopt.optimizers import choose_optimizer
 from lambdaopt.optimizers.protocol import Objective, Optimizer
 from lambdaopt.optimizers.space import SearchSpace, search_space
-from lambdaopt.progress import ProgressLike, Report, reporting
-from lambdaopt.results import result
-from lambdaopt.tasks.threshold import Threshold, threshold
+from lambdaopt.results.threshold import Optimum
+from lambdaopt.tasks.threshold import threshold
 
 _DEFAULT_BUDGET = 30_000
 # nevergrad spends far longer on each call than the objective does.
 _NEVERGRAD_BUDGET = 5_000
 _DUST = 1e-7
-
-
-@result
-class Optimum(Threshold):
-    """The best distribution found. No allowed one has a G• above `upper_bound`, if that is set."""
-
-    method: str
-    algorithm: str | None
-    upper_bound: float | None
-    degrees: tuple[int, ...]
-    max_mean_degree: float | None
-    budget: int
-    seed: int
-
-    def _lines(self) -> list[tuple[str, str]]:
-        proof = (
-            "none; this method proves nothing"
-            if self.upper_bound is None
-            else f"no allowed distribution scores above {self.upper_bound:.7g}"
-        )
-        return [*super()._lines(), ("Method", self.method), ("Proof", proof)]
 
 
 def optimize(

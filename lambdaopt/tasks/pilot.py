@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lambdaopt.distribution import DegreeDistribution
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
+from lambdaopt.running.runner import Run, Runner
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.network import Network
-from lambdaopt.simulation.runner import Run, Runner
 
 _WORK = 2**23
 _MAX_FRAMES = 2000

@@ -1,112 +1,33 @@
 """Analytic curves and bounds for each decoder."""
 
-import dataclasses
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lambdaopt import checks, text
 from lambdaopt.analysis import bounds, noncooperative
 from lambdaopt.analysis.fixed_points import and_or_plr, exact_threshold
 from lambdaopt.analysis.tree import and_or_iterates
-from lambdaopt.checks import Floats
-from lambdaopt.coverage import (
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.coverage import (
     DEFAULT_SLOTS,
     DEFAULT_STATIONS,
-    describe_delta,
     radius_of,
     resolve_delta,
 )
-from lambdaopt.decoders import DEFAULT_DECODER, reach_of
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
-from lambdaopt.results import Result, cells, column, result
+from lambdaopt.model.decoders import DEFAULT_DECODER, reach_of
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.results.prediction import TITLES, PredictedPoint, Prediction
 from lambdaopt.tasks import sweep
-from lambdaopt.tasks.curve import Columns
 
 _ALOHA = DegreeDistribution("aloha")
-_TITLES = {
-    "plr": "PLR",
-    "throughput": "throughput",
-    "plr_lower_bound": "at least",
-    "plr_upper_bound": "at most",
-    "plr_mean_area": "mean-area",
-    "finite_plr": "finite",
-    "finite_plr_lower_bound": "finite min",
-    "finite_plr_upper_bound": "finite max",
-}
-
-
-@dataclasses.dataclass(frozen=True)
-class PredictedPoint:
-    """None stands where theory gives nothing. The last four are for non-cooperative decoding."""
-
-    load: float
-    plr: float | None = None
-    throughput: float | None = None
-    plr_lower_bound: float | None = None
-    plr_upper_bound: float | None = None
-    plr_mean_area: float | None = None
-    finite_plr: float | None = None
-    finite_plr_lower_bound: float | None = None
-    finite_plr_upper_bound: float | None = None
 
 
 class _Formula(NamedTuple):
     kind: str
     meaning: str
     values: Any
-
-
-@result
-class Prediction(Columns, Result):
-    """`kinds` labels each key that has a value as exact, an approximation or a bound."""
-
-    distribution: DegreeDistribution
-    delta: float | None
-    stations: int
-    slots: int
-    decoder: str
-    steps: int | None
-    threshold: float | None = None
-    threshold_lower_bound: float | None = None
-    slope: float | None = None
-    slope_lower_bound: float | None = None
-    points: tuple[PredictedPoint, ...]
-    kinds: dict[str, str]
-    meanings: dict[str, str]
-
-    @property
-    def plr_lower_bound(self) -> Floats:
-        return column(self.points, "plr_lower_bound")
-
-    @property
-    def plr_upper_bound(self) -> Floats:
-        return column(self.points, "plr_upper_bound")
-
-    def _rows(self) -> list[dict[str, Any]]:
-        return [cells(point) for point in self.points]
-
-    def __str__(self) -> str:
-        setting = (
-            f"{self.distribution:.6g} with {self.decoder} decoding; {describe_delta(self.delta)}."
-        )
-        if not self.kinds:
-            return text.paragraph(f"{setting} The formulas here need the distribution x (aloha).")
-        keys = [key for key in _TITLES if key in self.kinds]
-        # The finite network's columns would not fit beside the others.
-        tables = [self._table([k for k in keys if k.startswith("finite") == f]) for f in (0, 1)]
-        legend = [
-            f"{_TITLES[key]}: {self.kinds[key]}; {meaning}."
-            if key in _TITLES
-            else f"{meaning} {getattr(self, key):.6g} ({self.kinds[key]})."
-            for key, meaning in self.meanings.items()
-        ]
-        return text.blocks(text.paragraph(setting), *tables, "\n".join(map(text.paragraph, legend)))
-
-    def _table(self, keys: list[str]) -> str:
-        rows = [[text.number(getattr(p, key)) for key in ("load", *keys)] for p in self.points]
-        return text.table([["load", *map(_TITLES.__getitem__, keys)], *rows]) if keys else ""
 
 
 def predict(
@@ -153,7 +74,7 @@ def predict(
             found |= _noncooperative(load, delta) | _finite(load, delta, stations, slots)
 
     curves = {
-        key: np.broadcast_to(f.values, load.shape) for key, f in found.items() if key in _TITLES
+        key: np.broadcast_to(f.values, load.shape) for key, f in found.items() if key in TITLES
     }
     kinds = {key: formula.kind for key, formula in found.items()}
     if "plr" in found:
@@ -171,7 +92,7 @@ def predict(
         ),
         kinds=kinds,
         meanings={key: formula.meaning for key, formula in found.items()},
-        **{key: formula.values for key, formula in found.items() if key not in _TITLES},
+        **{key: formula.values for key, formula in found.items() if key not in TITLES},
     )
 
 
@@ -194,7 +115,7 @@ def _tree(
     else:
         plr = and_or_iterates(distribution, load, delta=delta, steps=steps).plr[-1]
         meaning += f", after {steps} steps"
-    name = "The threshold is" if delta is None else "The threshold estimate is"
+    name = "the largest load at which the and-or tree collects every covered user"
     threshold = _Formula(kind, name, exact_threshold(distribution, delta))
     return {"plr": _Formula(kind, meaning, plr), "threshold": threshold}
 
@@ -210,7 +131,7 @@ def _temporal(distribution: DegreeDistribution, load: Floats, delta: float) -> d
     return {
         "plr_lower_bound": _floor(delta),
         "plr_upper_bound": _Formula("bound", meaning, np.maximum(1 - success, math.exp(-delta))),
-        "threshold_lower_bound": _Formula("bound", "The true threshold is at least", least),
+        "threshold_lower_bound": _Formula("bound", "a lower bound on the true threshold", least),
     }
 
 
@@ -219,7 +140,9 @@ def _without_replicas(load: Floats, delta: float) -> dict[str, _Formula]:
     meaning = "from a user that no other disturbs at one station, in a large network"
     return {
         "plr_upper_bound": _Formula("bound", meaning, np.maximum(1 - success, math.exp(-delta))),
-        "threshold": _Formula("exact", "The threshold is", 0.0),
+        "threshold": _Formula(
+            "exact", "the largest load at which every covered user is collected", 0.0
+        ),
     }
 
 
@@ -229,7 +152,7 @@ def _spatial(load: Floats, delta: float) -> dict[str, _Formula]:
     return {
         "plr_lower_bound": _Formula("bound", "from local stopping sets, in a large network", least),
         **_without_replicas(load, delta),
-        "slope_lower_bound": _Formula("bound", "The PLR's slope at load 0 is at least", slope),
+        "slope_lower_bound": _Formula("bound", "a lower bound on the slope at load 0", slope),
     }
 
 
@@ -245,7 +168,7 @@ def _noncooperative(load: Floats, delta: float) -> dict[str, _Formula]:
         "plr": _Formula("exact", "for a large network, evaluated to about 0.001", exact),
         "plr_mean_area": _Formula("approximation", "the paper's series with mean areas", rough),
         **found,
-        "slope": _Formula("exact", "The PLR's slope at load 0 is", slope),
+        "slope": _Formula("exact", "the slope of the loss rate at load 0", slope),
     }
 
 

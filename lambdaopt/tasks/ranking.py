@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
+from lambdaopt.results.curve import Curve, Peak
 from lambdaopt.simulation.estimates import MaxLoad
-from lambdaopt.tasks.curve import Curve, Peak
 
 C = TypeVar("C", bound=Curve)
 

@@ -1,96 +1,21 @@
 """Stored simulations: listing, merging and exporting them."""
 
-import dataclasses
 import os
 from collections.abc import Iterable
 from contextlib import closing
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from lambdaopt import checks, text
-from lambdaopt.distribution import DegreeDistribution
-from lambdaopt.results import Result, cells, result
+from lambdaopt.common import checks
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.results.curve import curve_fields
+from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
+from lambdaopt.running.store import Store, StoredJob
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import MEASURE
-from lambdaopt.simulation.store import Store, StoredJob
 from lambdaopt.tasks import sweep
-from lambdaopt.tasks.curve import Curve, curve_fields, describe_setting
 
 PathLike: TypeAlias = str | os.PathLike[str]
 _SHORT_ID = 10
-
-
-@dataclasses.dataclass(frozen=True)
-class RunEntry:
-    """One stored job. `frames` is the total over its `seeds`."""
-
-    job: str
-    distribution: DegreeDistribution
-    network: dict[str, Any]
-    decoder: str
-    fewest_users: int
-    most_users: int
-    seeds: tuple[int, ...]
-    frames: int
-
-
-@result
-class RunList(Result):
-    """The curves in a store. `auxiliary_jobs` counts its pilots, maps and design searches."""
-
-    runs: tuple[RunEntry, ...]
-    auxiliary_jobs: int
-
-    def _rows(self) -> list[dict[str, Any]]:
-        return [cells(run) for run in self.runs]
-
-    def __str__(self) -> str:
-        entries = [
-            text.paragraph(
-                f"Job {run.job}: {run.frames:,} frames of {run.fewest_users} to {run.most_users} "
-                f"users, {_seeds(run.seeds)}."
-            )
-            + "\n"
-            + describe_setting(run.network, run.decoder, f"{run.distribution:.6g} with ")
-            for run in self.runs
-        ]
-        total = f"Curves: {len(self.runs)}. Pilot, search and map jobs: {self.auxiliary_jobs}."
-        return text.blocks(*entries, total)
-
-
-@result
-class StoredRun(Curve):
-    """A stored job with all its seeds pooled. `network` is a dictionary, as in the JSON."""
-
-    job: str
-    seeds: tuple[int, ...]
-
-    def __str__(self) -> str:
-        ending = f"Job {self.job}: {self.frames:,} frames, {_seeds(self.seeds)}. Intervals are 95%."
-        return text.blocks(self._body(), text.paragraph(ending))
-
-
-@result
-class StoredRuns(Result):
-    runs: tuple[StoredRun, ...]
-
-    def _rows(self) -> list[dict[str, Any]]:
-        return [
-            {"job": run.job, "decoder": run.decoder, **_cells(run.network), **row}
-            for run in self.runs
-            for row in run._rows()
-        ]
-
-    def __str__(self) -> str:
-        return text.blocks(*map(str, self.runs)) or "The store holds no curves."
-
-
-def _cells(network: dict[str, Any]) -> dict[str, Any]:
-    flat = {key: value for key, value in network.items() if key not in ("fading", "sites")}
-    return flat | (network["fading"] or {})
-
-
-def _seeds(seeds: tuple[int, ...]) -> str:
-    return f"seed{'s' * (len(seeds) > 1)} {', '.join(map(str, seeds))}"
 
 
 def list_runs(store: PathLike) -> RunList:

@@ -4,32 +4,15 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
-from lambdaopt import text
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
-from lambdaopt.results import result
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.model.network import Network
+from lambdaopt.results.curve import curve_fields
+from lambdaopt.results.simulation import RunRecord, Simulation
+from lambdaopt.running.options import RunOptions, Settings, settings_of
+from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.network import Network
-from lambdaopt.simulation.options import RunOptions, Settings, settings_of
-from lambdaopt.simulation.runner import Run, Runner, open_runner
 from lambdaopt.tasks import sweep
-from lambdaopt.tasks.curve import Curve, curve_fields, describe_stop
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
-
-
-@result
-class RunRecord:
-    """How a result was simulated. `stopped_by` is frames, precision, time or interrupt."""
-
-    network: Network
-    decoder: str
-    seed: int
-    precision: float | None
-    max_time: float | None
-    stopped_by: str
-
-    def _ending(self, frames: str) -> str:
-        stop = describe_stop(self.stopped_by, self.precision, self.max_time)
-        return text.paragraph(f"{frames}, seed {self.seed}; {stop}. Intervals are 95%.")
 
 
 def record_fields(network: Network, settings: Settings, stopped_by: str) -> dict[str, Any]:
@@ -42,14 +25,6 @@ def record_fields(network: Network, settings: Settings, stopped_by: str) -> dict
         stopped_by=stopped_by,
     )
     return vars(record)
-
-
-@result
-class Simulation(RunRecord, Curve):
-    """The curve of one distribution. All points share their frames, so their errors correlate."""
-
-    def __str__(self) -> str:
-        return text.blocks(self._body(), self._ending(f"{self.frames:,} frames"))
 
 
 def simulate(

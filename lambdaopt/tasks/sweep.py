@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from lambdaopt import checks
+from lambdaopt.common import checks
 
 Loads: TypeAlias = float | Iterable[float] | None
 UserCounts: TypeAlias = int | Iterable[int] | None

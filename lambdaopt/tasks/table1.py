@@ -1,13 +1,8 @@
 """The paper's Table 1 beside the proved optima."""
 
-import dataclasses
-from typing import Any
-
-from lambdaopt import text
-from lambdaopt.distribution import DegreeDistribution
-from lambdaopt.results import Result, cells, result
+from lambdaopt.results.threshold import Table1, Table1Row
 from lambdaopt.tasks.optimize import optimize
-from lambdaopt.tasks.threshold import ESTIMATE_NOTE, threshold
+from lambdaopt.tasks.threshold import threshold
 
 # As printed in Jakovetić, Bajović, Vukobratović and Crnojević, arXiv:1407.1109, Table 1.
 _PAPER = {
@@ -20,43 +15,6 @@ _PAPER = {
     5.0: "0.01x+0.99x^2",
     7.0: "0.1x+0.9x^2",
 }
-
-
-@dataclasses.dataclass(frozen=True)
-class Table1Row:
-    delta: float
-    distribution: DegreeDistribution
-    threshold: float
-    upper_bound: float | None
-    paper_distribution: DegreeDistribution
-    paper_threshold: float
-
-
-@result
-class Table1(Result):
-    """One row for each δ. `paper_threshold` is the exact G• of the paper's printed column."""
-
-    rows: tuple[Table1Row, ...]
-
-    def _rows(self) -> list[dict[str, Any]]:
-        return [cells(row) for row in self.rows]
-
-    def __str__(self) -> str:
-        lines = [("delta", "source", "threshold", "distribution")]
-        for row in self.rows:
-            lines += [
-                (f"{row.delta:g}", "ours", f"{row.threshold:.6f}", f"{row.distribution:.6g}"),
-                ("", "paper", f"{row.paper_threshold:.6f}", str(row.paper_distribution)),
-            ]
-        short = max(1 - r.paper_threshold / r.threshold for r in self.rows if r.paper_threshold)
-        notes = (
-            "Ours are proved to maximise the estimate over degrees up to 8.",
-            f"For delta <= 1 the paper's printed columns are up to {short:.1%} short of that.",
-            "At delta 5 and 7 the paper gives weight to degree 1, which makes the exact threshold "
-            "0. Such a column passes only a finite grid test; see --grid-points.",
-            ESTIMATE_NOTE,
-        )
-        return text.blocks(text.table(lines), "\n".join(map(text.paragraph, notes)))
 
 
 def table1() -> Table1:

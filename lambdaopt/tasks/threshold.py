@@ -2,65 +2,11 @@
 
 import math
 
-from lambdaopt import text
+from lambdaopt.analysis.finite_grid import grid_threshold
 from lambdaopt.analysis.fixed_points import exact_threshold, stability_bounds
-from lambdaopt.analysis.grid_test import grid_threshold
-from lambdaopt.coverage import DEFAULT_STATIONS, describe_delta, resolve_delta
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
-from lambdaopt.results import Result, result
-
-ESTIMATE_NOTE = "The threshold is an and-or tree estimate; check it with `lambdaopt verify`."
-_SINGLE_STATION_NOTE = "The threshold is exact for endless frames, and an estimate for real ones."
-_DEGREE_ONE_NOTE = (
-    "The exact threshold is 0 because degree 1 has weight: two users who each send once can "
-    "collide for good at any load."
-)
-
-
-@result
-class Threshold(Result):
-    """G• and its bounds. `delta` is None for a single station, and so is a bound that is infinite.
-
-    With `grid_points`, `threshold` is that of the paper's grid test, and can be above
-    `exact_threshold`.
-    """
-
-    distribution: DegreeDistribution
-    delta: float | None
-    grid_points: int | None
-    threshold: float
-    exact_threshold: float
-    stability_bound: float | None
-    degree_two_bound: float | None
-    mean_degree: float
-    uncovered: float
-    notes: tuple[str, ...]
-
-    def _lines(self) -> list[tuple[str, str]]:
-        lines = [
-            ("Network", describe_delta(self.delta)),
-            ("Distribution", f"{self.distribution:.6g}"),
-            ("Threshold estimate", _load(self.threshold)),
-        ]
-        if self.grid_points is not None:
-            lines[-1] = (f"Estimate on {self.grid_points} grid points", _load(self.threshold))
-            lines.append(("Exact threshold estimate", _load(self.exact_threshold)))
-        return [
-            *lines,
-            ("Stability bound", _load(self.stability_bound)),
-            ("Bound from degree 2 alone", _load(self.degree_two_bound)),
-            ("Mean degree", f"{self.mean_degree:.6g}"),
-            ("Uncovered share", f"{self.uncovered:.3g}"),
-        ]
-
-    def __str__(self) -> str:
-        return text.blocks(text.table(self._lines()), "\n".join(map(text.paragraph, self.notes)))
-
-
-def _load(value: float | None) -> str:
-    if value is None:
-        return "none"
-    return f"{value:.6f}" if 0.1 <= value < 1e4 else f"{value:.6g}"
+from lambdaopt.model.coverage import DEFAULT_STATIONS, resolve_delta
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.results.threshold import Threshold, threshold_notes
 
 
 def threshold(
@@ -84,9 +30,6 @@ def threshold(
     delta = resolve_delta(delta, radius, single_station, stations)
     exact = exact_threshold(distribution, delta)
     tight, loose = (b if b < math.inf else None for b in stability_bounds(distribution, delta))
-    notes = [_SINGLE_STATION_NOTE if delta is None else ESTIMATE_NOTE]
-    if 1 in distribution:
-        notes.append(_DEGREE_ONE_NOTE + (" A finite grid can hide this." if grid_points else ""))
     return Threshold(
         distribution=distribution,
         delta=delta,
@@ -99,5 +42,5 @@ def threshold(
         degree_two_bound=loose,
         mean_degree=distribution.mean_degree,
         uncovered=0.0 if delta is None else math.exp(-delta),
-        notes=tuple(notes),
+        notes=threshold_notes(distribution, delta, grid_points),
     )

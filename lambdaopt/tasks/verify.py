@@ -5,109 +5,29 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lambdaopt import checks, text
 from lambdaopt.analysis.fixed_points import and_or_plr, exact_threshold
-from lambdaopt.coverage import describe_delta
-from lambdaopt.distribution import DegreeDistribution, DistributionLike
-from lambdaopt.results import Result, result
+from lambdaopt.common import checks
+from lambdaopt.model.coverage import describe_delta
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.model.network import Network
+from lambdaopt.results.curve import curve_fields
+from lambdaopt.results.simulation import (
+    Candidate,
+    Verification,
+    VerifiedOptimum,
+)
+from lambdaopt.results.threshold import Optimum
+from lambdaopt.running.options import RunOptions, Settings, settings_of
+from lambdaopt.running.runner import Run, open_runner, overall_stop
 from lambdaopt.simulation.estimates import Point
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.network import Network
-from lambdaopt.simulation.options import RunOptions, Settings, settings_of
-from lambdaopt.simulation.runner import Run, open_runner, overall_stop
 from lambdaopt.tasks import sweep
-from lambdaopt.tasks.curve import curve_fields, describe_setting
-from lambdaopt.tasks.optimize import Optimum
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 from lambdaopt.tasks.ranking import rank
-from lambdaopt.tasks.simulate import (
-    RunRecord,
-    Simulation,
-    checked_network,
-    curve_run,
-    record_fields,
-)
+from lambdaopt.tasks.simulate import checked_network, curve_run, record_fields
 
 MAX_CANDIDATES = 32
 _CLOSE = 0.03
-
-
-@result
-class Candidate(Simulation):
-    """A simulated curve beside its estimate. The `..._at_threshold` values are None if G• is 0.
-
-    `verdict` compares the peak throughput that the and-or tree predicts with the simulated one. It
-    is close (within 3%), optimistic, pessimistic, or unclear if the gap is within the noise.
-    """
-
-    threshold: float
-    predicted_plr_at_threshold: float | None
-    simulated_plr_at_threshold: float | None
-    simulated_plr_at_threshold_low: float | None
-    simulated_plr_at_threshold_high: float | None
-    predicted_peak_throughput: float
-    verdict: str
-
-    def _summary(self) -> str:
-        lines = [f"Threshold estimate: {self.threshold:.6g}"]
-        if self.simulated_plr_at_threshold is None:
-            lines[0] += ", because degree 1 has weight"
-        else:
-            low, high = self.simulated_plr_at_threshold_low, self.simulated_plr_at_threshold_high
-            lines.append(
-                f"PLR there: predicted {self.predicted_plr_at_threshold:.3g}, "
-                f"simulated {self.simulated_plr_at_threshold:.3g} "
-                f"({text.interval(low, high, '.3g')})"
-            )
-        opening = f"The estimate is {self.verdict} here"
-        if self.verdict == "unclear":
-            opening = "There are too few frames to judge the estimate"
-        verdict = f"{opening}: it predicts a peak of {self.predicted_peak_throughput:.3g}."
-        findings = self._findings(by_users=self.network.layout is not None)
-        return "\n".join([*lines, findings, text.paragraph(verdict)])
-
-
-@result
-class Verification(RunRecord, Result):
-    """`candidates` come best first. `inseparable` lists pairs of their indices within noise."""
-
-    candidates: tuple[Candidate, ...]
-    ranked_by: str
-    inseparable: tuple[tuple[int, int], ...]
-
-    def _rows(self) -> list[dict[str, Any]]:
-        return [row for candidate in self.candidates for row in candidate._rows()]
-
-    def __str__(self) -> str:
-        notes = [f"Ranked by {self.ranked_by}."] if len(self.candidates) > 1 else []
-        notes += [f"The data cannot separate {a + 1} and {b + 1}." for a, b in self.inseparable]
-        if self.network.layout:
-            notes.append(
-                f"The estimate takes the mean hearing, {self.network.delta:.3g}, as delta."
-            )
-        if self.decoder != "spatio-temporal" or self.network.channel != "collision":
-            notes.append("The estimate assumes spatio-temporal decoding on the collision channel.")
-        frames = [candidate.frames for candidate in self.candidates]
-        span = " to ".join(f"{count:,}" for count in sorted({min(frames), max(frames)}))
-        return text.blocks(
-            describe_setting(self.network.to_dict(), self.decoder),
-            *(
-                f"{place}. {candidate.distribution:.6g}\n{candidate._summary()}"
-                for place, candidate in enumerate(self.candidates, start=1)
-            ),
-            text.paragraph(" ".join(notes)),
-            self._ending(f"{span} frames each"),
-        )
-
-
-@result
-class VerifiedOptimum(Verification, Optimum):
-    """The keys of `Optimum` and of `Verification` together; `seed` is the simulation's."""
-
-    def __str__(self) -> str:
-        return text.blocks(
-            text.table(self._lines()), self.notes[0].split(";")[0] + ".", super().__str__()
-        )
 
 
 def verify(

@@ -58,7 +58,8 @@ def test_an_install_with_no_writable_cache_still_runs(tmp_path):
     package = tmp_path / "lambdaopt"
     shutil.copytree(ROOT / "lambdaopt", package, ignore=shutil.ignore_patterns("__pycache__"))
     # A file in a folder's place stops even the superuser.
-    (package / "simulation/kernels/__pycache__").touch()
+    for folder in {path.parent for path in package.rglob("*.py")}:
+        (folder / "__pycache__").touch()
     (tmp_path / "home").touch()
     line = "simulate x^2 --single-station --users 10 --frames 100 --json"
     done = subprocess.run(

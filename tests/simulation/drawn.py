@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from lambdaopt.simulation.kernels.workspace import Workspace, new_tally
-from lambdaopt.simulation.sizes import ROW, ROW_MASK
+from lambdaopt.model.cost import ROW, ROW_MASK
+from lambdaopt.simulation.kernels.placing import new_tally
+from lambdaopt.simulation.kernels.table import Workspace
 
 
 class Drawn:

@@ -11,10 +11,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import lambdaopt as lo
-from lambdaopt.simulation import job as job_module
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels.workspace import Workspace
+from lambdaopt.simulation.kernels.table import Workspace
 from tests.helpers import DECODERS, PAPER, distributions
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn
@@ -129,16 +128,16 @@ def test_frames_that_do_not_fit_are_drawn_again_with_more_room(monkeypatch, deco
     job = job_of(
         lo.Network(stations=120, slots=5, delta=6, channel=channel), 200, decoder, fewest=1
     )
-    expected, sizes = run_batch(job, 0, 20), job_module.frame_sizes
+    expected, sizes = run_batch(job, 0, 20), Job.sizes
     calls = []
 
-    def cramped(**given):
-        calls.append(given["slack"])
-        return sizes(**given | {"slack": given["slack"] / 4})
+    def cramped(self, slack=1.0):
+        calls.append(slack)
+        return sizes(self, slack / 4)
 
-    monkeypatch.setattr(job_module, "frame_sizes", cramped)
+    monkeypatch.setattr(Job, "sizes", cramped)
     counts = run_batch(job, 0, 20)
-    assert len(calls) > 2
+    assert len(set(calls)) > 2
     assert np.array_equal(counts.lost, expected.lost)
     assert np.array_equal(counts.uncovered, expected.uncovered)
 

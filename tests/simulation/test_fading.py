@@ -6,13 +6,13 @@ import pytest
 from scipy import integrate, stats
 
 import lambdaopt as lo
+from lambdaopt.model.region import delta_for_uncovered, uncovered_share
 from lambdaopt.simulation.batch import run_batch
-from lambdaopt.simulation.gains import gain_table
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels.capture import decode_by_capture
-from lambdaopt.simulation.kernels.powers import draw_powers, gain
-from lambdaopt.simulation.kernels.workspace import new_tally
-from lambdaopt.simulation.region import delta_for_uncovered, uncovered_share
+from lambdaopt.simulation.kernels.fading.capture import decode_by_capture
+from lambdaopt.simulation.kernels.fading.gains import gain_table
+from lambdaopt.simulation.kernels.fading.powers import draw_powers, gain
+from lambdaopt.simulation.kernels.placing import new_tally
 from tests.helpers import DECODERS
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn

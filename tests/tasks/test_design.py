@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.tasks.designing.candidates import deployable
+from lambdaopt.tasks.design.candidates import deployable
 from tests.helpers import PAPER
 
 SMALL = lo.Network(stations=10, slots=10, delta=6)

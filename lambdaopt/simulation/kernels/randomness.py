@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from lambdaopt.model.cost import COPY_LANES
 from lambdaopt.simulation.kernels.jit import inline, signed
 from lambdaopt.simulation.kernels.vectors import load_short
-from lambdaopt.simulation.sizes import COPY_LANES
 
 # A frame's key gives one key for each of these.
 STATIONS, POSITIONS, DEGREES, SLOTS, GAINS = range(5)

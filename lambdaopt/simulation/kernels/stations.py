@@ -9,10 +9,10 @@ least 2r wide keeps, for each cell, a linked list of the blocks that can hear in
 
 from typing import Any, NamedTuple
 
+from lambdaopt.model.cost import LANES
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW, draw
 from lambdaopt.simulation.kernels.vectors import at_least, load, to_float
-from lambdaopt.simulation.sizes import LANES
 
 
 class Stations(NamedTuple):

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from lambdaopt.model.cost import LANES
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW
 from lambdaopt.simulation.kernels.users import Users
 from lambdaopt.simulation.kernels.vectors import equal, load, lowest_lane
-from lambdaopt.simulation.sizes import LANES
 
 
 class Tally(NamedTuple):

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lambdaopt.model.cost import COPY_LANES, OWNER, ROW, ROW_MASK
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
 from lambdaopt.simulation.kernels.randomness import LOW, below, draw, draw_vector
 from lambdaopt.simulation.kernels.stations import Stations, cell_of, is_heard, position_mask
 from lambdaopt.simulation.kernels.vectors import equal, load_short, raw, rotated, store, where
-from lambdaopt.simulation.sizes import COPY_LANES, OWNER, ROW, ROW_MASK
 
 _NO_SLOTS = -1 - np.arange(COPY_LANES)
 

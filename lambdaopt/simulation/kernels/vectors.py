@@ -15,7 +15,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from lambdaopt.simulation.sizes import COPY_LANES, LANES
+from lambdaopt.model.cost import COPY_LANES, LANES
 
 
 class _Vector(types.Type):  # type: ignore[misc]

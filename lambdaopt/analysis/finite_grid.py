@@ -1,0 +1,33 @@
+"""The paper's way to the threshold: test f(q) < q at q = j/J only."""
+
+import numpy as np
+
+from lambdaopt.analysis.tree import and_or_step, rates
+from lambdaopt.common import checks
+from lambdaopt.model.distribution import DegreeDistribution
+
+MAX_GRID_POINTS = 100_000
+
+
+def checked_grid_points(grid_points: int) -> int:
+    # With J = 1 the only test is f(1) < 1, which every load passes.
+    return checks.whole("the number of grid points", grid_points, 2, MAX_GRID_POINTS)
+
+
+def grid_threshold(distribution: DegreeDistribution, delta: float | None, points: int) -> float:
+    """The largest load that passes at every grid point, by bisection. It is never below G•."""
+    points = checked_grid_points(points)
+    q = np.arange(1, points) / points
+
+    def passes(load: float) -> bool:
+        return bool(np.all(and_or_step(distribution, q, load=load, delta=delta) < q))
+
+    if not passes(0.0):
+        return 0.0
+    low, high = 0.0, 1 / rates(delta)[0]
+    while passes(high):
+        low, high = high, 2 * high
+    while high - low > 1e-11 * high:
+        middle = (low + high) / 2
+        low, high = (middle, high) if passes(middle) else (low, middle)
+    return low

@@ -1,0 +1,1 @@
+"""What a user describes, as plain values that answer for themselves."""

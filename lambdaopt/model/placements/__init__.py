@@ -1,0 +1,30 @@
+"""Who hears whom. Words come from a network's dictionary, which is all that a store keeps."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Protocol
+
+from lambdaopt.model.placements.scattered import Scattered
+from lambdaopt.model.placements.single import SingleStation
+from lambdaopt.model.placements.sites import Layout
+
+
+class Placement(Protocol):
+    real: ClassVar[bool]  # a real network, whose results come in users per frame
+
+    @staticmethod
+    def words(network: Mapping[str, Any], slots: str) -> str:
+        """A phrase for the stations, the slots and the coverage."""
+
+    @staticmethod
+    def survey(network: Mapping[str, Any]) -> str:
+        """A sentence on what was found out about a real network, or nothing."""
+
+    def region(self) -> tuple[Any, float]:
+        """The corner and the side of the square that holds it, in the unit of the radius."""
+
+    def uncovered(self, target: float) -> tuple[float, str]:
+        """The share of users whom no station hears, and how to bring it below the target."""
+
+
+def placement_in(network: Mapping[str, Any]) -> type[Placement]:
+    return SingleStation if network["single_station"] else Layout if network["sites"] else Scattered

@@ -1,0 +1,55 @@
+"""The result of `loss_map`."""
+
+from typing import Any
+
+import numpy as np
+
+from lambdaopt.common import checks, text
+from lambdaopt.common.records import Result, result
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.results.curve import describe_setting
+from lambdaopt.results.simulation import RunRecord
+from lambdaopt.simulation.estimates import Point
+
+
+@result
+class LossMap(RunRecord, Result):
+    """Counts on a square grid: `cell_users[row][column]` lies at `y[row]`, `x[column]`.
+
+    Coordinates are the cells' centres, in metres for a station list and otherwise in the unit
+    square. `overall` is the whole area's loss rate; a single cell has no interval.
+    """
+
+    distribution: DegreeDistribution
+    overall: Point
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    cell_users: tuple[tuple[int, ...], ...]
+    cell_lost: tuple[tuple[int, ...], ...]
+
+    @property
+    def plr(self) -> checks.Floats:
+        """The loss rate in each cell, with NaN where no user fell."""
+        users = np.array(self.cell_users)
+        return np.array(self.cell_lost) / np.where(users > 0, users, np.nan)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {"x": x, "y": y, "users": users, "lost": lost, "plr": lost / users}
+            for y, row, losses in zip(self.y, self.cell_users, self.cell_lost, strict=True)
+            for x, users, lost in zip(self.x, row, losses, strict=True)
+            if users
+        ]
+
+    def __str__(self) -> str:
+        lead = f"{self.distribution:.6g} with "
+        middle, worst = np.nanpercentile(self.plr, [50, 95])
+        summary = (
+            f"With {self.overall.users} users per frame the PLR is {self.overall.plr:.3g} overall,"
+            f" {middle:.3g} in the median cell, and over {worst:.3g} in the worst 5% of the cells."
+        )
+        return text.blocks(
+            describe_setting(self.network.to_dict(), self.decoder, lead),
+            text.paragraph(summary),
+            self._ending(f"{self.overall.frames:,} frames"),
+        )

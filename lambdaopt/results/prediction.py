@@ -1,0 +1,94 @@
+"""The result of `predict`."""
+
+import dataclasses
+from typing import Any
+
+from lambdaopt.common import text
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.records import Result, cells, column, result
+from lambdaopt.model.coverage import describe_delta
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.results.curve import Columns
+
+_FIGURES = {
+    "threshold": "Threshold",
+    "threshold_lower_bound": "True threshold, at least",
+    "slope": "Slope of the PLR at load 0",
+    "slope_lower_bound": "Slope of the PLR at load 0, at least",
+}
+TITLES = {
+    "plr": "PLR",
+    "throughput": "throughput",
+    "plr_lower_bound": "at least",
+    "plr_upper_bound": "at most",
+    "plr_mean_area": "mean-area",
+    "finite_plr": "finite",
+    "finite_plr_lower_bound": "finite min",
+    "finite_plr_upper_bound": "finite max",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class PredictedPoint:
+    """None stands where theory gives nothing. The last four are for non-cooperative decoding."""
+
+    load: float
+    plr: float | None = None
+    throughput: float | None = None
+    plr_lower_bound: float | None = None
+    plr_upper_bound: float | None = None
+    plr_mean_area: float | None = None
+    finite_plr: float | None = None
+    finite_plr_lower_bound: float | None = None
+    finite_plr_upper_bound: float | None = None
+
+
+@result
+class Prediction(Columns, Result):
+    """`kinds` labels each key that has a value as exact, an approximation or a bound."""
+
+    distribution: DegreeDistribution
+    delta: float | None
+    stations: int
+    slots: int
+    decoder: str
+    steps: int | None
+    threshold: float | None = None
+    threshold_lower_bound: float | None = None
+    slope: float | None = None
+    slope_lower_bound: float | None = None
+    points: tuple[PredictedPoint, ...]
+    kinds: dict[str, str]
+    meanings: dict[str, str]
+
+    @property
+    def plr_lower_bound(self) -> Floats:
+        return column(self.points, "plr_lower_bound")
+
+    @property
+    def plr_upper_bound(self) -> Floats:
+        return column(self.points, "plr_upper_bound")
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [cells(point) for point in self.points]
+
+    def __str__(self) -> str:
+        setting = (
+            f"{self.distribution:.6g} with {self.decoder} decoding; {describe_delta(self.delta)}."
+        )
+        if not self.kinds:
+            return text.paragraph(f"{setting} The formulas here need the distribution x (aloha).")
+        keys = [key for key in TITLES if key in self.kinds]
+        # The finite network's columns would not fit beside the others.
+        tables = [self._table([k for k in keys if k.startswith("finite") == f]) for f in (0, 1)]
+        legend = [
+            f"{TITLES[key]}: {self.kinds[key]}; {meaning}."
+            if key in TITLES
+            else f"{_FIGURES[key]}: {getattr(self, key):.6g} ({self.kinds[key]})."
+            for key, meaning in self.meanings.items()
+        ]
+        return text.blocks(text.paragraph(setting), *tables, "\n".join(map(text.paragraph, legend)))
+
+    def _table(self, keys: list[str]) -> str:
+        rows = [[text.number(getattr(p, key)) for key in ("load", *keys)] for p in self.points]
+        return text.table([["load", *map(TITLES.__getitem__, keys)], *rows]) if keys else ""

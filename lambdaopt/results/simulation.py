@@ -1,0 +1,123 @@
+"""The results of `simulate` and `verify`, and how any result was simulated."""
+
+from typing import Any
+
+from lambdaopt.common import text
+from lambdaopt.common.records import Result, result
+from lambdaopt.model.network import Network
+from lambdaopt.results.curve import Curve, describe_setting
+from lambdaopt.results.threshold import Optimum
+
+
+@result
+class RunRecord:
+    """How a result was simulated. `stopped_by` is frames, precision, time or interrupt."""
+
+    network: Network
+    decoder: str
+    seed: int
+    precision: float | None
+    max_time: float | None
+    stopped_by: str
+
+    def _ending(self, frames: str) -> str:
+        stop = describe_stop(self.stopped_by, self.precision, self.max_time)
+        return text.paragraph(f"{frames}, seed {self.seed}; {stop}. Intervals are 95%.")
+
+
+def describe_stop(stopped_by: str, precision: float | None, max_time: float | None) -> str:
+    if stopped_by == "precision":
+        return f"stopped at the precision of {100 * (precision or 0):g}%"
+    if stopped_by == "time":
+        return f"stopped by the time cap of {max_time:g} s, short of the goal (see --max-time)"
+    if stopped_by == "interrupt":
+        return "interrupted"
+    if precision is None:
+        return "stopped at the frames asked for"
+    return f"stopped at a limit on frames, short of {100 * precision:g}% (--precision lifts it)"
+
+
+@result
+class Simulation(RunRecord, Curve):
+    """The curve of one distribution. All points share their frames, so their errors correlate."""
+
+    def __str__(self) -> str:
+        return text.blocks(self._body(), self._ending(f"{self.frames:,} frames"))
+
+
+@result
+class Candidate(Simulation):
+    """A simulated curve beside its estimate. The `..._at_threshold` values are None if G• is 0.
+
+    `verdict` compares the peak throughput that the and-or tree predicts with the simulated one. It
+    is close (within 3%), optimistic, pessimistic, or unclear if the gap is within the noise.
+    """
+
+    threshold: float
+    predicted_plr_at_threshold: float | None
+    simulated_plr_at_threshold: float | None
+    simulated_plr_at_threshold_low: float | None
+    simulated_plr_at_threshold_high: float | None
+    predicted_peak_throughput: float
+    verdict: str
+
+    def _summary(self) -> str:
+        lines = [f"Threshold estimate: {self.threshold:.6g}"]
+        if self.simulated_plr_at_threshold is None:
+            lines[0] += ", because degree 1 has weight"
+        else:
+            low, high = self.simulated_plr_at_threshold_low, self.simulated_plr_at_threshold_high
+            lines.append(
+                f"PLR there: predicted {self.predicted_plr_at_threshold:.3g}, "
+                f"simulated {self.simulated_plr_at_threshold:.3g} "
+                f"({text.interval(low, high, '.3g')})"
+            )
+        opening = f"The estimate is {self.verdict} here"
+        if self.verdict == "unclear":
+            opening = "There are too few frames to judge the estimate"
+        verdict = f"{opening}: it predicts a peak of {self.predicted_peak_throughput:.3g}."
+        findings = self._findings()
+        return "\n".join([*lines, findings, text.paragraph(verdict)])
+
+
+@result
+class Verification(RunRecord, Result):
+    """`candidates` come best first. `inseparable` lists pairs of their indices within noise."""
+
+    candidates: tuple[Candidate, ...]
+    ranked_by: str
+    inseparable: tuple[tuple[int, int], ...]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [row for candidate in self.candidates for row in candidate._rows()]
+
+    def __str__(self) -> str:
+        notes = [f"Ranked by {self.ranked_by}."] if len(self.candidates) > 1 else []
+        notes += [f"The data cannot separate {a + 1} and {b + 1}." for a, b in self.inseparable]
+        if self.network.placement.real:
+            notes.append(
+                f"The estimate takes the mean hearing, {self.network.delta:.3g}, as delta."
+            )
+        if self.decoder != "spatio-temporal" or not self.network.receiver.plain:
+            notes.append("The estimate assumes spatio-temporal decoding on the collision channel.")
+        frames = [candidate.frames for candidate in self.candidates]
+        span = " to ".join(f"{count:,}" for count in sorted({min(frames), max(frames)}))
+        return text.blocks(
+            describe_setting(self.network.to_dict(), self.decoder),
+            *(
+                f"{place}. {candidate.distribution:.6g}\n{candidate._summary()}"
+                for place, candidate in enumerate(self.candidates, start=1)
+            ),
+            text.paragraph(" ".join(notes)),
+            self._ending(f"{span} frames each"),
+        )
+
+
+@result
+class VerifiedOptimum(Verification, Optimum):
+    """The keys of `Optimum` and of `Verification` together; `seed` is the simulation's."""
+
+    def __str__(self) -> str:
+        return text.blocks(
+            text.table(self._lines()), self.notes[0].split(";")[0] + ".", super().__str__()
+        )

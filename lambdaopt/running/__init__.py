@@ -1,0 +1,1 @@
+"""Where batches run and rest: the runner, threads, Dask and the store."""

@@ -1,0 +1,112 @@
+"""The store's SQLite file: recognising it, creating it, and its failures in plain words."""
+
+import os
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lambdaopt.common.errors import RunError
+
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"LOPT")
+_BUSY_SECONDS = 120
+
+_SCHEMA = (
+    "CREATE TABLE jobs (job TEXT PRIMARY KEY, description TEXT NOT NULL)",
+    """CREATE TABLE requests (
+        job TEXT NOT NULL, kind TEXT NOT NULL, value REAL NOT NULL,
+        PRIMARY KEY (job, kind, value)) WITHOUT ROWID""",
+    """CREATE TABLE batches (
+        job TEXT NOT NULL, seed INTEGER NOT NULL, batch INTEGER NOT NULL,
+        frames INTEGER NOT NULL, counts BLOB NOT NULL,
+        PRIMARY KEY (job, seed, batch, frames))""",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
+
+# Closing any handle of a file drops all of this process's POSIX locks on it, so a header is never
+# read while another thread is in a transaction.
+_lock = threading.RLock()
+
+
+class Database:
+    """Uses SQLite's rollback journal, so that a store at rest is one file that can be copied."""
+
+    def __init__(self, path: str | os.PathLike[str], create: bool) -> None:
+        self.path = Path(path)
+        with _lock:
+            _check_header(self.path, create)
+        with self._failures():
+            self._connection = sqlite3.connect(
+                self.path.absolute(), timeout=_BUSY_SECONDS, isolation_level=None
+            )
+        try:
+            self._prepare(create)
+        except BaseException:
+            self.close()
+            raise
+
+    def _prepare(self, create: bool) -> None:
+        with self.transaction(write=create) as connection:
+            # An empty file is new, or its creation was killed and has just been rolled back.
+            if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+                if not create:
+                    raise ValueError(f"{self.path} is empty, not a lambdaopt store")
+                for statement in _SCHEMA:
+                    connection.execute(statement)
+
+    @contextmanager
+    def transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
+        with _lock, self._failures():
+            try:
+                self._connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                yield self._connection
+                self._connection.commit()
+            finally:
+                self._connection.rollback()
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                raise RunError(
+                    f"cannot write to {self.path}: the disk is full or failing ({error}). What was "
+                    "stored is whole; free some space and run the same command to resume"
+                ) from error
+            if code == sqlite3.SQLITE_BUSY:
+                raise RunError(f"{self.path} stays locked by another program") from error
+            raise ValueError(f"cannot use {self.path} as a store: {error}") from error
+
+    def close(self) -> None:
+        with _lock:
+            self._connection.close()
+
+
+def _check_header(path: Path, create: bool) -> None:
+    """Judge the file by its first bytes. Merely opening another program's database can alter it."""
+    if create and not path.exists():
+        if not path.parent.is_dir():
+            raise ValueError(f"cannot create {path}: there is no folder {path.parent}")
+        return
+    if not path.is_file():
+        raise ValueError(f"there is no store file {path}")
+    try:
+        with path.open("rb") as file:
+            header = file.read(100)
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from error
+    ours = header.startswith(b"SQLite format 3\0") and header[68:72] == APPLICATION_ID.to_bytes(4)
+    if header and not ours:
+        raise ValueError(f"{path} is not a lambdaopt store, and was left as it is; name another")
+    if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has store format {version}, newer than this release's {FORMAT_VERSION}, and "
+            "was left as it is; upgrade lambdaopt"
+        )
+    if create and not os.access(path, os.W_OK):
+        raise ValueError(f"cannot write to {path}: permission denied")

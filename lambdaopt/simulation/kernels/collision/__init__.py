@@ -1,0 +1,1 @@
+"""Peeling on the collision channel."""

@@ -1,0 +1,63 @@
+"""Where the search starts, and how its points become distributions that can be deployed."""
+
+import itertools
+
+import numpy as np
+
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
+from lambdaopt.optimizers.space import SearchSpace
+from lambdaopt.tasks.optimize import has_positive_threshold, optimize
+
+MOST_DEGREES = 4
+_LEAST_WEIGHT = 0.015
+
+
+def baselines(network: Network, space: SearchSpace) -> dict[str, DegreeDistribution]:
+    """The standard distributions that the space allows, and its analytic optimum."""
+    standard = {name: DegreeDistribution(name) for name in ("crdsa", "x^3", "irsa")}
+    found = {name: each for name, each in standard.items() if each in space}
+    if has_positive_threshold(space):
+        found["analytic optimum"] = optimize(
+            delta=network.delta,
+            single_station=network.delta is None,
+            degrees=space.degrees,
+            max_mean_degree=space.max_mean_degree,
+        ).distribution
+    return found
+
+
+def starting_points(space: SearchSpace, known: dict[str, DegreeDistribution]) -> list[Floats]:
+    """The baselines, some single degrees, and simple mixtures."""
+    pure = np.eye(len(space.degrees))
+    halves = [(low + high) / 2 for low, high in itertools.pairwise(pure[:4])]
+    tails = [0.85 * low + 0.15 * pure[-1] for low in pure[1:4]]
+    points = [*map(space.weights, known.values()), *pure[:5], pure[-1], *halves, *tails]
+    return [space.project(point) for point in points]
+
+
+def deployable(
+    space: SearchSpace, weights: Floats, most_degrees: int = MOST_DEGREES, parts: int = 100
+) -> DegreeDistribution:
+    """A few degrees with weights in steps of 1 / `parts`, still within the space."""
+    weights = space.project(weights)
+    kept = np.argsort(-weights, kind="stable")[:most_degrees]
+    kept = kept[weights[kept] >= min(_LEAST_WEIGHT, weights.max())]
+    exact = np.zeros(len(weights))
+    exact[kept] = weights[kept] / weights[kept].sum() * parts
+    shares = np.floor(exact + 1e-9).astype(int)
+    shares[np.argsort(shares - exact, kind="stable")[: parts - shares.sum()]] += 1
+
+    while shares @ space.degrees > (space.max_mean_degree or np.inf) * parts + 1e-9:
+        used = np.flatnonzero(shares)
+        shares[used[-1]] -= 1
+        shares[used[0] if len(used) > 1 else 0] += 1
+    return space.distribution(shares / parts)
+
+
+def simpler(space: SearchSpace, distribution: DegreeDistribution) -> list[DegreeDistribution]:
+    """The distribution with coarser weights, and with one degree fewer."""
+    weights = space.weights(distribution)
+    fewer = max(1, len(distribution) - 1)
+    return [deployable(space, weights, parts=20), deployable(space, weights, fewer)]

@@ -1,0 +1,180 @@
+"""The best distribution for a finite network, found by simulation."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Sequence
+from typing import Unpack
+
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.errors import UnreachableTargetError
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
+from lambdaopt.optimizers import choose_optimizer
+from lambdaopt.optimizers.protocol import Optimizer
+from lambdaopt.optimizers.space import SearchSpace, search_space
+from lambdaopt.results.design import Baseline, Design
+from lambdaopt.running.options import RunOptions, Settings, settings_of
+from lambdaopt.running.runner import Run, Runner, open_runner, overall_stop
+from lambdaopt.simulation.job import Job
+from lambdaopt.tasks.design.candidates import baselines, deployable, starting_points
+from lambdaopt.tasks.design.goal import Goal
+from lambdaopt.tasks.design.measure import measure, measured
+from lambdaopt.tasks.design.race import Race, RaceOverError
+from lambdaopt.tasks.pilot import pilot_job, users_past_peak
+from lambdaopt.tasks.simulate import checked_network, record_fields
+
+DEFAULT_BUDGET = 600
+DESIGN_PRECISION = 0.005
+# The work of one full evaluation at the default precision: about a fifth of a core-second.
+_EVALUATION_WORK = 36 * 2**20
+_FULL_EVALUATIONS_PER_CALL = 0.08
+# Shares of the time cap at which the search and the finals give way to the measurement.
+_SEARCH_ENDS, _FINALS_END = 0.6, 0.8
+_SECONDS_AFTER_INTERRUPT = 0.3
+
+
+def design(
+    network: Network,
+    *,
+    target_plr: float | None = None,
+    max_degree: int | None = None,
+    degrees: Iterable[int] | None = None,
+    max_mean_degree: float | None = None,
+    method: str | Optimizer = "random",
+    algorithm: str | None = None,
+    budget: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Design:
+    """Find the distribution with the largest load at `target_plr`, or else the highest peak.
+
+    The constraints and methods are those of `optimize`, without lp and with degree 1 allowed.
+    The figures come from fresh frames. `precision` (0.005) is the relative half-width of the load
+    or peak reported, and the search's frames grow with it; `frames` sets the frames of both a full
+    evaluation and the measurement. Ctrl-C or `max_time` returns the best so far. See `RunOptions`.
+
+    Raises `UnreachableTargetError` if no distribution meets the target even with one user.
+
+    >>> best = design(Network(delta=9), target_plr=0.01, degrees=[2, 3], budget=20, frames=1000)
+    >>> list(best.distribution), round(best.max_load, 1)
+    ([2, 3], 0.3)
+    """
+    checked_network(network)
+    settings = settings_of(options, DESIGN_PRECISION)
+    goal = Goal(None if target_plr is None else checks.fraction("the target PLR", target_plr))
+    space = search_space(max_degree, degrees, max_mean_degree, network.slots)
+    if method == "lp":
+        raise ValueError("method lp cannot search a simulation; use random, nevergrad or grid")
+    name, optimizer = choose_optimizer(method, algorithm)
+    budget = DEFAULT_BUDGET if budget is None else checks.whole("the budget", budget)
+    heaviest = space.weights({space.degrees[-1]: 1.0})
+    pilot_job(network, deployable(space, heaviest), settings.decoder)
+    goal.check_coverage(network)
+    known = baselines(network, space)
+    starts = starting_points(space, known)
+    first = deployable(space, starts[0])
+
+    with open_runner(settings) as runner:
+        job = pilot_job(network, first, settings.decoder)
+        top = users_past_peak(runner, job, [goal.target_plr or 0.0])
+        job = dataclasses.replace(job, most=top, seed=settings.seed)
+        race = _new_race(runner, job, goal, space, settings, budget)
+        cut = _search(race, optimizer, space, starts, budget, settings)
+        if race.leader is not None:
+            job = dataclasses.replace(job, most=goal.room(1.1 * race.best.users))
+        winner = race.leader or first
+        until = (
+            runner.elapsed + _SECONDS_AFTER_INTERRUPT if cut == "interrupt" else settings.max_time
+        )
+        field = [*dict.fromkeys([winner, *known.values()])]
+        lead = race.best.value / network.checks if race.leader else 0.0
+        capped = options.get("precision") is None
+        runs, users = measure(
+            runner, job, field, goal, settings, until=until, capped=capped, lead=lead
+        )
+
+    figures = {distribution: goal.figure(run.estimates) for distribution, run in runs.items()}
+    rival = max(known.values(), key=lambda each: figures[each].value, default=None)
+    improved = rival is None or figures[winner].beats(figures[rival])
+    chosen = winner if improved or rival is None else rival
+    if figures[chosen].value == 0 and figures[winner].value > 0:
+        chosen, improved = winner, True
+    if goal.target_plr and figures[chosen].value == 0:
+        raise _unreachable(goal.target_plr, runs.values())
+    return Design(
+        **vars(measured(runs[chosen], goal, users)),
+        **record_fields(network, settings, cut or overall_stop([*runs.values()])),
+        target_plr=goal.target_plr,
+        improved=improved,
+        baselines=tuple(
+            Baseline(
+                name=label,
+                gain=figures[chosen].value / figures[each].value - 1
+                if figures[each].value
+                else None,
+                **vars(measured(runs[each], goal, users)),
+            )
+            for label, each in known.items()
+        ),
+        method=name,
+        algorithm=algorithm,
+        budget=budget,
+        evaluated=len(race.scores),
+        degrees=space.degrees,
+        max_mean_degree=space.max_mean_degree,
+    )
+
+
+def _new_race(
+    runner: Runner, job: Job, goal: Goal, space: SearchSpace, settings: Settings, budget: int
+) -> Race:
+    work, frames = job.sizes().work, settings.frames
+    if frames is None:
+        finer = (DESIGN_PRECISION / (settings.precision or DESIGN_PRECISION)) ** 2
+        # However large the network or rare the losses, an evaluation must see enough of them.
+        needed = max(64, 600 / (goal.target_plr or 1) / job.most)
+        frames = math.ceil(finer * max(_EVALUATION_WORK / work, needed))
+    evaluations = max(_FULL_EVALUATIONS_PER_CALL * budget, 30)
+    return Race(runner, job, goal, space, frames, evaluations * frames * work)
+
+
+def _search(
+    race: Race,
+    optimizer: Optimizer,
+    space: SearchSpace,
+    starts: Sequence[Floats],
+    budget: int,
+    settings: Settings,
+) -> str | None:
+    """Leave the best distribution as the race's leader. Returns time or interrupt if cut short."""
+    cut = None
+    race.until = _SEARCH_ENDS * settings.max_time
+    try:
+        try:
+            starts = sorted(starts, key=race, reverse=True)
+            if race.best.value < 0.8:
+                return None  # No start comes near the target even with one user.
+            # The optimiser's own answer is not needed: the race has seen all that it has.
+            optimizer.maximize(race, space, starts=starts[:3], budget=budget, seed=settings.seed)
+        except RaceOverError as over:
+            cut = None if over.args[0] == "work" else over.args[0]
+        if cut != "interrupt" and race.leader is not None:
+            race.until = _FINALS_END * settings.max_time
+            race.play_finals()
+    except RaceOverError as over:
+        cut = over.args[0]
+    except KeyboardInterrupt:
+        cut = "interrupt"
+    return cut
+
+
+def _unreachable(target: float, runs: Iterable[Run]) -> UnreachableTargetError:
+    alone: dict[DegreeDistribution, float] = {
+        run.job.distribution: float(run.estimates.plr(1)) for run in runs
+    }
+    best = min(alone, key=alone.__getitem__)
+    return UnreachableTargetError(
+        f"PLR {target:g} is out of reach: even one user alone is lost at a rate of "
+        f"{alone[best]:.3g} with the best distribution tried, {best:.4g}; loosen the target, "
+        "allow higher degrees, or improve the coverage or the channel"
+    )
