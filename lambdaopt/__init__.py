@@ -37,6 +37,7 @@ from lambdaopt.analysis.unions import mean_union_area, sample_union_areas
 from lambdaopt.common.errors import RunError, UnreachableTargetError
 from lambdaopt.files.network import site_network
 from lambdaopt.files.sites import Sites, read_sites, sites_from_degrees
+from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.channels.fading import Fading
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
@@ -70,6 +71,7 @@ __all__ = [
     "AndOrIterates",
     "Baseline",
     "Candidate",
+    "Collision",
     "DecodedFrame",
     "DegreeDistribution",
     "Design",

@@ -43,7 +43,14 @@ def python_names():
                 members -= ANSWERS
             fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
             found[name] = sorted(members | {field.name for field in fields})
-    for made in (lo.DegreeDistribution, lo.Fading, lo.Network, lo.SearchSpace, lo.Solution):
+    for made in (
+        lo.Collision,
+        lo.DegreeDistribution,
+        lo.Fading,
+        lo.Network,
+        lo.SearchSpace,
+        lo.Solution,
+    ):
         found[f"{made.__name__}()"] = [*parameters(made)]
     found["Optimizer.maximize"] = [*parameters(lo.Optimizer.maximize)]
     return found

@@ -15,7 +15,7 @@ from lambdaopt.model.decoders import DECODERS, DEFAULT_DECODER
 from lambdaopt.model.options import Option as Described
 from lambdaopt.model.placements.scattered import Scattered
 from lambdaopt.model.placements.single import SingleStation
-from lambdaopt.model.placements.sites import Layout
+from lambdaopt.model.traffic import TRAFFIC_OPTION
 from lambdaopt.optimizers.nevergrad_search import ALGORITHMS
 from lambdaopt.optimizers.space import DEFAULT_MAX_DEGREE
 
@@ -70,7 +70,7 @@ class Coverage(described(*Scattered.options, *SingleStation.options)):  # type: 
 
 
 @dataclasses.dataclass
-class Setting(described(*_CHANNEL), Coverage):  # type: ignore[misc]
+class Setting(described(*_CHANNEL, TRAFFIC_OPTION), Coverage):  # type: ignore[misc]
     """A network to simulate."""
 
     slots: Slots = DEFAULT_SLOTS
@@ -82,32 +82,11 @@ class Setting(described(*_CHANNEL), Coverage):  # type: ignore[misc]
     def network(self) -> lo.Network:
         channel = self._channel()
         return lo.Network(
-            **self.coverage(), slots=self.slots, boundary=self.boundary, channel=channel
-        )
-
-
-@dataclasses.dataclass
-class Deployment(described(*Layout.options), Setting):  # type: ignore[misc]
-    """A network to simulate, which may come from a station list."""
-
-    def network(self) -> lo.Network:
-        if self.sites is None:
-            if self.area or self.columns:
-                raise ValueError(f"{'--area' if self.area else '--columns'} needs --sites")
-            return super().network()
-        if self.radius is None:
-            raise ValueError("--sites needs a radius, such as --radius 1.5km")
-        others = self.delta is not None or self.stations is not None or self.single_station
-        if others or self.boundary != "square":
-            raise ValueError(
-                "--sites replaces --delta, --stations, --single-station and --boundary"
-            )
-        return lo.site_network(
-            lo.read_sites(self.sites, columns=self.columns),
-            radius=self.radius,
+            **self.coverage(),
             slots=self.slots,
-            area=self.area or "covered",
-            channel=self._channel(),
+            boundary=self.boundary,
+            channel=channel,
+            traffic=self.traffic,
         )
 
 

@@ -6,7 +6,8 @@ from typer import Argument
 
 import lambdaopt as lo
 from lambdaopt.cli import options
-from lambdaopt.cli.options import Deployment, Running, Search, Sweep, option
+from lambdaopt.cli.deployment import Deployment
+from lambdaopt.cli.options import Running, Search, Sweep, option
 from lambdaopt.cli.output import MapOutput
 from lambdaopt.cli.values import numbers
 

@@ -7,7 +7,8 @@ from typer import Option
 
 import lambdaopt as lo
 from lambdaopt.cli import options
-from lambdaopt.cli.options import Coverage, Deployment, Running, Search, Sweep, option
+from lambdaopt.cli.deployment import Deployment
+from lambdaopt.cli.options import Coverage, Running, Search, Sweep, option
 from lambdaopt.cli.output import MapOutput, Output, TableOutput
 from lambdaopt.cli.simulating import map_users
 from lambdaopt.cli.values import numbers

@@ -13,6 +13,7 @@ from lambdaopt.model.channels import Channel
 from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.network import Network
 from lambdaopt.model.placements.sites import Layout
+from lambdaopt.model.traffic import DEFAULT_TRAFFIC
 
 _LENGTH = re.compile(r"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*(km|m|)\s*")
 
@@ -26,6 +27,7 @@ def site_network(
     slots: int = DEFAULT_SLOTS,
     area: str | os.PathLike[str] = "covered",
     channel: str | Channel = "collision",
+    traffic: str = DEFAULT_TRAFFIC,
 ) -> Network:
     """A network whose stations stay put, and whose users are drawn anew over a service area.
 
@@ -51,7 +53,7 @@ def site_network(
     else:
         kind, triangles = "polygons", polygon_triangles(area, sites.centre)
     layout = Layout(sites.positions, metres, kind, triangles)
-    return Network(slots=slots, channel=channel, layout=layout)
+    return Network(slots=slots, channel=channel, layout=layout, traffic=traffic)
 
 
 def _metres(radius: float | str, needs_unit: bool) -> float:

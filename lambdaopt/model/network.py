@@ -1,4 +1,4 @@
-"""A network: a placement, a channel and a number of slots."""
+"""A network: a placement, a channel, a traffic law and a number of slots."""
 
 import dataclasses
 import math
@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from lambdaopt.common import checks, text
-from lambdaopt.model.channels import Channel, checked_channel
+from lambdaopt.model.channels import CHANNELS, Channel, checked_channel
 from lambdaopt.model.cost import MAX_COUNT
 from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.placements import Placement, placement_in
 from lambdaopt.model.placements.scattered import Scattered
 from lambdaopt.model.placements.single import SingleStation
 from lambdaopt.model.placements.sites import Layout
+from lambdaopt.model.traffic import DEFAULT_TRAFFIC, TRAFFIC, traffic_of
 
 
 @dataclasses.dataclass(frozen=True, init=False)
@@ -21,7 +22,8 @@ class Network:
 
     Give one of `delta` (δ = m π r²), `radius` and `single_station`; the attributes hold both δ
     and r, which are None for a single station. With a fading `channel` and none of the three,
-    the radius is computed. For stations at known places, use `site_network`.
+    the radius is computed. With `traffic` poisson, a number of users is the mean of a frame's
+    count. For real networks, use `site_network` or `measured_network`.
 
     >>> round(Network(stations=40, slots=40, delta=9).radius, 4)
     0.2676
@@ -37,6 +39,7 @@ class Network:
     boundary: str
     channel: Any
     layout: Layout | None
+    traffic: str
 
     def __init__(
         self,
@@ -49,6 +52,7 @@ class Network:
         boundary: str = "square",
         channel: str | Channel = "collision",
         layout: Layout | None = None,
+        traffic: str = DEFAULT_TRAFFIC,
     ) -> None:
         slots = checks.whole("slots", slots, 1, MAX_COUNT)
         boundary = checks.one_of("boundary", boundary, ("square", "torus"))
@@ -72,6 +76,7 @@ class Network:
             boundary=boundary,
             channel=receiver.name if receiver.plain else receiver,
             layout=layout,
+            traffic=traffic_of(traffic).name,
             placement=placement,
             receiver=receiver,
         )
@@ -92,24 +97,40 @@ class Network:
         return min(self.delta or 1.0, self.stations)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "stations": self.stations,
-            "slots": self.slots,
-            "delta": self.delta,
-            "radius": self.radius,
-            "single_station": self.single_station,
-            "boundary": self.boundary,
-            "channel": self.receiver.name,
-            "fading": None,
-            "sites": self.layout.to_dict() if self.layout else None,
-        } | ({} if self.receiver.plain else {self.receiver.name: self.receiver.to_dict()})
+        return completed(network_identity(self))
 
     def __str__(self) -> str:
         return describe_network(self.to_dict())
 
 
+def network_identity(network: Network) -> dict[str, Any]:
+    """Its part of a job's identity. Keys that came later are left out at their defaults."""
+    keys = "stations", "slots", "delta", "radius", "single_station", "boundary"
+    found = {key: getattr(network, key) for key in keys}
+    found |= {"channel": network.receiver.name, "fading": None, "sites": None}
+    if parameters := network.receiver.identity():
+        found[network.receiver.name] = parameters
+    if network.traffic != DEFAULT_TRAFFIC:
+        found["traffic"] = network.traffic
+    return found | network.placement.identity()
+
+
+def channel_in(network: Mapping[str, Any]) -> Channel:
+    return checked_channel(network["channel"], **network.get(network["channel"]) or {})
+
+
+def completed(identity: Mapping[str, Any]) -> dict[str, Any]:
+    """What `Network.to_dict` gives, from an identity of any release."""
+    channel, later = (
+        channel_in(identity),
+        dict.fromkeys([*CHANNELS, "receptions"]) | {"traffic": DEFAULT_TRAFFIC},
+    )
+    return {**identity, **later, **identity, channel.name: channel.to_dict()}
+
+
 def describe_network(network: Mapping[str, Any]) -> str:
     """One phrase for what `Network.to_dict` holds."""
-    channel = checked_channel(network["channel"], **network.get(network["channel"], {}))
     place = placement_in(network).words(network, text.counted(network["slots"], "slot"))
-    return ", ".join(filter(None, [place, str(channel)]))
+    return ", ".join(
+        filter(None, [place, str(channel_in(network)), TRAFFIC[network["traffic"]].words])
+    )

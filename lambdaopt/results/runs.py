@@ -76,8 +76,12 @@ class StoredRuns(Result):
 
 
 def _cells(network: dict[str, Any]) -> dict[str, Any]:
-    flat = {key: value for key, value in network.items() if key not in (*CHANNELS, "sites")}
-    return flat | (network.get(network["channel"]) or {})
+    flat = {
+        key: value
+        for key, value in network.items()
+        if key not in (*CHANNELS, "sites", "receptions")
+    }
+    return flat | network[network["channel"]]
 
 
 def _seeds(seeds: tuple[int, ...]) -> str:

@@ -11,7 +11,7 @@ from lambdaopt.common.records import plain
 from lambdaopt.model.cost import MAX_COUNT, MEMORY_LIMIT, Shape, Sizes
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.network import Network
+from lambdaopt.model.network import Network, network_identity
 
 # Raise this with any change to the random draws, the decoders or the lengths of the batches.
 # Stored batches of another version stay readable, but are never added to new ones.
@@ -89,7 +89,7 @@ class Job:
         return {
             "stream_version": STREAM_VERSION,
             "stream": self.stream,
-            "network": self.network.to_dict(),
+            "network": network_identity(self.network),
             "distribution": plain(self.distribution),
             "decoder": self.decoder,
             "fewest": self.fewest,

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from lambdaopt.common import checks
 from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import completed
 from lambdaopt.results.curve import curve_fields
 from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
 from lambdaopt.running.store import Store, StoredJob
@@ -59,7 +60,7 @@ def _entry(job: StoredJob) -> RunEntry:
     return RunEntry(
         job=job.identity[:_SHORT_ID],
         distribution=DegreeDistribution(about["distribution"]),
-        network=about["network"],
+        network=completed(about["network"]),
         decoder=about["decoder"],
         fewest_users=about["fewest"],
         most_users=about["most"],

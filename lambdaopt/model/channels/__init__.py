@@ -2,7 +2,10 @@
 
 from typing import Any, ClassVar, Protocol
 
+from numpy.typing import ArrayLike
+
 from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.channels.fading import Fading
 from lambdaopt.model.cost import Shape, Sizes
@@ -13,10 +16,23 @@ class Channel(Protocol):
     name: ClassVar[str]
     options: ClassVar[tuple[Option, ...]]
     hears_all: ClassVar[bool]  # whether a user beyond every radius can still be decoded
-    plain: ClassVar[bool]  # whether it is the paper's collision channel
+    has_rounds: ClassVar[bool]  # whether it decodes in rounds, which can be capped
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is the paper's collision channel."""
+
+    def slot_curve(self, y: ArrayLike) -> Floats:
+        """The chance that a check does not decode a replica among Poisson(y) others."""
+
+    def without_slot_curve(self, single_station: bool) -> str:
+        """Why the slot curve does not hold here, or nothing if it does."""
 
     def to_dict(self) -> dict[str, Any]:
-        """Its parameters, for the JSON and a job's identity."""
+        """Its parameters, for the JSON."""
+
+    def identity(self) -> dict[str, Any]:
+        """Its part of a job's identity. A parameter that came later is left out at its default."""
 
     def own_radius(self, stations: int, boundary: str) -> float | None:
         """The radius of a random network that was given none, if the channel implies one."""
@@ -32,9 +48,17 @@ def checked_channel(channel: Any, **given: Any) -> Channel:
     """A channel as it is, or from its name and those options that are not None."""
     if type(channel) in CHANNELS.values():
         return channel
+    if hasattr(channel, "slot_curve"):
+        raise ValueError(
+            f"{type(channel).__name__} is only a slot curve, which cannot be simulated; pass it to "
+            "threshold, predict or optimize, or simulate with Collision or Fading"
+        )
     kind = CHANNELS[checks.one_of("channel", channel, CHANNELS)]
     for other in CHANNELS.values():
         for name, *_ in other.options:
             if other is not kind and given.get(name) is not None:
-                raise ValueError(f"--{name.replace('_', '-')} needs --channel {other.name}")
+                raise ValueError(
+                    f"--{name.replace('_', '-')} needs --channel {other.name}, "
+                    f"not {kind.name}; drop it or change the channel"
+                )
     return kind(**{name: given[name] for name, *_ in kind.options if given.get(name) is not None})

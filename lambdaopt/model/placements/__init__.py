@@ -19,6 +19,9 @@ class Placement(Protocol):
     def survey(network: Mapping[str, Any]) -> str:
         """A sentence on what was found out about a real network, or nothing."""
 
+    def identity(self) -> dict[str, Any]:
+        """The keys that it adds to a network's dictionary."""
+
     def region(self) -> tuple[Any, float]:
         """The corner and the side of the square that holds it, in the unit of the radius."""
 

@@ -52,6 +52,9 @@ class Scattered:
     def survey(network: Mapping[str, Any]) -> str:
         return ""
 
+    def identity(self) -> dict[str, Any]:
+        return {}
+
     def region(self) -> tuple[Any, float]:
         return (0, 0), 1
 

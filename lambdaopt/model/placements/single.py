@@ -33,6 +33,9 @@ class SingleStation:
     def survey(network: Mapping[str, Any]) -> str:
         return ""
 
+    def identity(self) -> dict[str, Any]:
+        return {}
+
     def region(self) -> tuple[Any, float]:
         return (0, 0), 1
 

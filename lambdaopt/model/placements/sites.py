@@ -110,6 +110,9 @@ class Layout:
             "on average {mean_hearing:.3g} stations hear a user."
         ).format_map(network["sites"])
 
+    def identity(self) -> dict[str, Any]:
+        return {"sites": self.to_dict()}
+
     def region(self) -> tuple[Any, float]:
         return self.corner, self.side
 

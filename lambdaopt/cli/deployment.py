@@ -1,0 +1,33 @@
+"""The options for a real network, which comes from files."""
+
+import dataclasses
+
+import lambdaopt as lo
+from lambdaopt.cli.options import Setting, described
+from lambdaopt.model.placements.sites import Layout
+
+
+@dataclasses.dataclass
+class Deployment(described(*Layout.options), Setting):  # type: ignore[misc]
+    """A network to simulate, which may come from a station list."""
+
+    def network(self) -> lo.Network:
+        if self.sites is None:
+            if self.area or self.columns:
+                raise ValueError(f"{'--area' if self.area else '--columns'} needs --sites")
+            return super().network()
+        if self.radius is None:
+            raise ValueError("--sites needs a radius, such as --radius 1.5km")
+        others = self.delta is not None or self.stations is not None or self.single_station
+        if others or self.boundary != "square":
+            raise ValueError(
+                "--sites replaces --delta, --stations, --single-station and --boundary"
+            )
+        return lo.site_network(
+            lo.read_sites(self.sites, columns=self.columns),
+            radius=self.radius,
+            slots=self.slots,
+            area=self.area or "covered",
+            channel=self._channel(),
+            traffic=self.traffic,
+        )
