@@ -57,7 +57,7 @@ from lambdaopt.results.threshold import Optimum, Table1, Table1Row, Threshold
 from lambdaopt.running.options import RunOptions
 from lambdaopt.simulation.estimates import MaxLoad, Point
 from lambdaopt.tasks.decode_frame import decode_frame
-from lambdaopt.tasks.design.search import design
+from lambdaopt.tasks.design.choice import design
 from lambdaopt.tasks.loss_map import loss_map
 from lambdaopt.tasks.optimize import optimize
 from lambdaopt.tasks.predict import predict

@@ -3,29 +3,25 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Sequence
-from typing import Unpack
 
-from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import UnreachableTargetError
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.network import Network
-from lambdaopt.optimizers import choose_optimizer
 from lambdaopt.optimizers.protocol import Optimizer
-from lambdaopt.optimizers.space import SearchSpace, search_space
+from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.results.design import Baseline, Design
-from lambdaopt.running.options import RunOptions, Settings, settings_of
+from lambdaopt.running.options import Settings
 from lambdaopt.running.runner import Run, Runner, open_runner, overall_stop
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks.design.candidates import baselines, deployable, starting_points
 from lambdaopt.tasks.design.goal import Goal
 from lambdaopt.tasks.design.measure import measure, measured
 from lambdaopt.tasks.design.race import Race, RaceOverError
+from lambdaopt.tasks.design.request import DESIGN_PRECISION, Request
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
-from lambdaopt.tasks.simulate import checked_network, record_fields
+from lambdaopt.tasks.simulate import record_fields
 
 DEFAULT_BUDGET = 600
-DESIGN_PRECISION = 0.005
 # The work of one full evaluation at the default precision: about a fifth of a core-second.
 _EVALUATION_WORK = 36 * 2**20
 _FULL_EVALUATIONS_PER_CALL = 0.08
@@ -34,39 +30,10 @@ _SEARCH_ENDS, _FINALS_END = 0.6, 0.8
 _SECONDS_AFTER_INTERRUPT = 0.3
 
 
-def design(
-    network: Network,
-    *,
-    target_plr: float | None = None,
-    max_degree: int | None = None,
-    degrees: Iterable[int] | None = None,
-    max_mean_degree: float | None = None,
-    method: str | Optimizer = "random",
-    algorithm: str | None = None,
-    budget: int | None = None,
-    **options: Unpack[RunOptions],
-) -> Design:
-    """Find the distribution with the largest load at `target_plr`, or else the highest peak.
-
-    The constraints and methods are those of `optimize`, without lp and with degree 1 allowed.
-    The figures come from fresh frames. `precision` (0.005) is the relative half-width of the load
-    or peak reported, and the search's frames grow with it; `frames` sets the frames of both a full
-    evaluation and the measurement. Ctrl-C or `max_time` returns the best so far. See `RunOptions`.
-
-    Raises `UnreachableTargetError` if no distribution meets the target even with one user.
-
-    >>> best = design(Network(delta=9), target_plr=0.01, degrees=[2, 3], budget=20, frames=1000)
-    >>> list(best.distribution), round(best.max_load, 1)
-    ([2, 3], 0.3)
-    """
-    checked_network(network)
-    settings = settings_of(options, DESIGN_PRECISION)
-    goal = Goal(None if target_plr is None else checks.fraction("the target PLR", target_plr))
-    space = search_space(max_degree, degrees, max_mean_degree, network.slots)
-    if method == "lp":
-        raise ValueError("method lp cannot search a simulation; use random, nevergrad or grid")
-    name, optimizer = choose_optimizer(method, algorithm)
-    budget = DEFAULT_BUDGET if budget is None else checks.whole("the budget", budget)
+def simulated_design(request: Request) -> Design:
+    """Race the optimiser's candidates, then measure the winner and the baselines afresh."""
+    network, space, settings = request.network, request.space, request.settings
+    goal, budget = Goal(request.target_plr), request.budget or DEFAULT_BUDGET
     heaviest = space.weights({space.degrees[-1]: 1.0})
     pilot_job(network, deployable(space, heaviest), settings.decoder)
     goal.check_coverage(network)
@@ -79,7 +46,7 @@ def design(
         top = users_past_peak(runner, job, [goal.target_plr or 0.0])
         job = dataclasses.replace(job, most=top, seed=settings.seed)
         race = _new_race(runner, job, goal, space, settings, budget)
-        cut = _search(race, optimizer, space, starts, budget, settings)
+        cut = _search(race, request.optimizer, space, starts, budget, settings)
         if race.leader is not None:
             job = dataclasses.replace(job, most=goal.room(1.1 * race.best.users))
         winner = race.leader or first
@@ -88,7 +55,7 @@ def design(
         )
         field = [*dict.fromkeys([winner, *known.values()])]
         lead = race.best.value / network.checks if race.leader else 0.0
-        capped = options.get("precision") is None
+        capped = not request.precision_named
         runs, users = measure(
             runner, job, field, goal, settings, until=until, capped=capped, lead=lead
         )
@@ -116,8 +83,8 @@ def design(
             )
             for label, each in known.items()
         ),
-        method=name,
-        algorithm=algorithm,
+        method=request.method,
+        algorithm=request.algorithm,
         budget=budget,
         evaluated=len(race.scores),
         degrees=space.degrees,
