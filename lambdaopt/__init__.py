@@ -15,6 +15,7 @@ from lambdaopt.analysis.bounds import (
     temporal_success_lower_bound,
     temporal_threshold_lower_bound,
 )
+from lambdaopt.analysis.converse import converse_bound
 from lambdaopt.analysis.degrees import check_degree_pmf, user_degree_pmf
 from lambdaopt.analysis.fixed_points import and_or_plr
 from lambdaopt.analysis.noncooperative import (
@@ -108,6 +109,7 @@ __all__ = [
     "and_or_step",
     "check_degree_pmf",
     "check_polynomial",
+    "converse_bound",
     "decode_frame",
     "delta_for_coverage",
     "design",

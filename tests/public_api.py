@@ -9,12 +9,12 @@ import typer
 
 import lambdaopt as lo
 from lambdaopt.cli.main import app
-from lambdaopt.model.channels import CHANNELS, Channel
+from lambdaopt.model.channels import CHANNELS, Channel, Receiver
 from tests.helpers import ROOT
 
 RECORD = ROOT / "tests/data/public_api.json"
 # How a channel answers the rest of the package is private, like the protocol that says so.
-ANSWERS = {*vars(Channel), *Channel.__annotations__} - {"slot_curve"}
+ANSWERS = {*dir(Channel), *Channel.__annotations__, *Receiver.__annotations__} - {"slot_curve"}
 
 
 def parameters(function):

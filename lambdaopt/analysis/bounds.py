@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lambdaopt.analysis.fixed_points import and_or_plr, exact_threshold
+from lambdaopt.analysis.fixed_points import FixedPoints, and_or_plr
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.coverage import checked_delta
@@ -55,7 +55,9 @@ def temporal_success_lower_bound(
 
 def temporal_threshold_lower_bound(distribution: DistributionLike, *, delta: float) -> float:
     """H* / (4δ), for the true threshold of temporal and of spatio-temporal decoding."""
-    return exact_threshold(DegreeDistribution(distribution), None) / (4 * checked_delta(delta))
+    return FixedPoints(DegreeDistribution(distribution), None).threshold() / (
+        4 * checked_delta(delta)
+    )
 
 
 def delta_for_coverage(epsilon: float) -> float:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lambdaopt.analysis.tree import and_or_step, rates
+from lambdaopt.analysis.slot_curves import SlotCurve
+from lambdaopt.analysis.tree import edge_polynomial, rates, users_per_check
 from lambdaopt.common import checks
 from lambdaopt.model.distribution import DegreeDistribution
 
@@ -14,13 +15,16 @@ def checked_grid_points(grid_points: int) -> int:
     return checks.whole("the number of grid points", grid_points, 2, MAX_GRID_POINTS)
 
 
-def grid_threshold(distribution: DegreeDistribution, delta: float | None, points: int) -> float:
+def grid_threshold(
+    distribution: DegreeDistribution, delta: float | None, curve: SlotCurve, points: int
+) -> float:
     """The largest load that passes at every grid point, by bisection. It is never below G•."""
     points = checked_grid_points(points)
     q = np.arange(1, points) / points
 
     def passes(load: float) -> bool:
-        return bool(np.all(and_or_step(distribution, q, load=load, delta=delta) < q))
+        p = curve(users_per_check(distribution, load, delta) * q)
+        return bool(np.all(edge_polynomial(distribution, p, delta=delta) < q))
 
     if not passes(0.0):
         return 0.0

@@ -1,88 +1,126 @@
 """The fixed points of the and-or tree, found without iterating.
 
-Write y = −ln(1 − p) = G δ λ q. Then p is a fixed point at load G exactly when
+A check holds Poisson(y) unresolved replicas, and misses a given one with the chance p(y), the slot
+curve. Then y is a fixed point at load G exactly when
 
-    pressure(y) := δ λ γ(p) / y = 1 / G.
+    pressure(y) := Γ′(p(y)) / y = 1 / G.
 
 The threshold is one over the highest pressure, and the limit of the iteration is the last y at
-which the pressure reaches 1 / G. In y, the narrow dips near p = 1 are about one unit wide for
-every δ and degree, so one grid finds them all. The pressure is linear in Λ.
+which the pressure reaches 1 / G. At a loss rate P, only those y count that lose more than P. The
+narrow dips near p = 1 are about one unit of ln(1 − p) wide for every δ and degree, so the curve's
+grid finds them all. The pressure and the loss are linear in Λ.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lambdaopt.analysis.tree import node_polynomial, rates
+from lambdaopt.analysis.slot_curves import COLLISIONS, SlotCurve, slot_curve_of
+from lambdaopt.analysis.tree import node_polynomial, node_terms, rates
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 
-# A peak lies near y = ln(δ s) + ln(y), which stays under 35 for all δ and degrees allowed.
-GRID = np.concatenate([np.geomspace(1e-7, 0.1, 100, endpoint=False), np.arange(0.1, 36, 0.02)])
 
-
-def pressure_terms(y: Floats, degrees: NDArray[np.int64], delta: float | None) -> Floats:
+def pressure_terms(
+    y: Floats, degrees: NDArray[np.int64], delta: float | None, curve: SlotCurve
+) -> Floats:
     """The pressure of each pure degree (last axis) at each y. At y = 0 it is the limit."""
     factor, exponent = rates(delta)
-    y = np.maximum(y, 1e-300)[..., None]
-    # Each form of ln(p) keeps its precision on its own side.
-    log_p = np.where(y < 1, np.log(-np.expm1(-y)), np.log1p(-np.exp(-np.maximum(y, 1))))
+    y = np.where(y > 0, y, curve.least or 1e-300)[..., None]
+    log_p = curve.log(y)
     log_term = (degrees - 1) * log_p + exponent * np.expm1(degrees * log_p) - np.log(y)
     return factor * degrees * np.exp(log_term)
 
 
-def _pressure(distribution: DegreeDistribution, y: Floats, delta: float | None) -> Floats:
-    return pressure_terms(y, distribution.degrees, delta) @ distribution.weights
+class FixedPoints:
+    """The tree of one distribution, coverage and receiver."""
+
+    def __init__(
+        self, distribution: DegreeDistribution, delta: float | None, curve: SlotCurve = COLLISIONS
+    ) -> None:
+        self.distribution, self._delta, self._curve = distribution, delta, curve
+        self._degrees, self._weights = distribution.degrees, distribution.weights
+
+    def pressure(self, y: Floats) -> Floats:
+        return pressure_terms(y, self._degrees, self._delta, self._curve) @ self._weights
+
+    def loss(self, y: ArrayLike) -> Floats:
+        """Γ(p(y)). At y = 0 it is the least loss of any load."""
+        return node_terms(self._curve(y), self._degrees, self._delta) @ self._weights
+
+    def peaks(self, start: float = 0.0) -> tuple[Floats, Floats]:
+        """The place and height of `start`, and of each local maximum of the pressure beyond it."""
+        grid = self._curve.grid
+        on_grid = self.pressure(grid)
+        peaks = 1 + np.flatnonzero((on_grid[1:-1] > on_grid[:-2]) & (on_grid[1:-1] >= on_grid[2:]))
+        rows, y = np.arange(len(peaks)), grid[peaks]
+        width = np.maximum(grid[peaks + 1] - y, y - grid[peaks - 1])
+        for _ in range(6):
+            trials = y[:, None] + width[:, None] * np.linspace(-1, 1, 21)
+            y, width = trials[rows, self.pressure(trials).argmax(axis=1)], width / 10
+        y = np.append(start, y[y > start])
+        return y, self.pressure(y)
+
+    def tolerated(self, plr: float) -> float:
+        """y*, the largest y that loses at most `plr`; 0 if there is none."""
+        if self.loss(0.0) >= plr:
+            return 0.0
+        low, high = 1e-290, 20 * self._curve.grid[-1]
+        for _ in range(10):
+            trials = np.geomspace(low, high, 65)
+            within = min(max(int(np.count_nonzero(self.loss(trials) <= plr)), 1), 64)
+            low, high = trials[within - 1], trials[within]
+        return float(low)
+
+    def threshold(self, at_plr: float | None = None) -> float:
+        """G• = inf of y / Γ′(p(y)), over all y or over those that lose `at_plr` and more."""
+        start = 0.0 if at_plr is None else self.tolerated(at_plr)
+        if start == 0 and (at_plr or self._curve.floor or 1 in self.distribution):
+            return 0.0
+        return float(1 / self.peaks(start)[1].max())
+
+    def plr(self, load: Floats) -> Floats:
+        stuck = load > self.threshold()
+        y = np.zeros(load.shape)
+        y[stuck] = self._last_crossing(1 / load[stuck])
+        return node_polynomial(self.distribution, self._curve(y), delta=self._delta)
+
+    def loads_around_peak(self, count: int) -> Floats:
+        return np.geomspace(1e-3, 60, count) * self._curve.scale / (self._delta or 1)
+
+    def _last_crossing(self, level: Floats) -> Floats:
+        # With the peaks among the knots, the pressure has no maximum between two knots.
+        knots = np.unique(np.concatenate([self._curve.grid, self.peaks()[0][1:], [1e-30]]))
+        highest_beyond = np.maximum.accumulate(self.pressure(knots)[::-1])
+        last = np.maximum(len(knots) - 1 - np.searchsorted(highest_beyond, level), 0)
+        low, high = knots[last], np.append(knots, 30 * knots[-1])[last + 1]
+        for _ in range(60):
+            middle = np.sqrt(low * high)
+            reached = self.pressure(middle) >= level
+            low, high = np.where(reached, middle, low), np.where(reached, high, middle)
+        return low
 
 
-def pressure_peaks(distribution: DegreeDistribution, delta: float | None) -> tuple[Floats, Floats]:
-    """The place and height of each local maximum of the pressure, and of y = 0."""
-    on_grid = _pressure(distribution, GRID, delta)
-    peaks = 1 + np.flatnonzero((on_grid[1:-1] > on_grid[:-2]) & (on_grid[1:-1] >= on_grid[2:]))
-    rows = np.arange(len(peaks))
-    y, width = GRID[peaks], GRID[peaks + 1] - GRID[peaks]
-    for _ in range(6):
-        trials = y[:, None] + width[:, None] * np.linspace(-1, 1, 21)
-        y, width = trials[rows, _pressure(distribution, trials, delta).argmax(axis=1)], width / 10
-    y = np.append(0.0, y)
-    return y, _pressure(distribution, y, delta)
-
-
-def exact_threshold(distribution: DegreeDistribution, delta: float | None) -> float:
-    """G• = inf over p of −ln(1 − p) / (δ λ γ(p))."""
-    return 0.0 if 1 in distribution else float(1 / pressure_peaks(distribution, delta)[1].max())
-
-
-def and_or_plr(distribution: DistributionLike, load: ArrayLike, *, delta: float | None) -> Floats:
+def and_or_plr(
+    distribution: DistributionLike,
+    load: ArrayLike,
+    *,
+    delta: float | None,
+    channel: Any = "collision",
+) -> Floats:
     """The loss rate that the and-or tree predicts in the limit: Γ at the largest fixed point.
 
     It is as accurate beside the threshold as anywhere else. At the threshold it is the limit from
-    below, e^(−δ).
+    below, e^(−δ). `channel` is that of `threshold`.
 
     >>> and_or_plr("x^2", [0.704, 0.705], delta=3).round(3).tolist()
     [0.05, 0.773]
     """
-    distribution = DegreeDistribution(distribution)
-    load = checks.load_array(load)
-    stuck = load > exact_threshold(distribution, delta)
-    y = np.zeros(load.shape)
-    y[stuck] = _last_crossing(distribution, 1 / load[stuck], delta)
-    return node_polynomial(distribution, -np.expm1(-y), delta=delta)
-
-
-def _last_crossing(distribution: DegreeDistribution, level: Floats, delta: float | None) -> Floats:
-    # With the peaks among the knots, the pressure has no maximum between two knots.
-    knots = np.unique(np.concatenate([GRID, pressure_peaks(distribution, delta)[0][1:], [1e-30]]))
-    highest_beyond = np.maximum.accumulate(_pressure(distribution, knots, delta)[::-1])
-    last = np.maximum(len(knots) - 1 - np.searchsorted(highest_beyond, level), 0)
-    low, high = knots[last], np.append(knots, 1e3)[last + 1]
-    for _ in range(60):
-        middle = np.sqrt(low * high)
-        reached = _pressure(distribution, middle, delta) >= level
-        low, high = np.where(reached, middle, low), np.where(reached, high, middle)
-    return low
+    tree = FixedPoints(DegreeDistribution(distribution), delta, slot_curve_of(channel, delta))
+    return tree.plr(checks.load_array(load))
 
 
 def stability_bounds(distribution: DegreeDistribution, delta: float | None) -> tuple[float, float]:

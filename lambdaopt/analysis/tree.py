@@ -3,11 +3,12 @@
 Throughout the analysis, ``delta=None`` stands for a single station that hears everyone.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from lambdaopt.analysis.slot_curves import slot_curve_of
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.coverage import checked_delta
@@ -24,6 +25,12 @@ def rates(delta: float | None) -> tuple[float, float]:
     return (1.0, 0.0) if delta is None else (checked_delta(delta),) * 2
 
 
+def node_terms(p: Floats, degrees: NDArray[np.int64], delta: float | None) -> Floats:
+    """Γ(p) of each pure degree, on the last axis."""
+    powers = p[..., None] ** degrees
+    return powers if delta is None else np.exp(-checked_delta(delta) * (1 - powers))
+
+
 def node_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: float | None) -> Floats:
     """Γ(x) = Σ Λ_s exp(−δ(1 − x^s)), the generating function of a user's degree.
 
@@ -33,8 +40,7 @@ def node_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: floa
     0.0498
     """
     distribution = DegreeDistribution(distribution)
-    powers = checks.array_between("x", x, 0, 1)[..., None] ** distribution.degrees
-    terms = powers if delta is None else np.exp(-checked_delta(delta) * (1 - powers))
+    terms = node_terms(checks.array_between("x", x, 0, 1), distribution.degrees, delta)
     return np.minimum(terms @ distribution.weights, 1.0)
 
 
@@ -65,11 +71,19 @@ def users_per_check(distribution: DistributionLike, load: ArrayLike, delta: floa
 
 
 def and_or_step(
-    distribution: DistributionLike, q: ArrayLike, *, load: ArrayLike, delta: float | None
+    distribution: DistributionLike,
+    q: ArrayLike,
+    *,
+    load: ArrayLike,
+    delta: float | None,
+    channel: Any = "collision",
 ) -> Floats:
-    """f(q) = γ(1 − χ(1 − q)). A load is below the threshold when f(q) < q on all of (0, 1]."""
+    """f(q) = γ(1 − χ(1 − q)). A load is below the threshold when f(q) < q on all of (0, 1].
+
+    With another `channel`, its slot curve p(G δ λ q) takes the place of 1 − χ(1 − q).
+    """
     exponent = users_per_check(distribution, load, delta) * checks.array_between("q", q, 0, 1)
-    return edge_polynomial(distribution, -np.expm1(-exponent), delta=delta)
+    return edge_polynomial(distribution, slot_curve_of(channel, delta)(exponent), delta=delta)
 
 
 class AndOrIterates(NamedTuple):
@@ -81,7 +95,12 @@ class AndOrIterates(NamedTuple):
 
 
 def and_or_iterates(
-    distribution: DistributionLike, load: ArrayLike, *, delta: float | None, steps: int
+    distribution: DistributionLike,
+    load: ArrayLike,
+    *,
+    delta: float | None,
+    steps: int,
+    channel: Any = "collision",
 ) -> AndOrIterates:
     """p_0 = q_0 = 1; q_i = γ(p_(i−1)); p_i = 1 − χ(1 − q_i); and Γ(p_i), for i up to `steps`.
 
@@ -89,12 +108,12 @@ def and_or_iterates(
     [1.0, 0.95, 0.881, 0.741]
     """
     distribution = DegreeDistribution(distribution)
-    users = users_per_check(distribution, load, delta)
+    users, curve = users_per_check(distribution, load, delta), slot_curve_of(channel, delta)
     steps = checks.whole("steps", steps, 0, min(10**6, _MAX_ITERATES // max(users.size, 1)))
     p, q = np.ones((2, steps + 1, *users.shape))
     for step in range(1, steps + 1):
         q[step] = edge_polynomial(distribution, p[step - 1], delta=delta)
-        p[step] = -np.expm1(-users * q[step])
+        p[step] = curve(users * q[step])
         if np.array_equal(p[step], p[step - 1]):
             p[step:], q[step:] = p[step], q[step]
             break

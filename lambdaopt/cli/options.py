@@ -33,6 +33,7 @@ Decoder = Annotated[str, option("NAME", f"One of {', '.join(DECODERS)}.")]
 GridPoints = Annotated[int | None, option("J", "Use the paper's grid test on J points.")]
 Targets = Annotated[str, option("LIST", "Loss rates at which to find the largest load.")]
 TARGETS = "0.01,0.02,0.1"
+AtPlr = Annotated[float | None, option("P", "Take the threshold at this predicted loss rate.")]
 
 
 def described(*options: Described) -> Any:
@@ -70,14 +71,25 @@ class Coverage(described(*Scattered.options, *SingleStation.options)):  # type: 
 
 
 @dataclasses.dataclass
-class Setting(described(*_CHANNEL, TRAFFIC_OPTION), Coverage):  # type: ignore[misc]
+class Reception(described(*_CHANNEL), Coverage):  # type: ignore[misc]
+    """A coverage and a channel, which is all that a threshold depends on."""
+
+    def _channel(self) -> Channel:
+        return checked_channel(**vars(self))
+
+    def analysed(self) -> dict[str, Any]:
+        return self.coverage() | {"channel": self._channel()}
+
+
+Traffic = described(TRAFFIC_OPTION)
+
+
+@dataclasses.dataclass
+class Setting(Traffic, Reception):  # type: ignore[misc, valid-type]
     """A network to simulate."""
 
     slots: Slots = DEFAULT_SLOTS
     boundary: Annotated[str, option("NAME", "square or torus.")] = "square"
-
-    def _channel(self) -> Channel:
-        return checked_channel(**vars(self))
 
     def network(self) -> lo.Network:
         channel = self._channel()
@@ -133,7 +145,7 @@ class Running:
     max_time: Annotated[
         float | None, option("SECONDS", "Time cap; inf for none.", "60; none with --frames")
     ] = None
-    seed: Annotated[int, option("N", "The same seed gives the same result.")] = 0
+    seed: Annotated[int | None, option("N", "The same seed gives the same result.", 0)] = None
     workers: Annotated[int | None, option("N", "Threads.", "all usable cores")] = None
     scheduler: Annotated[
         str | None, option("ADDRESS", "Run on a Dask cluster, such as tcp://host:8786.")
@@ -141,4 +153,4 @@ class Running:
     store: Annotated[Path | None, option("FILE", "Keep batches here, to resume or extend.")] = None
 
     def arguments(self) -> dict[str, Any]:
-        return vars(self) | {"progress": sys.stderr.isatty()}
+        return vars(self) | {"seed": self.seed or 0, "progress": sys.stderr.isatty()}

@@ -16,6 +16,8 @@ _FINEST_STEP = 1e-5
 class GridSearch:
     """Scores a whole coarse lattice, then ever finer ones around the best point. No randomness."""
 
+    ignores = ("seed",)
+
     def maximize(
         self,
         objective: Objective,

@@ -7,12 +7,13 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import RunError
+from lambdaopt.optimizers.branching import Branching, branch_and_bound
+from lambdaopt.optimizers.minimax import Minimax
 from lambdaopt.optimizers.protocol import Objective, Solution
 from lambdaopt.optimizers.space import SearchSpace
 
 _GAP = 2e-8
 _PROMISED_GAP = 1e-6
-_DUST = 1e-8
 _ROUNDS = 30
 
 
@@ -30,6 +31,8 @@ class Linear(Protocol):
 class LinearProgramme:
     """Solves on a finite set of rows, and adds the violated ones until the bound is met."""
 
+    ignores = ("budget", "seed")
+
     def maximize(
         self,
         objective: Objective,
@@ -39,17 +42,17 @@ class LinearProgramme:
         budget: int,
         seed: int,
     ) -> Solution:
+        if isinstance(objective, Branching):
+            return branch_and_bound(objective, space)
         if not isinstance(objective, Linear):
             raise ValueError(
                 "method lp needs the exact threshold estimate, so it takes neither --grid-points "
                 "nor a simulation; use --method random, nevergrad or grid"
             )
-        rows = objective.first_rows()
+        rows, solver = objective.first_rows(), Minimax(space)
         for _ in range(_ROUNDS):
-            weights, duals = _solve(rows, space)
-            # Any mixture of rows is at most their maximum, so this bound holds whatever the
-            # solver's accuracy. The factor covers the rounding in the sums.
-            bound = (1 + 1e-12) / _least_cost(duals @ rows, space)
+            weights, level, _ = solver.solve(rows, rows[:, 0].max())
+            bound = 1 / level
             cuts = objective.tightest_rows(weights)
             gap = bound * (cuts @ weights).max() - 1
             if gap <= _GAP:
@@ -58,40 +61,3 @@ class LinearProgramme:
         if gap > _PROMISED_GAP:
             raise RunError(f"the linear programme stalled {gap:.1e} from its bound")
         return Solution(weights, bound)
-
-
-def _solve(rows: Floats, space: SearchSpace) -> tuple[Floats, Floats]:
-    """The weights that minimise the largest row, and the dual weights of the rows."""
-    import cvxpy
-
-    weights, level = cvxpy.Variable(len(space.degrees), nonneg=True), cvxpy.Variable()
-    # The solver's tolerances are absolute, so bring the level near 1.
-    below = (rows / rows[:, 0].max()) @ weights <= level
-    constraints = [below, cvxpy.sum(weights) == 1]
-    if space.max_mean_degree is not None:
-        constraints.append(np.array(space.degrees) @ weights <= space.max_mean_degree)
-    problem = cvxpy.Problem(cvxpy.Minimize(level), constraints)
-    try:
-        # HiGHS returns a vertex, and so few degrees.
-        problem.solve(
-            solver=cvxpy.HIGHS,
-            primal_feasibility_tolerance=1e-9,
-            dual_feasibility_tolerance=1e-9,
-            small_matrix_value=1e-12,
-        )
-    except cvxpy.SolverError as error:
-        raise RunError(f"the linear programme failed: {error}") from error
-    if problem.status != cvxpy.OPTIMAL:
-        raise RunError(f"the linear programme ended as {problem.status}")
-    kept = np.where(weights.value > _DUST, weights.value, 0.0)
-    duals = np.maximum(below.dual_value, 0.0)
-    return kept / kept.sum(), duals / duals.sum()
-
-
-def _least_cost(costs: Floats, space: SearchSpace) -> float:
-    """The minimum of costs · weights over the space, whose vertices mix at most two degrees."""
-    degrees, cap = np.array(space.degrees), space.max_mean_degree or np.inf
-    low, high = degrees <= cap, degrees > cap
-    share = (cap - degrees[low, None]) / (degrees[high] - degrees[low, None])
-    mixed = (1 - share) * costs[low, None] + share * costs[high]
-    return float(mixed.min(initial=costs[low].min()))

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from lambdaopt.analysis.fixed_points import and_or_plr
+from lambdaopt.analysis.tree import and_or_iterates
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import column, plain
 from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import channel_in
 from lambdaopt.plots.style import axes_or_new, finish, literal, next_style, polynomial
 from lambdaopt.results.curve import Curve
 from lambdaopt.results.design import Design
@@ -24,6 +26,7 @@ Scale: TypeAlias = Callable[[Floats, Floats], Floats]
 
 _LOAD = "Load G (users per station per slot)"
 _UNCOVERED = "uncovered share"
+_MOST_STEPS = 5000
 
 
 class _Series(NamedTuple):
@@ -32,6 +35,7 @@ class _Series(NamedTuple):
     distribution: DegreeDistribution
     network: Mapping[str, Any]
     decoder: str
+    max_rounds: int | None
 
 
 def plot_plr(
@@ -114,7 +118,8 @@ def _series(result: Curves, label: str | None) -> list[_Series]:
         own = polynomial(curve.distribution) + (f" ({name})" if name else "")
         words = own if label is None else label if len(named) == 1 else f"{label}: {own}"
         network = plain(setting.network)
-        found.append(_Series(words, curve.points, curve.distribution, network, setting.decoder))
+        decoding = setting.decoder, getattr(setting, "max_rounds", None)
+        found.append(_Series(words, curve.points, curve.distribution, network, *decoding))
     return found
 
 
@@ -144,11 +149,18 @@ def _estimate(series: _Series, load: Floats) -> tuple[Floats, Floats] | None:
     modelled = series.decoder == "spatio-temporal" or (
         series.decoder == "temporal" and network["single_station"]
     )
-    if not modelled or network["channel"] != "collision":
+    channel = channel_in(network)
+    if not modelled or channel.without_slot_curve(network["single_station"]):
         return None
     spread = 0.0 if load[0] < load[-1] else 0.1 * load[0]
     fine = np.linspace(load[0] - spread, load[-1] + spread, 400)
-    return fine, and_or_plr(series.distribution, fine, delta=network["delta"])
+    setting: dict[str, Any] = {"delta": network["delta"], "channel": channel}
+    if series.max_rounds is None or series.max_rounds > _MOST_STEPS:
+        return fine, and_or_plr(series.distribution, fine, **setting)
+    # A round of the decoder is a step of the tree.
+    return fine, and_or_iterates(series.distribution, fine, steps=series.max_rounds, **setting).plr[
+        -1
+    ]
 
 
 def _draw_estimate(ax: "Axes", load: Floats, values: Floats, style: dict[str, Any]) -> None:

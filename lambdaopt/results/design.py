@@ -6,6 +6,7 @@ from lambdaopt.common import text
 from lambdaopt.common.records import Result, cells, result
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results.curve import Columns, Peak, describe_peak, describe_setting
+from lambdaopt.results.receiver import Basis
 from lambdaopt.results.simulation import RunRecord
 from lambdaopt.simulation.estimates import Point
 
@@ -39,7 +40,10 @@ class Baseline(Measured):
 
 @result
 class Design(Measured, RunRecord, Result):
-    """The distribution to deploy. `improved` is False if it is simply the best baseline."""
+    """The distribution to deploy. `improved` is False if it is simply the best baseline.
+
+    `estimate` holds the channel and the loss rate that the analytic optimum was found for.
+    """
 
     target_plr: float | None
     improved: bool
@@ -50,6 +54,7 @@ class Design(Measured, RunRecord, Result):
     evaluated: int
     degrees: tuple[int, ...]
     max_mean_degree: float | None
+    estimate: Basis | None = None
 
     def _rows(self) -> list[dict[str, Any]]:
         shared = Measured.__dataclass_fields__.keys()
@@ -94,6 +99,8 @@ class Design(Measured, RunRecord, Result):
             for each in self.baselines
             if each.name == "analytic optimum"
         ]
+        if notes and self.estimate:
+            notes += self.estimate.sentences("It", self.network)
         if self.baselines and not self.improved:
             name = next(b.name for b in self.baselines if b.distribution == self.distribution)
             notes.append(f"Nothing found beats {name} beyond noise, so that is the recommendation.")

@@ -5,10 +5,12 @@ from typing import Any
 
 from lambdaopt.common import text
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.records import Result, cells, column, result
+from lambdaopt.common.records import cells, column, result
 from lambdaopt.model.coverage import describe_delta
 from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.traffic import DEFAULT_TRAFFIC, TRAFFIC
 from lambdaopt.results.curve import Columns
+from lambdaopt.results.receiver import Analysed
 
 _FIGURES = {
     "threshold": "Threshold",
@@ -44,13 +46,14 @@ class PredictedPoint:
 
 
 @result
-class Prediction(Columns, Result):
+class Prediction(Columns, Analysed):
     """`kinds` labels each key that has a value as exact, an approximation or a bound."""
 
     distribution: DegreeDistribution
     delta: float | None
     stations: int
     slots: int
+    traffic: str = DEFAULT_TRAFFIC
     decoder: str
     steps: int | None
     threshold: float | None = None
@@ -73,11 +76,12 @@ class Prediction(Columns, Result):
         return [cells(point) for point in self.points]
 
     def __str__(self) -> str:
-        setting = (
-            f"{self.distribution:.6g} with {self.decoder} decoding; {describe_delta(self.delta)}."
-        )
+        parts = describe_delta(self.delta), str(self._receiver), TRAFFIC[self.traffic].words
+        where = ", ".join(filter(None, parts))
+        setting = f"{self.distribution:.6g} with {self.decoder} decoding; {where}."
         if not self.kinds:
-            return text.paragraph(f"{setting} The formulas here need the distribution x (aloha).")
+            needed = "the distribution x (aloha)" if self._receiver.plain else "plain collisions"
+            return text.paragraph(f"{setting} The formulas here need {needed}.")
         keys = [key for key in TITLES if key in self.kinds]
         # The finite network's columns would not fit beside the others.
         tables = [self._table([k for k in keys if k.startswith("finite") == f]) for f in (0, 1)]
@@ -87,6 +91,11 @@ class Prediction(Columns, Result):
             else f"{_FIGURES[key]}: {getattr(self, key):.6g} ({self.kinds[key]})."
             for key, meaning in self.meanings.items()
         ]
+        if self.threshold == 0 and not self._receiver.plain:
+            legend.append(
+                "Some users are lost at any load, so the threshold is 0; `lambdaopt threshold "
+                "--at-plr P` gives it at a loss rate."
+            )
         return text.blocks(text.paragraph(setting), *tables, "\n".join(map(text.paragraph, legend)))
 
     def _table(self, keys: list[str]) -> str:

@@ -4,8 +4,12 @@ from typing import Any
 
 from lambdaopt.common import text
 from lambdaopt.common.records import Result, result
+from lambdaopt.model.channels.collision import Collision
+from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.network import Network
+from lambdaopt.model.traffic import DEFAULT_TRAFFIC
 from lambdaopt.results.curve import Curve, describe_setting
+from lambdaopt.results.receiver import Basis
 from lambdaopt.results.threshold import Optimum
 
 
@@ -51,6 +55,7 @@ class Candidate(Simulation):
 
     `verdict` compares the peak throughput that the and-or tree predicts with the simulated one. It
     is close (within 3%), optimistic, pessimistic, or unclear if the gap is within the noise.
+    `names` says which of the optimum, crdsa and irsa it is, in the result of `verify_optimum`.
     """
 
     threshold: float
@@ -60,11 +65,14 @@ class Candidate(Simulation):
     simulated_plr_at_threshold_high: float | None
     predicted_peak_throughput: float
     verdict: str
+    names: tuple[str, ...] = ()
 
-    def _summary(self) -> str:
-        lines = [f"Threshold estimate: {self.threshold:.6g}"]
+    def _summary(self, at_plr: float | None) -> str:
+        names = f" ({', '.join(self.names)})" * bool(self.names)
+        at = f" at PLR {at_plr:g}" if at_plr else ""
+        lines = [f"{self.distribution:.6g}{names}", f"Threshold estimate{at}: {self.threshold:.6g}"]
         if self.simulated_plr_at_threshold is None:
-            lines[0] += ", because degree 1 has weight"
+            lines[1] += f", because {'every load loses more' if at else 'degree 1 has weight'}"
         else:
             low, high = self.simulated_plr_at_threshold_low, self.simulated_plr_at_threshold_high
             lines.append(
@@ -82,14 +90,30 @@ class Candidate(Simulation):
 
 @result
 class Verification(RunRecord, Result):
-    """`candidates` come best first. `inseparable` lists pairs of their indices within noise."""
+    """`candidates` come best first. `inseparable` lists pairs of their indices within noise.
+
+    `estimate` holds the channel and the loss rate of the candidates' thresholds.
+    """
 
     candidates: tuple[Candidate, ...]
     ranked_by: str
     inseparable: tuple[tuple[int, int], ...]
+    estimate: Basis = Basis(Collision())
 
     def _rows(self) -> list[dict[str, Any]]:
         return [row for candidate in self.candidates for row in candidate._rows()]
+
+    def _assumptions(self) -> list[str]:
+        """Where the tree is not what was simulated."""
+        reach, alone = reach_of(self.decoder), self.network.single_station
+        differs = {
+            "spatio-temporal decoding": not reach.across_slots
+            or not (reach.across_stations or alone),
+            "no cap on rounds": getattr(self, "max_rounds", None) is not None,
+            "endless frames, in which Poisson traffic is as even as fixed": self.network.traffic
+            != DEFAULT_TRAFFIC,
+        }
+        return [words for words, unlike in differs.items() if unlike]
 
     def __str__(self) -> str:
         notes = [f"Ranked by {self.ranked_by}."] if len(self.candidates) > 1 else []
@@ -98,14 +122,15 @@ class Verification(RunRecord, Result):
             notes.append(
                 f"The estimate takes the mean hearing, {self.network.delta:.3g}, as delta."
             )
-        if self.decoder != "spatio-temporal" or not self.network.receiver.plain:
-            notes.append("The estimate assumes spatio-temporal decoding on the collision channel.")
+        notes += self.estimate.sentences("The estimate", self.network)
+        if assumed := self._assumptions():
+            notes.append(f"The estimate assumes {' and '.join(assumed)}.")
         frames = [candidate.frames for candidate in self.candidates]
         span = " to ".join(f"{count:,}" for count in sorted({min(frames), max(frames)}))
         return text.blocks(
             describe_setting(self.network.to_dict(), self.decoder),
             *(
-                f"{place}. {candidate.distribution:.6g}\n{candidate._summary()}"
+                f"{place}. {candidate._summary(self.estimate.at_plr)}"
                 for place, candidate in enumerate(self.candidates, start=1)
             ),
             text.paragraph(" ".join(notes)),
@@ -118,6 +143,4 @@ class VerifiedOptimum(Verification, Optimum):
     """The keys of `Optimum` and of `Verification` together; `seed` is the simulation's."""
 
     def __str__(self) -> str:
-        return text.blocks(
-            text.table(self._lines()), self.notes[0].split(";")[0] + ".", super().__str__()
-        )
+        return text.blocks(self._table(), self.notes[0].split(";")[0] + ".", super().__str__())

@@ -6,20 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lambdaopt.analysis import bounds, noncooperative
-from lambdaopt.analysis.fixed_points import and_or_plr, exact_threshold
+from lambdaopt.analysis.fixed_points import FixedPoints
 from lambdaopt.analysis.tree import and_or_iterates
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.coverage import (
-    DEFAULT_SLOTS,
-    DEFAULT_STATIONS,
-    radius_of,
-    resolve_delta,
-)
+from lambdaopt.model.coverage import DEFAULT_SLOTS, radius_of
 from lambdaopt.model.decoders import DEFAULT_DECODER, reach_of
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.model.traffic import DEFAULT_TRAFFIC, traffic_of
 from lambdaopt.results.prediction import TITLES, PredictedPoint, Prediction
 from lambdaopt.tasks import sweep
+from lambdaopt.tasks.analysed import Subject, note_idle, note_idle_network, subject_of
 
 _ALOHA = DegreeDistribution("aloha")
 
@@ -36,42 +33,55 @@ def predict(
     delta: float | None = None,
     radius: float | None = None,
     single_station: bool = False,
-    stations: int = DEFAULT_STATIONS,
-    slots: int = DEFAULT_SLOTS,
+    stations: int | None = None,
+    slots: int | None = None,
+    channel: Any = "collision",
+    traffic: str = DEFAULT_TRAFFIC,
     loads: sweep.Loads = None,
     users: sweep.UserCounts = None,
     decoder: str = DEFAULT_DECODER,
     steps: int | None = None,
 ) -> Prediction:
-    """What theory says of the loss rate and throughput on the collision channel.
+    """What theory says of the loss rate and throughput.
 
-    `stations` and `slots` serve a radius, user counts and the finite-network formula. `steps`
-    stops the and-or iteration early, as the paper does at τ m; the default is its limit.
+    `channel` is that of `threshold`. `stations` and `slots`, 40 each by default, serve a radius,
+    user counts and the finite-network formula. `steps` stops the and-or iteration early, as the
+    paper does at τ m; the default is its limit.
 
     >>> predict("x^2", delta=9, loads=[0.3, 0.36]).plr.round(3).tolist()
     [0.0, 0.966]
     """
     distribution, reach = DegreeDistribution(distribution), reach_of(decoder)
-    delta = resolve_delta(delta, radius, single_station, stations)
-    stations, slots = 1 if delta is None else int(stations), checks.whole("slots", slots)
+    subject = subject_of(delta, radius, single_station, stations, channel)
+    delta, plain, fixed = subject.delta, subject.receiver.plain, not traffic_of(traffic).spread
+    frame = checks.whole("slots", DEFAULT_SLOTS if slots is None else slots)
     iterated = reach.across_slots and (delta is None or reach.across_stations)
     if steps is not None and not iterated:
         raise ValueError("--steps belongs to the and-or tree, which this decoder has none of")
-    asked = sweep.checked_loads(loads, users, stations * slots)
-    load = np.array(asked or sweep.even_loads(_top(distribution, delta, iterated)))
+    tree = FixedPoints(distribution, delta, subject.curve)
+    asked = sweep.checked_loads(loads, users, subject.stations * frame)
+    load = np.array(asked or sweep.even_loads(_top(tree, subject, iterated)))
 
-    found: dict[str, _Formula] = {}
-    if iterated:
-        found |= _tree(distribution, load, delta, steps)
-    if reach.across_slots and delta is not None:
+    found = _tree(tree, load, subject, steps) if iterated else {}
+    alone = not reach.across_slots and distribution == _ALOHA
+    if delta is None:
+        # A receiver without rounds may need to cancel within the slot.
+        if alone and (reach.across_stations or subject.receiver.has_rounds):
+            found["plr"] = _Formula("exact", "for endless frames", subject.curve(load))
+    elif plain and reach.across_slots:
         found |= _temporal(distribution, load, delta)
-    elif not reach.across_slots and distribution == _ALOHA:
-        if delta is None:
-            found["plr"] = _Formula("exact", "for endless frames", -np.expm1(-load))
-        elif reach.across_stations:
-            found |= _spatial(load, delta)
-        else:
-            found |= _noncooperative(load, delta) | _finite(load, delta, stations, slots)
+    elif plain and alone and reach.across_stations:
+        found |= _spatial(load, delta)
+    elif plain and alone:
+        found |= _noncooperative(load, delta)
+        found |= _finite(load, delta, subject.stations, frame) if fixed else {}
+
+    sized = users is not None or "finite_plr" in found
+    note_idle_network(subject, stations is not None and not (radius or (sized and delta)))
+    if slots is not None and not sized:
+        note_idle("slots", "the formulas for this setting are for endless frames")
+    if not fixed and "finite_plr" not in found:
+        note_idle("traffic", "in endless frames, Poisson traffic is as even as fixed")
 
     curves = {
         key: np.broadcast_to(f.values, load.shape) for key, f in found.items() if key in TITLES
@@ -82,8 +92,10 @@ def predict(
     return Prediction(
         distribution=distribution,
         delta=delta,
-        stations=stations,
-        slots=slots,
+        stations=subject.stations,
+        slots=frame,
+        channel=subject.channel,
+        traffic=traffic,
         decoder=decoder,
         steps=steps,
         points=tuple(
@@ -96,28 +108,31 @@ def predict(
     )
 
 
-def _top(distribution: DegreeDistribution, delta: float | None, iterated: bool) -> float:
+def _top(tree: FixedPoints, subject: Subject, iterated: bool) -> float:
     """A load past the predicted peak."""
     if not iterated:
-        return (2.0 + math.log1p(delta or 0)) / (delta or 1)
-    load = np.geomspace(1e-3, 60, 500) / (delta or 1)
-    return 1.6 * float(load[(load * (1 - and_or_plr(distribution, load, delta=delta))).argmax()])
+        return (2.0 + math.log1p(subject.delta or 0)) * subject.curve.scale / (subject.delta or 1)
+    load = tree.loads_around_peak(500)
+    return 1.6 * float(load[(load * (1 - tree.plr(load))).argmax()])
 
 
 def _tree(
-    distribution: DegreeDistribution, load: Floats, delta: float | None, steps: int | None
+    tree: FixedPoints, load: Floats, subject: Subject, steps: int | None
 ) -> dict[str, _Formula]:
     kind, meaning = "approximation", "the and-or tree, a heuristic that errs both ways"
-    if delta is None:
+    if subject.delta is None:
         kind, meaning = "exact", "density evolution, for endless frames"
     if steps is None:
-        plr = and_or_plr(distribution, load, delta=delta)
+        plr = tree.plr(load)
     else:
-        plr = and_or_iterates(distribution, load, delta=delta, steps=steps).plr[-1]
+        setting: dict[str, Any] = {"delta": subject.delta, "channel": subject.channel}
+        plr = and_or_iterates(tree.distribution, load, steps=steps, **setting).plr[-1]
         meaning += f", after {steps} steps"
     name = "the largest load at which the and-or tree collects every covered user"
-    threshold = _Formula(kind, name, exact_threshold(distribution, delta))
-    return {"plr": _Formula(kind, meaning, plr), "threshold": threshold}
+    return {
+        "plr": _Formula(kind, meaning, plr),
+        "threshold": _Formula(kind, name, tree.threshold()),
+    }
 
 
 def _floor(delta: float) -> _Formula:

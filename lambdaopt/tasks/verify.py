@@ -1,11 +1,13 @@
 """Candidates side by side: the and-or estimate against the simulated network."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
 
-from lambdaopt.analysis.fixed_points import and_or_plr, exact_threshold
+from lambdaopt.analysis.fixed_points import FixedPoints
+from lambdaopt.analysis.slot_curves import SlotCurve, slot_curve_of
 from lambdaopt.common import checks
 from lambdaopt.model.coverage import describe_delta
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
@@ -22,6 +24,7 @@ from lambdaopt.running.runner import Run, open_runner, overall_stop
 from lambdaopt.simulation.estimates import Point
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import sweep
+from lambdaopt.tasks.analysed import basis_of
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 from lambdaopt.tasks.ranking import rank
 from lambdaopt.tasks.simulate import checked_network, curve_run, record_fields
@@ -41,29 +44,53 @@ def verify(
 
     They are ranked by the load at the first target that any of them meets, or else by the peak
     throughput. `precision` applies to each loss rate, or to a tenth of the lowest target where
-    the loss rate is below that. See `RunOptions`.
+    the loss rate is below that. Where the channel makes every threshold 0, the estimate is the
+    threshold at the first target that it can meet. See `RunOptions`.
 
     >>> checked = verify(["irsa", "crdsa"], Network(delta=9), target_plr=0.1, frames=500)
     >>> print(checked.candidates[0].distribution, checked.candidates[0].verdict)
     x^2 pessimistic
     """
     checked_network(network)
+    return _verify(_distinct(candidates), network, target_plr, options, at_plr=None)
+
+
+def _verify(
+    distributions: list[DegreeDistribution],
+    network: Network,
+    target_plr: float | Iterable[float],
+    options: RunOptions,
+    at_plr: float | None,
+) -> Verification:
     settings, targets = settings_of(options), sweep.checked_targets(target_plr)
-    distributions = _distinct(candidates)
+
+    def within_reach(curve: SlotCurve, plr: float) -> bool:
+        return any(FixedPoints(d, network.delta, curve).loss(0.0) < plr for d in distributions)
+
+    basis = basis_of(network, targets, within_reach, at_plr)
+    curve = slot_curve_of(basis.channel, network.delta)
+    trees = {each: FixedPoints(each, network.delta, curve) for each in distributions}
+    thresholds = {each: tree.threshold(basis.at_plr) for each, tree in trees.items()}
     pilots = [pilot_job(network, each, settings.decoder) for each in distributions]
     with open_runner(settings) as runner:
         top = max(users_past_peak(runner, pilot, targets) for pilot in pilots)
         users, runs = sweep.even_users(top, network.checks), []
         for distribution in distributions:
-            watched = [*users, *_users_at_threshold(distribution, network)]
+            watched = [*users, *_users_at(thresholds[distribution], network)]
             job = Job(network, distribution, settings.decoder, 1, max(watched), settings.seed)
             runs.append(curve_run(runner, job, settings, watched, targets, min(targets) / 10))
         runner.run(runs, settings.max_time, show=True)
-    ranked, measure, inseparable = rank([_candidate(r, settings, users, targets) for r in runs])
+    ranked, measure, inseparable = rank(
+        [
+            _candidate(run, trees[each], thresholds[each], settings, users, targets)
+            for each, run in zip(distributions, runs, strict=True)
+        ]
+    )
     return Verification(
         candidates=tuple(ranked),
         ranked_by=measure,
         inseparable=inseparable,
+        estimate=basis,
         **record_fields(network, settings, overall_stop(runs)),
     )
 
@@ -82,9 +109,16 @@ def verify_optimum(
             f"the optimum is for {describe_delta(optimum.delta)}, "
             f"but the network has {describe_delta(network.delta)}"
         )
-    others = (DegreeDistribution(name) for name in ("crdsa", "irsa"))
-    candidates = [optimum.distribution, *(d for d in others if d.max_degree <= network.slots)]
-    checked = verify(candidates, network, target_plr=target_plr, **options)
+    standards = [(name, DegreeDistribution(name)) for name in ("crdsa", "irsa")]
+    named = [("the optimum", optimum.distribution)]
+    named += [(name, each) for name, each in standards if each.max_degree <= network.slots]
+    distributions = _distinct([each for _, each in named])
+    checked = _verify(distributions, network, target_plr, options, optimum.at_plr)
+    candidates = tuple(
+        dataclasses.replace(c, names=tuple(name for name, d in named if d == c.distribution))
+        for c in checked.candidates
+    )
+    checked = dataclasses.replace(checked, candidates=candidates)
     return VerifiedOptimum(**(vars(optimum) | vars(checked)))
 
 
@@ -98,9 +132,8 @@ def _distinct(candidates: Any) -> list[DegreeDistribution]:
     )
 
 
-def _users_at_threshold(distribution: DegreeDistribution, network: Network) -> list[int]:
+def _users_at(threshold: float, network: Network) -> list[int]:
     """One count, or none if the threshold is 0."""
-    threshold = exact_threshold(distribution, network.delta)
     return [max(1, round(threshold * network.checks))] if threshold else []
 
 
@@ -112,12 +145,19 @@ def _verdict(predicted: float, peak: Point) -> str:
     return "pessimistic" if predicted < peak.load * (1 - peak.plr_high) else "unclear"
 
 
-def _candidate(run: Run, settings: Settings, users: list[int], targets: list[float]) -> Candidate:
+def _candidate(
+    run: Run,
+    tree: FixedPoints,
+    threshold: float,
+    settings: Settings,
+    users: list[int],
+    targets: list[float],
+) -> Candidate:
     distribution, network, estimates = run.job.distribution, run.job.network, run.estimates
-    threshold = exact_threshold(distribution, network.delta)
-    at = next(map(estimates.point, _users_at_threshold(distribution, network)), None)
-    loads = np.append(np.geomspace(1e-3, 60, 2000) / (network.delta or 1), threshold)
-    predicted = and_or_plr(distribution, loads, delta=network.delta)
+    at = next(map(estimates.point, _users_at(threshold, network)), None)
+    # The prediction can jump at the threshold, so rounding must not carry it past.
+    loads = np.append(tree.loads_around_peak(2000), threshold * (1 - 1e-12))
+    predicted = tree.plr(loads)
     predicted_peak = float(np.max(loads * (1 - predicted)))
 
     peak = estimates.point(1 + int(estimates.collected().argmax()))

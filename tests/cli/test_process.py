@@ -16,7 +16,7 @@ from tests.helpers import PROGRAM, ROOT, python, strict_json
 def test_light_commands_import_nothing_heavy(line):
     done = python(
         f"import sys; from lambdaopt.cli.main import run; assert run({line.split()}) == 0\n"
-        "heavy = {'cvxpy', 'nevergrad', 'matplotlib', 'numba', 'scipy', 'distributed'}\n"
+        "heavy = {'highspy', 'nevergrad', 'matplotlib', 'numba', 'scipy', 'distributed'}\n"
         "sys.exit(' '.join(heavy & set(sys.modules)) or None)"
     )
     assert (done.returncode, done.stderr) == (0, "")

@@ -50,3 +50,26 @@ def test_the_optimum_stands_beside_the_standards_that_fit():
     assert {each.distribution for each in checked.candidates} == expected
     with pytest.raises(ValueError, match="delta = 9"):
         lo.verify_optimum(best, PAPER)
+
+
+def test_the_optimum_and_the_standards_are_named():
+    checked = lo.verify_optimum(lo.optimize(delta=9), PAPER, frames=50)
+    assert {c.names for c in checked.candidates} == {("the optimum", "crdsa"), ("irsa",)}
+    assert "x^2 (the optimum, crdsa)" in str(checked)
+
+
+@pytest.mark.parametrize(
+    ("channel", "targets", "estimated", "at_plr", "words"),
+    [
+        (lo.Collision(multipacket=2), 0.1, lo.Collision(multipacket=2), None, "Threshold est"),
+        (lo.Collision(erasure=0.2), [0.01, 0.1], lo.Collision(erasure=0.2), 0.1, "at PLR 0.1."),
+        (lo.Collision(erasure=0.2), 0.01, lo.Collision(), None, "assumes the plain collision"),
+        (lo.Fading(), 0.1, lo.Collision(), None, "assumes the plain collision"),
+    ],
+)
+def test_the_estimate_says_what_it_is_of(channel, targets, estimated, at_plr, words):
+    network = lo.Network(stations=10, slots=10, delta=3, channel=channel)
+    checked = lo.verify("x^2", network, target_plr=targets, frames=20)
+    expected = lo.threshold("x^2", delta=3, channel=estimated, at_plr=at_plr)
+    assert checked.candidates[0].threshold == expected.threshold > 0
+    assert words in " ".join(str(checked).split())

@@ -8,15 +8,18 @@ from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.channels.fading import Fading
+from lambdaopt.model.channels.own import OwnReceiver
 from lambdaopt.model.cost import Shape, Sizes
 from lambdaopt.model.options import Option
 
 
-class Channel(Protocol):
-    name: ClassVar[str]
-    options: ClassVar[tuple[Option, ...]]
-    hears_all: ClassVar[bool]  # whether a user beyond every radius can still be decoded
+class Receiver(Protocol):
+    """What the analysis asks of a channel, or of a caller's own object."""
+
     has_rounds: ClassVar[bool]  # whether it decodes in rounds, which can be capped
+
+    @property
+    def name(self) -> str: ...
 
     @property
     def plain(self) -> bool:
@@ -28,8 +31,17 @@ class Channel(Protocol):
     def without_slot_curve(self, single_station: bool) -> str:
         """Why the slot curve does not hold here, or nothing if it does."""
 
+    def idle_in_analysis(self) -> str:
+        """An option that was set but is no part of the slot curve, or nothing."""
+
     def to_dict(self) -> dict[str, Any]:
         """Its parameters, for the JSON."""
+
+
+class Channel(Receiver, Protocol):
+    name: ClassVar[str]
+    options: ClassVar[tuple[Option, ...]]
+    hears_all: ClassVar[bool]  # whether a user beyond every radius can still be decoded
 
     def identity(self) -> dict[str, Any]:
         """Its part of a job's identity. A parameter that came later is left out at its default."""
@@ -42,6 +54,18 @@ class Channel(Protocol):
 
 
 CHANNELS: dict[str, type[Channel]] = {kind.name: kind for kind in (Collision, Fading)}
+
+
+def checked_receiver(channel: Any) -> Receiver:
+    """A channel, its name, or any object with `slot_curve`."""
+    if isinstance(channel, str) or type(channel) in CHANNELS.values():
+        return checked_channel(channel)
+    if isinstance(channel, type) or not callable(getattr(channel, "slot_curve", None)):
+        raise ValueError(
+            "the channel must be a Collision(), a Fading() or an object with a method "
+            f"slot_curve(y), not {checks.shown(channel)}"
+        )
+    return channel if isinstance(channel, OwnReceiver) else OwnReceiver(channel)
 
 
 def checked_channel(channel: Any, **given: Any) -> Channel:

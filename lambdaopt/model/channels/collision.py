@@ -66,6 +66,9 @@ class Collision:
     def without_slot_curve(self, single_station: bool) -> str:
         return ""
 
+    def idle_in_analysis(self) -> str:
+        return ""
+
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
 

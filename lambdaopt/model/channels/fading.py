@@ -110,6 +110,9 @@ class Fading:
         missing = " and ".join(option for option, met in needs.items() if not met)
         return missing and f"fading has a formula only with {missing}"
 
+    def idle_in_analysis(self) -> str:
+        return "path-loss" * (self.path_loss != Fading.path_loss)
+
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
 

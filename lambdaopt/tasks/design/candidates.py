@@ -8,20 +8,30 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
 from lambdaopt.optimizers.space import SearchSpace
-from lambdaopt.tasks.optimize import has_positive_threshold, optimize
+from lambdaopt.results.receiver import Basis
+from lambdaopt.tasks.optimize import has_positive_threshold, optimize, optimum_basis
 
 MOST_DEGREES = 4
 _LEAST_WEIGHT = 0.015
 
 
-def baselines(network: Network, space: SearchSpace) -> dict[str, DegreeDistribution]:
+def analytic_basis(network: Network, space: SearchSpace, target_plr: float | None) -> Basis:
+    return optimum_basis(network, space, [target_plr] if target_plr else [])
+
+
+def baselines(
+    network: Network, space: SearchSpace, target_plr: float | None
+) -> dict[str, DegreeDistribution]:
     """The standard distributions that the space allows, and its analytic optimum."""
     standard = {name: DegreeDistribution(name) for name in ("crdsa", "x^3", "irsa")}
     found = {name: each for name, each in standard.items() if each in space}
-    if has_positive_threshold(space):
+    basis = analytic_basis(network, space, target_plr)
+    if basis.at_plr or has_positive_threshold(space):
         found["analytic optimum"] = optimize(
             delta=network.delta,
             single_station=network.delta is None,
+            channel=basis.channel,
+            at_plr=basis.at_plr,
             degrees=space.degrees,
             max_mean_degree=space.max_mean_degree,
         ).distribution

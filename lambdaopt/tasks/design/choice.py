@@ -1,5 +1,6 @@
 """`design`: the checks of its input, and the choice of how candidates are judged."""
 
+import dataclasses
 from collections.abc import Iterable
 from typing import Unpack
 
@@ -10,6 +11,7 @@ from lambdaopt.optimizers.protocol import Optimizer
 from lambdaopt.optimizers.space import search_space
 from lambdaopt.results.design import Design
 from lambdaopt.running.options import RunOptions, settings_of
+from lambdaopt.tasks.design.candidates import analytic_basis
 from lambdaopt.tasks.design.request import DESIGN_PRECISION, Request
 from lambdaopt.tasks.design.search import simulated_design
 from lambdaopt.tasks.simulate import checked_network
@@ -58,4 +60,5 @@ def design(
         settings=settings,
         precision_named=options.get("precision") is not None,
     )
-    return simulated_design(request)
+    found = simulated_design(request)
+    return dataclasses.replace(found, estimate=analytic_basis(network, space, target))

@@ -37,7 +37,7 @@ def simulated_design(request: Request) -> Design:
     heaviest = space.weights({space.degrees[-1]: 1.0})
     pilot_job(network, deployable(space, heaviest), settings.decoder)
     goal.check_coverage(network)
-    known = baselines(network, space)
+    known = baselines(network, space, request.target_plr)
     starts = starting_points(space, known)
     first = deployable(space, starts[0])
 

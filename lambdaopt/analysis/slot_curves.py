@@ -1,0 +1,98 @@
+"""A receiver as the analysis sees it: p(y), and a grid of y on which it is resolved."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.channels import CHANNELS, Receiver, checked_receiver
+
+_HIGHEST_Y = 1e12
+_SATURATED = 1e-13
+_STEP = 0.02
+
+
+class SlotCurve:
+    """The chance that a check does not decode a replica among Poisson(y) others.
+
+    `floor` is p(0). `least` is the y that stands for the limit at 0. On `grid`, neither ln y nor
+    ln(1 − p) moves by much between neighbours. Past its end, p is 1.
+    """
+
+    def __init__(self, receiver: Receiver) -> None:
+        self._function: Callable[[ArrayLike], Floats] = receiver.slot_curve
+        self._top = 1.0
+        while (end := self._function([0, self._top])[1]) < 1 - _SATURATED:
+            if self._top > _HIGHEST_Y:
+                break
+            self._top *= 2
+        # A caller's curve checks its own values, and may go wrong after it first reaches 1.
+        self._function(np.linspace(0, 4 * self._top, 100))
+        self.least, self.grid = 1e-8, self._resolved()
+        if end < 1 - 1e-6:
+            raise ValueError(
+                f"{receiver.name}.slot_curve(y) is only {end:.6g} at y = {self._top:.2g}; it must "
+                "rise to 1, since no receiver decodes a share of endlessly many packets"
+            )
+        self.floor = float(self(0.0))
+
+    def __call__(self, y: ArrayLike) -> Floats:
+        y = np.asarray(y, dtype=float)
+        return np.where(y > self._top, 1.0, self._function(np.minimum(y, self._top)))
+
+    def log(self, y: Floats) -> Floats:
+        return np.log(np.maximum(self(y), 1e-300))
+
+    @functools.cached_property
+    def scale(self) -> float:
+        """How many times as many replicas as under plain collisions halve the chance to decode."""
+        halved = self.grid[np.argmax(self(self.grid) >= (1 + self.floor) / 2)]
+        return float(halved / math.log(2))
+
+    def _resolved(self) -> Floats:
+        grid = np.geomspace(1e-7, 2 * self._top, round(7 * math.log(2e7 * self._top)))
+        # Thirty halvings also pin down a jump.
+        for _ in range(30):
+            level = np.log(np.maximum(1 - self(grid), _SATURATED))
+            rising = (np.diff(np.log(grid)) > _STEP) & (np.diff(level) < -1e-4)
+            wide = np.flatnonzero(rising | (np.diff(level) < -_STEP))
+            if len(wide) == 0:
+                break
+            grid = np.insert(grid, wide + 1, (grid[wide] + grid[wide + 1]) / 2)
+        return grid
+
+
+class _Collisions(SlotCurve):
+    """p = 1 − e^(−y), with full precision at both ends."""
+
+    def __init__(self) -> None:
+        self.floor, self.least, self.scale = 0.0, 0.0, 1.0
+        # A peak lies near y = ln(δ s) + ln(y), which stays under 35 for all δ and degrees allowed.
+        low = np.geomspace(1e-7, 0.1, 100, endpoint=False)
+        self.grid = np.concatenate([low, np.arange(0.1, 36, _STEP)])
+
+    def __call__(self, y: ArrayLike) -> Floats:
+        return -np.expm1(-np.asarray(y, dtype=float))
+
+    def log(self, y: Floats) -> Floats:
+        return np.where(y < 1, np.log(-np.expm1(-y)), np.log1p(-np.exp(-np.maximum(y, 1))))
+
+
+COLLISIONS: SlotCurve = _Collisions()
+_remembered = functools.lru_cache(maxsize=32)(SlotCurve)
+
+
+def slot_curve_of(channel: Any, delta: float | None) -> SlotCurve:
+    """The curve of a channel, of its name, or of a caller's own object."""
+    receiver = checked_receiver(channel)
+    if reason := receiver.without_slot_curve(delta is None):
+        raise ValueError(f"{reason}; otherwise use `lambdaopt simulate` or `lambdaopt design`")
+    if receiver.plain:
+        return COLLISIONS
+    # A caller's object may change between calls.
+    known: Any = receiver
+    return _remembered(known) if type(receiver) in CHANNELS.values() else SlotCurve(receiver)
