@@ -6,6 +6,7 @@ from typing import NamedTuple
 from lambdaopt.model.distribution import DegreeDistribution
 
 LANES = 16
+WORD = 64
 ALL_LANES = 2**LANES - 1
 COPY_LANES = 8
 # A record is owner << OWNER | row << ROW | lanes, with 24 bits for each of owner and row.

@@ -10,6 +10,7 @@ from lambdaopt.model.channels import CHANNELS, Channel, checked_channel
 from lambdaopt.model.cost import MAX_COUNT
 from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.placements import Placement, placement_in
+from lambdaopt.model.placements.receptions import Receptions
 from lambdaopt.model.placements.scattered import Scattered
 from lambdaopt.model.placements.single import SingleStation
 from lambdaopt.model.placements.sites import Layout
@@ -38,7 +39,7 @@ class Network:
     single_station: bool
     boundary: str
     channel: Any
-    layout: Layout | None
+    layout: Any
     traffic: str
 
     def __init__(
@@ -51,22 +52,29 @@ class Network:
         single_station: bool = False,
         boundary: str = "square",
         channel: str | Channel = "collision",
-        layout: Layout | None = None,
+        layout: Layout | Receptions | None = None,
         traffic: str = DEFAULT_TRAFFIC,
     ) -> None:
         slots = checks.whole("slots", slots, 1, MAX_COUNT)
         boundary = checks.one_of("boundary", boundary, ("square", "torus"))
         receiver = checked_channel(channel)
-        placement: Layout | SingleStation | Scattered
+        placement: Layout | Receptions | SingleStation | Scattered
         if layout is not None:
             placement, own = layout, (layout.stations, layout.delta, layout.radius)
             given = zip((stations, delta, radius), own, strict=True)
             if single_station or boundary != "square" or any(a not in (None, b) for a, b in given):
-                raise ValueError("a station list sets the stations, delta, radius and boundary")
+                raise ValueError(
+                    "a station list or a log sets the stations, delta, radius and boundary"
+                )
         elif single_station:
             placement = SingleStation(stations, delta, radius)
         else:
             placement = Scattered.of(stations, delta, radius, boundary, receiver)
+        if receiver.hears_all and not placement.has_distances:
+            raise ValueError(
+                f"--channel {receiver.name} needs distances, which --receptions does not give; "
+                "use the collision channel, or --sites with --devices"
+            )
         self.placement: Placement
         self.receiver: Channel
         vars(self).update(

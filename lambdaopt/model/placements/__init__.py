@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Protocol
 
+from lambdaopt.model.placements.receptions import Receptions
 from lambdaopt.model.placements.scattered import Scattered
 from lambdaopt.model.placements.single import SingleStation
 from lambdaopt.model.placements.sites import Layout
@@ -10,6 +11,7 @@ from lambdaopt.model.placements.sites import Layout
 
 class Placement(Protocol):
     real: ClassVar[bool]  # a real network, whose results come in users per frame
+    has_distances: ClassVar[bool]
 
     @staticmethod
     def words(network: Mapping[str, Any], slots: str) -> str:
@@ -30,4 +32,9 @@ class Placement(Protocol):
 
 
 def placement_in(network: Mapping[str, Any]) -> type[Placement]:
-    return SingleStation if network["single_station"] else Layout if network["sites"] else Scattered
+    kinds: dict[str, type[Placement]] = {
+        "single_station": SingleStation,
+        "sites": Layout,
+        "receptions": Receptions,
+    }
+    return next((kind for key, kind in kinds.items() if network.get(key)), Scattered)

@@ -21,6 +21,7 @@ class Scattered:
     boundary: str
 
     real: ClassVar[bool] = False
+    has_distances: ClassVar[bool] = True
     options: ClassVar[tuple[Option, ...]] = (
         Option("delta", "D", "Mean number of stations that hear a user."),
         Option("radius", "R", "Range of a station, as a share of the square's side.", str | None),

@@ -15,6 +15,7 @@ class SingleStation:
     radius: Any
 
     real: ClassVar[bool] = False
+    has_distances: ClassVar[bool] = True
     options: ClassVar[tuple[Option, ...]] = (
         Option("single_station", "", "One station that hears everyone.", bool, False),
     )

@@ -1,32 +1,41 @@
-"""Stations at fixed places, and the service area over which users are drawn."""
+"""Stations at fixed places, and the service area or the devices from which users are drawn."""
 
+import functools
 import hashlib
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lambdaopt.common import text
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.cost import LANES
 from lambdaopt.model.options import Option
+from lambdaopt.model.placements.areas import (
+    Pieces,
+    hearing_counts,
+    tile_side,
+    tiles_over,
+    triangle_pieces,
+)
 
 # The region is mapped onto 2³¹ steps a side, so a radius must be well above one step.
 _MIN_RELATIVE_RADIUS = 1e-6
-_SAMPLES = 2**17
 
 
 class Layout:
-    """Positions and triangles in metres. Without triangles, the area is all that is covered.
+    """Positions in metres. Users are on the `triangles`, at the `devices`, or wherever is covered.
 
-    Positions are rounded to a millimetre and sorted, so that the digest depends on neither the
-    order of a list nor the last bits of a projection. `area` (m²), `covered_share` and
-    `mean_hearing` are estimated from an even spread of points, to about 0.1%.
+    `radius` is one number, or one for each station; the attribute is None if they differ. A device
+    is a row of x, y and a weight. Everything is rounded to a millimetre and sorted, so that the
+    digest depends on neither the order of a list nor the last bits of a projection. `area` (m²),
+    `covered_share` and `mean_hearing` are exact for devices, and otherwise good to about 0.1%.
     """
 
     real: ClassVar[bool] = True
+    has_distances: ClassVar[bool] = True
     options: ClassVar[tuple[Option, ...]] = (
         Option(
             "sites",
@@ -50,30 +59,40 @@ class Layout:
     )
 
     def __init__(
-        self, positions: Floats, radius: float, kind: str, triangles: Floats | None
+        self,
+        positions: Floats,
+        radius: float | Floats,
+        kind: str,
+        triangles: Floats | None,
+        devices: Floats | None = None,
     ) -> None:
-        self.radius, self.kind = radius, kind
-        self.positions = _in_blocks(np.unique(positions.round(3) + 0.0, axis=0))
+        self.kind = kind
+        self.positions, self.radii = _ordered(positions, np.broadcast_to(radius, len(positions)))
+        self.radius = float(self.radii[0]) if np.ptp(self.radii) == 0 else None
         self.triangles = None if triangles is None else triangles.round(3) + 0.0
-        if self.triangles is None:
-            # A tile reaches at most two radii past the station that put it there.
-            low = self.positions.min(axis=0) - 2 * radius
-            high = self.positions.max(axis=0) + 2 * radius
+        self.devices = None if devices is None else _merged(devices)
+        if self.devices is not None:
+            points = [self.devices[:, :2]]
+        elif self.triangles is not None:
+            points = [self.triangles.reshape(-1, 2)]
         else:
-            points = np.concatenate([self.positions, self.triangles.reshape(-1, 2)])
-            low, high = points.min(axis=0), points.max(axis=0)
+            reach = (self.radii + tile_side(self.radii))[:, None]
+            points = [self.positions - reach, self.positions + reach]
+        everything = np.concatenate([self.positions, *points])
+        low, high = everything.min(axis=0), everything.max(axis=0)
         self.corner, self.side = np.floor(low) - 1, float(np.ceil((high - low).max()) + 3)
-        if radius < _MIN_RELATIVE_RADIUS * self.side:
+        if (least := self.radii.min()) < _MIN_RELATIVE_RADIUS * self.side:
             raise ValueError(
-                f"a radius of {radius:g} m is under a millionth of the layout's {self.side:,.0f} m;"
+                f"a radius of {least:g} m is under a millionth of the layout's {self.side:,.0f} m;"
                 " check the units, or split the list"
             )
-        outline = (
-            b"" if self.triangles is None else b"area" + self.triangles.astype("<f8").tobytes()
+        content = {b"": self.positions, b"area": self.triangles, b"devices": self.devices}
+        content[b"radii"] = None if self.radius else self.radii
+        parts = (
+            tag + rows.astype("<f8").tobytes() for tag, rows in content.items() if rows is not None
         )
-        self.digest = hashlib.sha256(self.positions.astype("<f8").tobytes() + outline).hexdigest()
-        self._pieces: tuple[Floats, Floats] | None = None
-        self.area, self.covered_share, self.mean_hearing = self._survey()
+        self.digest = hashlib.sha256(b"".join(parts)).hexdigest()
+        self.area, self.covered_share, self.mean_hearing = self._measure()
         self.stations, self.delta = len(self.positions), self.mean_hearing
 
     def __eq__(self, other: object) -> bool:
@@ -87,28 +106,37 @@ class Layout:
 
     def __getstate__(self) -> dict[str, Any]:
         # A cluster's workers rebuild the tiles faster than they receive them.
-        return {**vars(self), "_pieces": None}
+        return {name: value for name, value in vars(self).items() if name != "pieces"}
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        found: dict[str, Any] = {
             "digest": self.digest,
             "area": self.kind,
-            "area_km2": self.area / 1e6,
+            "area_km2": self.area and self.area / 1e6,
             "covered_share": self.covered_share,
             "mean_hearing": self.mean_hearing,
         }
+        if self.radius is None:
+            found["radii"] = [float(self.radii.min()), float(self.radii.max())]
+        return found if self.devices is None else found | {"devices": len(self.devices)}
 
     @staticmethod
     def words(network: Mapping[str, Any], slots: str) -> str:
-        sites = text.counted(network["stations"], "site")
-        return f"{sites}, {slots}, radius {network['radius'] / 1000:g} km"
+        radii = network["sites"].get("radii", [network["radius"]])
+        reach = " to ".join(f"{radius / 1000:g}" for radius in radii)
+        return f"{text.counted(network['stations'], 'site')}, {slots}, radius {reach} km"
 
     @staticmethod
     def survey(network: Mapping[str, Any]) -> str:
+        sites = network["sites"]
+        if "devices" in sites:
+            where = f"Devices at {text.counted(sites['devices'], 'place')}"
+        else:
+            where = f"Service area {sites['area_km2']:,.4g} km2"
         return (
-            "Service area {area_km2:,.4g} km2, {covered_share:.1%} covered; "
-            "on average {mean_hearing:.3g} stations hear a user."
-        ).format_map(network["sites"])
+            f"{where}, {sites['covered_share']:.1%} covered; "
+            f"on average {sites['mean_hearing']:.3g} stations hear a user."
+        )
 
     def identity(self) -> dict[str, Any]:
         return {"sites": self.to_dict()}
@@ -117,61 +145,58 @@ class Layout:
         return self.corner, self.side
 
     def uncovered(self, target: float) -> tuple[float, str]:
-        return 1 - self.covered_share, "add stations, raise --radius, or use --area covered"
+        other = "use --area covered" if self.devices is None else "leave those devices out"
+        wider = "raise --radius" if self.radius else "raise their radii"
+        return 1 - self.covered_share, f"add stations, {wider}, or {other}"
 
-    def grid_positions(self) -> NDArray[np.uint32]:
-        return ((self.positions - self.corner) * (2**31 / self.side)).astype(np.uint32)
+    @functools.cached_property
+    def pieces(self) -> Pieces:
+        if self.devices is not None:
+            return Pieces(self.devices[:, :2] - self.corner, self.devices[:, 2])
+        if self.triangles is not None:
+            return triangle_pieces(self.triangles - self.corner)
+        return tiles_over(self.positions - self.corner, self.radii)
 
-    def grid_pieces(self) -> tuple[Floats, Floats, float]:
-        """The fields of `kernels.users.Area`."""
-        pieces, areas = self._tiles_or_triangles()
-        share = np.cumsum(areas) / areas.sum() if self.triangles is not None else np.empty(0)
-        return pieces * (2**31 / self.side), share, self.radius * 2**31 / self.side
-
-    def _tiles_or_triangles(self) -> tuple[Floats, Floats]:
-        """Pieces as in `kernels.users.Area` but in metres from the corner, and their areas."""
-        if self._pieces is None:
-            if self.triangles is None:
-                # A disc fills over a third of the nine tiles around it, however empty the region.
-                home = ((self.positions - self.corner) // self.radius).astype(np.int64)
-                around = np.array([(dx << 32) + dy for dx in (-1, 0, 1) for dy in (-1, 0, 1)])
-                tiles = np.unique(np.unique((home[:, 0] << 32) + home[:, 1])[:, None] + around)
-                pieces = np.column_stack(np.divmod(tiles, 2**32)) * self.radius
-                areas = np.full(len(tiles), self.radius**2)
-            else:
-                a, b, c = (self.triangles - self.corner).transpose(1, 0, 2)
-                pieces = np.hstack([a, b - a, c - a])
-                areas = np.abs(pieces[:, 2] * pieces[:, 5] - pieces[:, 3] * pieces[:, 4]) / 2
-            self._pieces = pieces, areas
-        return self._pieces
-
-    def _survey(self) -> tuple[float, float, float]:
-        from scipy.spatial import KDTree
-
-        pieces, areas = self._tiles_or_triangles()
-        steps = (np.arange(_SAMPLES) + 0.5)[:, None]
-        chosen = pieces[np.searchsorted(np.cumsum(areas), steps[:, 0] / _SAMPLES * areas.sum())]
-        # Multiples of 1/ρ and 1/ρ², with ρ the plastic number, fill the square evenly.
-        spots = (steps * 1.324717957244746 ** -np.array([1.0, 2.0])) % 1
-        if self.triangles is None:
-            points = chosen + spots * self.radius
-        else:
-            spots = np.where(spots.sum(axis=1, keepdims=True) > 1, 1 - spots, spots)
-            points = chosen[:, :2] + spots[:, :1] * chosen[:, 2:4] + spots[:, 1:] * chosen[:, 4:]
-        tree = KDTree(self.positions - self.corner)
-        heard = tree.query_ball_point(points, self.radius, return_length=True)
+    def _measure(self) -> tuple[float | None, float, float]:
+        points, weights = self.pieces.sample()
+        heard = hearing_counts(self.positions - self.corner, self.radii, points)
         if not heard.any():
-            raise ValueError("no station is within the radius of the area; check its coordinates")
-        covered = float(np.mean(heard > 0))
-        if self.triangles is None:
-            return float(areas.sum() * covered), 1.0, float(heard.mean() / covered)
-        return float(areas.sum()), covered, float(heard.mean())
+            what = "the area; check its" if weights is None else "any device; check their"
+            raise ValueError(f"no station is within the radius of {what} coordinates")
+        if weights is not None:
+            total = math.fsum(weights)
+            return None, math.fsum(weights[heard > 0]) / total, math.fsum(weights * heard) / total
+        covered, area = float(np.mean(heard > 0)), float(self.pieces.weights.sum())
+        if self.pieces.tile:
+            return area * covered, 1.0, float(heard.mean() / covered)
+        return area, covered, float(heard.mean())
+
+
+def _merged(devices: Floats) -> Floats:
+    """Each place once, with its share of the weight, whatever the order and the unit of weights."""
+    rows = np.column_stack([devices[:, :2].round(3) + 0.0, devices[:, 2]])
+    rows = rows[np.lexsort(rows.T[::-1])]
+    firsts = np.flatnonzero(np.append(True, (rows[1:, :2] != rows[:-1, :2]).any(axis=1)))
+    weights = np.add.reduceat(rows[:, 2], firsts)
+    return np.column_stack([rows[firsts, :2], (weights / weights.sum()).astype(np.float32)])
+
+
+def _ordered(positions: Floats, radii: Floats) -> tuple[Floats, Floats]:
+    """Each place once, with its largest radius. Stations of like radii share blocks."""
+    places, index = np.unique(positions.round(3) + 0.0, axis=0, return_inverse=True)
+    rows = np.column_stack([places, np.zeros(len(places))])
+    np.maximum.at(rows[:, 2], index.ravel(), radii)
+    if np.ptp(rows[:, 2]):
+        rows[:, 2] = rows[:, 2].round(3)
+    classes = np.frexp(rows[:, 2] / rows[:, 2].min())[1] // 3
+    rows = np.concatenate([_in_blocks(rows[classes == each]) for each in np.unique(classes)])
+    return rows[:, :2].copy(), rows[:, 2].copy()
 
 
 def _in_blocks(points: Floats) -> Floats:
     """The points ordered so that each run of 16 lies close together, by halving the wider side."""
     if len(points) <= LANES:
         return points
-    points = points[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
+    points = points[np.argsort(points[:, np.ptp(points[:, :2], axis=0).argmax()], kind="stable")]
     half = -(-len(points) // (2 * LANES)) * LANES
     return np.concatenate([_in_blocks(points[:half]), _in_blocks(points[half:])])

@@ -13,6 +13,7 @@ import numpy as np
 
 from lambdaopt.model.cost import COPY_LANES, LANES, Sizes
 from lambdaopt.model.network import Network
+from lambdaopt.model.placements.sites import Layout
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.jit import aligned, inline
 from lambdaopt.simulation.kernels.randomness import DEGREES, POSITIONS, SLOTS, STATIONS, draw
@@ -57,7 +58,7 @@ def place(job: Job, sizes: Sizes) -> Placed:
     return (
         stations,
         _users(job, sizes, stations.side),
-        Area(*layout.grid_pieces()) if layout else None,
+        _area(layout) if layout else None,
     )
 
 
@@ -85,7 +86,9 @@ def _stations(network: Network, sizes: Sizes) -> Stations:
     reach = aligned(sizes.blocks * LANES, np.float32)
     reach[:total], reach[total:] = radius * radius, -1
     if layout:
-        x[:total], y[:total] = layout.grid_positions().T
+        x[:total], y[:total] = (
+            ((layout.positions - layout.corner) * (2**31 / layout.side)).astype(np.uint32).T
+        )
     return Stations(
         total=total,
         bits=bits,
@@ -123,3 +126,9 @@ def _users(job: Job, sizes: Sizes, side: int) -> Users:
         done=np.zeros(count, np.uint8),
         unheard=np.zeros(count + LANES, np.uint8),
     )
+
+
+def _area(layout: Layout) -> Area:
+    rows, weights, tile = layout.pieces
+    share = np.empty(0) if tile else np.cumsum(weights) / weights.sum()
+    return Area(rows * (2**31 / layout.side), share, tile * 2**31 / layout.side)
