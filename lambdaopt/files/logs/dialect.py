@@ -45,7 +45,8 @@ def dialect_of(lines: list[str], given: headers.Given) -> Dialect:
 def _reading(
     lines: list[str], delimiter: str, given: headers.Given
 ) -> tuple[tuple[float, ...], Dialect] | None:
-    parsed, rows, before = reader(lines[:100], delimiter), [], 0
+    parsed, before = reader(lines[:100], delimiter), 0
+    rows: list[tuple[list[str], int, int]] = []
     try:
         for row in parsed:
             cells = [name_in(cell) for cell in row]

@@ -78,7 +78,7 @@ def lists_receptions(key: str, entries: Any) -> bool:
 def rssi_of(entry: Entry) -> float:
     """In dBm, or NaN."""
     for key in ("rssi", "channel_rssi", "signal_rssi"):
-        value = entry.get(key)
+        value: Any = entry.get(key)
         if type(value) in (int, float) and abs(value) < 1e6:
             return value
         if isinstance(value, str) and (level := level_in(value)) != UNREADABLE:

@@ -138,7 +138,7 @@ class Values:
                     yield (value, True) if is_array else ({key: value}, False)
         self._at += 1
         if held:
-            yield held, True
+            yield held, False
 
     def _key(self) -> str:
         try:

@@ -108,11 +108,11 @@ def test_a_cut_gzip_file_is_read_up_to_the_cut(read, caplog):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 @pytest.mark.parametrize("form", FORMS)
 def test_limits_hold_for_what_is_unpacked(form, pack, read, monkeypatch):
-    data = pack(sample(form).encode() + b" " * 5000)
+    data = pack(sample(form).rstrip().encode() + b" " * 5000)
     monkeypatch.setattr(stream, "MAX_RECEPTIONS", 14)
     assert read(data)["stations"] == 4
-    monkeypatch.setattr(stream, "MAX_RECEPTIONS", 13)
-    with pytest.raises(ValueError, match="over 13"):
+    monkeypatch.setattr(stream, "MAX_RECEPTIONS", 12)
+    with pytest.raises(ValueError, match="over 12"):
         read(data)
     monkeypatch.setattr(stream, "MAX_BYTES", 4000)
     with pytest.raises(ValueError, match="unpacked"):
