@@ -4,12 +4,15 @@ import hashlib
 import logging
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
+
+from lambdaopt.common.errors import RunError
+from lambdaopt.simulation.kernels.cache import ForgivingCache
 
 Array: TypeAlias = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
@@ -44,14 +47,21 @@ def inline(function: F) -> F:
 
 def entry(function: F) -> F:
     """A kernel that Python calls: it releases the GIL, and is cached if a folder is writable."""
+    if numba.config.DISABLE_JIT:
+        return cast(F, _refuse)
     function.__qualname__ += f"_{_DIGEST}"
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
-        compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        logger.info("no writable cache folder, so every run compiles; set NUMBA_CACHE_DIR to one")
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        compiled._cache = ForgivingCache(function)  # As `cache=True` does with numba's own.
+    except (RuntimeError, OSError):
+        if not _entries:
+            logger.info("no writable cache folder, so every run compiles; set NUMBA_CACHE_DIR")
     _entries.append(compiled)
     return compiled
+
+
+def _refuse(*arguments: Any) -> None:
+    raise RunError("the simulator only runs compiled; unset NUMBA_DISABLE_JIT")
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
