@@ -9,6 +9,7 @@ import numpy as np
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import RunError
+from lambdaopt.common.libraries import survive_mplbackend
 from lambdaopt.optimizers.protocol import Incumbent, Objective, Solution
 from lambdaopt.optimizers.space import SearchSpace
 
@@ -49,6 +50,7 @@ class NevergradSearch:
     def _run(self, best: Incumbent, space: SearchSpace, step: float, seed: int) -> None:
         calls, scale = min(best.left, _RESTART), abs(best.score) or 1.0
         with self._failures():
+            survive_mplbackend()  # CMA imports pyplot.
             import nevergrad
 
             point = nevergrad.p.Array(init=best.weights.copy()).set_mutation(sigma=step)

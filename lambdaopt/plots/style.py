@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from lambdaopt.common.libraries import survive_mplbackend
 from lambdaopt.model.distribution import DegreeDistribution
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ _CURVE = "lambdaopt-curve"
 def axes_or_new(ax: "Axes | None") -> "Axes":
     if ax is not None:
         return ax
+    survive_mplbackend()
     from matplotlib import pyplot
 
     return pyplot.subplots(layout="constrained")[1]
