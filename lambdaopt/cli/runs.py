@@ -1,5 +1,7 @@
 """The commands for stored simulations."""
 
+import glob
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -26,8 +28,15 @@ def merge(
     output: TableOutput,
 ) -> None:
     """Add other stores' batches to one store. Safe to repeat."""
+    inputs = [path for pattern in inputs for path in _matches(pattern)]
     output.check(out, *inputs)
     output.show(lo.merge_runs(out, inputs))
+
+
+def _matches(pattern: Path) -> list[Path]:
+    """Windows leaves * and ? to the program. A bracket is no wildcard there."""
+    found = [] if os.path.exists(pattern) else glob.glob(str(pattern).replace("[", "[[]"))
+    return [Path(name) for name in sorted(found)] or [pattern]
 
 
 def export(
