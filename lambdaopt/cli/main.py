@@ -72,10 +72,18 @@ def _options(
 
 
 class _Notes(logging.Handler):
-    """Looks standard error up each time, because a progress bar redirects it."""
+    """Prints notes at once. An error that did not stop the command waits for the result."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.errors: dict[str, None] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(text.paragraph(f"note: {record.getMessage()}"), file=sys.stderr, flush=True)
+        if record.levelno >= logging.ERROR:
+            self.errors[record.getMessage()] = None
+        else:
+            # Standard error is looked up each time, because a progress bar redirects it.
+            print(text.paragraph(f"note: {record.getMessage()}"), file=sys.stderr, flush=True)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -83,6 +91,16 @@ def run(arguments: Sequence[str]) -> int:
     logger, notes = logging.getLogger("lambdaopt"), _Notes()
     logger.addHandler(notes)
     logger.setLevel(logging.INFO)
+    try:
+        status = _status_of(arguments)
+    finally:
+        logger.removeHandler(notes)
+    for message in notes.errors:
+        status = _fail(message, status or FAILED)
+    return status
+
+
+def _status_of(arguments: Sequence[str]) -> int:
     try:
         return app(list(arguments), prog_name="lambdaopt", standalone_mode=False) or DONE
     except typer.TyperException as error:
@@ -99,8 +117,6 @@ def run(arguments: Sequence[str]) -> int:
         return _fail("out of memory; use fewer --workers or a smaller network", FAILED)
     except KeyboardInterrupt:
         return INTERRUPTED
-    finally:
-        logger.removeHandler(notes)
 
 
 def _fail(message: str, status: int) -> int:

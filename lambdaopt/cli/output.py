@@ -1,8 +1,11 @@
 """Where results go: standard output, and files that are checked before any work."""
 
 import dataclasses
+import logging
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +14,8 @@ from typer import Option
 import lambdaopt as lo
 from lambdaopt.cli.options import option
 from lambdaopt.plots.saving import check_format
+
+logger = logging.getLogger(__name__)
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of the table.")]
 
@@ -50,7 +55,8 @@ class TableOutput:
 
     def _write(self, result: Any) -> None:
         if self.csv:
-            result.to_csv(self.csv)
+            with _writing(self.csv):
+                result.to_csv(self.csv)
 
 
 @dataclasses.dataclass
@@ -60,7 +66,8 @@ class Output(TableOutput):
     def _write(self, result: Any) -> None:
         super()._write(result)
         if self.plot:
-            lo.save_plot(result, self.plot)
+            with _writing(self.plot):
+                lo.save_plot(result, self.plot)
 
 
 @dataclasses.dataclass
@@ -72,9 +79,20 @@ class MapOutput(Output):
         if self.map:
             print(f"note: mapping the losses at {users} users per frame", file=sys.stderr)
             found = lo.loss_map(curve.distribution, curve.network, users=users, **options)
-            lo.save_plot(found, self.map)
+            with _writing(self.map):
+                lo.save_plot(found, self.map)
             if found.stopped_by == "interrupt":
                 raise KeyboardInterrupt
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    """A file that fails must not cost the others, so its error is kept for the end."""
+    try:
+        yield
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or str(error).strip() or type(error).__name__
+        logger.error("cannot write %s: %s", path, cause.splitlines()[0])
 
 
 def _check_writable(path: Path) -> None:

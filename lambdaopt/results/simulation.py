@@ -15,7 +15,7 @@ from lambdaopt.results.threshold import Optimum
 
 @result
 class RunRecord:
-    """How a result was simulated. `stopped_by` is frames, precision, time or interrupt."""
+    """How a result was simulated. `stopped_by` is frames, precision, time, interrupt or store."""
 
     network: Network
     decoder: str
@@ -36,6 +36,8 @@ def describe_stop(stopped_by: str, precision: float | None, max_time: float | No
         return f"stopped by the time cap of {max_time:g} s, short of the goal (see --max-time)"
     if stopped_by == "interrupt":
         return "interrupted"
+    if stopped_by == "store":
+        return "stopped short of the goal, because the store failed"
     if precision is None:
         return "stopped at the frames asked for"
     return f"stopped at a limit on frames, short of {100 * precision:g}% (--precision lifts it)"

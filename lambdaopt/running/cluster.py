@@ -4,34 +4,24 @@ import contextlib
 import logging
 import re
 import time
+import uuid
 from concurrent.futures import Future, InvalidStateError
 from typing import Any
 
-from lambdaopt._version import __version__
 from lambdaopt.common.checks import shown
 from lambdaopt.common.errors import RunError
-from lambdaopt.simulation.batch import run_batch
+from lambdaopt.running import installs
 from lambdaopt.simulation.counts import Counts
-from lambdaopt.simulation.job import STREAM_VERSION, Job
+from lambdaopt.simulation.job import Job
 
 _CONNECT_SECONDS = 4
-_LOOK_SECONDS = 2
+_LOOK_SECONDS = 1
+# Dask itself gives a batch up only after several workers have died under it.
+_RESUBMISSIONS = 3
 _LOST = "lost the Dask scheduler; with --store, the same command resumes"
 _ADDRESS = re.compile(r"(\w+://)?[^\s/]+:\d{1,5}/?")
 
 logger = logging.getLogger(__name__)
-
-
-def _guarded(version: str, stream: int, job: Job, first: int, frames: int) -> Counts:
-    """A worker that joins in mid-run has not been checked, so each batch checks again."""
-    if (version, stream) != (__version__, STREAM_VERSION):
-        raise RunError(_mismatch("a worker", __version__, version))
-    return run_batch(job, first, frames)
-
-
-def _mismatch(worker: str, theirs: str | None, ours: str) -> str:
-    has = f"lambdaopt {theirs}" if theirs else "no lambdaopt"
-    return f"{worker} has {has}, but this run needs {ours}; install that version on every worker"
 
 
 class Cluster:
@@ -47,67 +37,89 @@ class Cluster:
         self._owned = not isinstance(scheduler, distributed.Client)
         self._client: Any = _connect(distributed, scheduler) if self._owned else scheduler
         self._tasks: dict[Future[Counts], Any] = {}
+        self._killed = distributed.KilledWorker
+        self._checked: set[str] = set()
         self._threads, self._looked = 0, 0.0
         try:
-            self.check()
-            self._check_versions()
+            if self._client.status == "running":
+                installs.check_scheduler(self._client)
+            self.has_workers()
         except BaseException:
             self.close()
             raise
-
-    def _check_versions(self) -> None:
-        # A nested function travels by value, so it also runs where lambdaopt is missing.
-        def version() -> str | None:
-            try:
-                return str(__import__("lambdaopt").__version__)
-            except ImportError:
-                return None
-
-        for worker, theirs in self._client.run(version, on_error="ignore").items():
-            if theirs != __version__:
-                raise RunError(_mismatch(f"worker {worker}", theirs, __version__))
 
     def window(self, job: Job) -> int:
         return 3 * max(self._threads, 1)
 
     def submit(self, job: Job, first: int, frames: int) -> Future[Counts]:
-        # The job goes with each task: scattered data would be lost with a killed worker.
-        arguments = __version__, STREAM_VERSION, job, first, frames
         future: Future[Counts] = Future()
+        self._send(future, installs.Order(job, first, frames), _RESUBMISSIONS)
+        return future
+
+    def _send(self, future: Future[Counts], batch: installs.Order, spare: int) -> None:
+        # The job goes with each task: scattered data would be lost with a killed worker.
         try:
-            task = self._client.submit(_guarded, *arguments, pure=False)
+            task = self._client.submit(*batch.task(), key=f"lambdaopt-{uuid.uuid4().hex}")
         except Exception as error:
             raise RunError(f"lost the Dask scheduler: {_brief(error)}") from error
         self._tasks[future] = task
-        task.add_done_callback(lambda task: self._fetch(task, future))
-        return future
+        task.add_done_callback(lambda task: self._fetch(task, future, batch, spare))
 
-    def _fetch(self, task: Any, future: Future[Counts]) -> None:
+    def _fetch(self, task: Any, future: Future[Counts], batch: installs.Order, spare: int) -> None:
         with contextlib.suppress(InvalidStateError):
             try:
-                if not future.cancelled():
-                    future.set_result(task.result())
-            except (RunError, ValueError) as error:
-                future.set_exception(error)
+                try:
+                    if not future.cancelled():
+                        future.set_result(task.result())
+                except self._killed:
+                    if not spare:
+                        raise
+                    self._send(future, batch, spare - 1)
+                    return
             except BaseException as error:
-                lost = self._client.status != "running"
-                words = _LOST if lost else f"the Dask cluster failed: {_brief(error)}"
-                future.set_exception(RunError(words))
+                future.set_exception(self._explained(error))
         self._tasks.pop(future, None)
 
-    def check(self) -> None:
-        """Follow the number of workers, which may come and go, and notice a lost scheduler."""
+    def _explained(self, error: BaseException) -> BaseException:
+        if isinstance(error, RunError | ValueError):
+            return error
+        if self._client.status != "running":
+            return RunError(_LOST)
+        if isinstance(error, self._killed):
+            return RunError(
+                f"workers keep dying on one batch, which was sent {_RESUBMISSIONS + 1} times, "
+                f"lastly to {error.last_worker.address}; see its log and its memory limit. With "
+                "--store, the same command resumes"
+            )
+        try:
+            self._check_new_workers()  # One that has just joined may lack what the batch needs.
+        except RunError as cause:
+            return cause
+        return RunError(f"the Dask cluster failed: {_brief(error)}")
+
+    def has_workers(self) -> bool:
+        """Follow the workers, which may come and go, and notice a lost scheduler."""
         if self._client.status != "running":
             raise RunError(_LOST)
-        if time.monotonic() < self._looked + _LOOK_SECONDS:
-            return
+        if time.monotonic() > self._looked + _LOOK_SECONDS:
+            threads = sum(self._check_new_workers().values())
+            if threads == 0 and (self._threads or not self._looked):
+                logger.info("the Dask scheduler has no workers; waiting for one")
+            self._threads, self._looked = threads, time.monotonic()
+        return self._threads > 0
+
+    def _check_new_workers(self) -> dict[str, int]:
+        """Returns the threads of every worker."""
         try:
-            threads = sum(self._client.nthreads().values())
+            threads = self._client.nthreads()
+            if new := threads.keys() - self._checked:
+                installs.check_workers(self._client, new)
+        except RunError:
+            raise
         except Exception as error:
             raise RunError(f"lost the Dask scheduler: {_brief(error)}") from error
-        if threads == 0 and (self._threads or not self._looked):
-            logger.info("the Dask scheduler has no workers; waiting for one")
-        self._threads, self._looked = threads, time.monotonic()
+        self._checked = set(threads)
+        return threads
 
     def cancel(self, future: Future[Counts]) -> None:
         future.cancel()

@@ -1,17 +1,26 @@
 """The store's SQLite file: recognising it, creating it, and its failures in plain words."""
 
+import logging
 import os
 import sqlite3
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from lambdaopt.common.errors import RunError
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"LOPT")
-_BUSY_SECONDS = 120
+PATIENCE_SECONDS = 10.0
+# SQLite is deaf to Ctrl-C while it waits for a lock, so it waits only this long at a time.
+_BUSY_SECONDS = 0.1
+_QUIET_SECONDS = 0.5
+
+T = TypeVar("T")
+logger = logging.getLogger(__name__)
 
 _SCHEMA = (
     "CREATE TABLE jobs (job TEXT PRIMARY KEY, description TEXT NOT NULL)",
@@ -31,41 +40,65 @@ _SCHEMA = (
 _lock = threading.RLock()
 
 
-class Database:
-    """Uses SQLite's rollback journal, so that a store at rest is one file that can be copied."""
+class LockedError(RunError):
+    """Another program holds the store."""
 
-    def __init__(self, path: str | os.PathLike[str], create: bool) -> None:
-        self.path = Path(path)
+
+class Database:
+    """Uses SQLite's rollback journal, so that a store at rest is one file that can be copied.
+
+    A lock is waited for during `patience` seconds, by default `PATIENCE_SECONDS`.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], create: bool, patience: float | None) -> None:
+        self.path, self._create, self._prepared = Path(path), create, False
+        self.patience = PATIENCE_SECONDS if patience is None else patience
         with _lock:
             _check_header(self.path, create)
         with self._failures():
             self._connection = sqlite3.connect(
                 self.path.absolute(), timeout=_BUSY_SECONDS, isolation_level=None
             )
-        try:
-            self._prepare(create)
-        except BaseException:
-            self.close()
-            raise
 
-    def _prepare(self, create: bool) -> None:
-        with self.transaction(write=create) as connection:
-            # An empty file is new, or its creation was killed and has just been rolled back.
-            if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-                if not create:
-                    raise ValueError(f"{self.path} is empty, not a lambdaopt store")
-                for statement in _SCHEMA:
-                    connection.execute(statement)
+    def prepare(self) -> None:
+        """Make the tables of a new store. One that has them is only read, so readers may stay."""
+        # An empty file is new, or its creation was killed and has just been rolled back.
+        if not self._prepared and not self._patiently(_is_store, write=False):
+            if not self._create:
+                raise ValueError(f"{self.path} is empty, not a lambdaopt store")
+            self._patiently(_make_store, write=True)
+        self._prepared = True
 
-    @contextmanager
-    def transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
+    def transact(self, work: Callable[[sqlite3.Connection], T], write: bool = False) -> T:
+        """Do all of `work` or none of it. It may be called again after meeting a lock."""
+        self.prepare()
+        return self._patiently(work, write)
+
+    def _patiently(self, work: Callable[[sqlite3.Connection], T], write: bool) -> T:
+        began, said = time.monotonic(), False
+        while True:
+            try:
+                return self._once(work, write)
+            except LockedError:
+                waited = time.monotonic() - began
+                if waited + _BUSY_SECONDS > self.patience:
+                    raise
+                if not said and waited > _QUIET_SECONDS:
+                    said = True
+                    words = "%s is locked by another program; waiting for up to %g s"
+                    logger.info(words, self.path, self.patience)
+                time.sleep(0.01)
+
+    def _once(self, work: Callable[[sqlite3.Connection], T], write: bool) -> T:
         with _lock, self._failures():
             try:
-                self._connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-                yield self._connection
+                # A writer meets any lock here, before its work and not at its commit.
+                self._connection.execute("BEGIN EXCLUSIVE" if write else "BEGIN")
+                found = work(self._connection)
                 self._connection.commit()
             finally:
                 self._connection.rollback()
+        return found
 
     @contextmanager
     def _failures(self) -> Iterator[None]:
@@ -79,12 +112,24 @@ class Database:
                     "stored is whole; free some space and run the same command to resume"
                 ) from error
             if code == sqlite3.SQLITE_BUSY:
-                raise RunError(f"{self.path} stays locked by another program") from error
+                raise LockedError(
+                    f"{self.path} stays locked by another program; close that, and try again"
+                ) from error
             raise ValueError(f"cannot use {self.path} as a store: {error}") from error
 
     def close(self) -> None:
         with _lock:
             self._connection.close()
+
+
+def _is_store(connection: sqlite3.Connection) -> bool:
+    return connection.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
+
+
+def _make_store(connection: sqlite3.Connection) -> None:
+    if not _is_store(connection):  # Another run may have come first.
+        for statement in _SCHEMA:
+            connection.execute(statement)
 
 
 def _check_header(path: Path, create: bool) -> None:

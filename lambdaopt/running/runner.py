@@ -10,19 +10,22 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
+from lambdaopt.common.errors import RunError
 from lambdaopt.common.progress import Report, reporting
 from lambdaopt.running.cluster import Cluster
+from lambdaopt.running.keeper import Keeper
 from lambdaopt.running.options import Settings
-from lambdaopt.running.store import Store
 from lambdaopt.running.threads import Backend, Threads
 from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Batch, Job
 
 _TICK_SECONDS = 0.1
+# After the store has failed, a short run still finishes, and a long one ends with what it has.
+_SECONDS_WITHOUT_STORE = 2.0
 
 
 @dataclasses.dataclass
@@ -64,10 +67,15 @@ class _Flight(NamedTuple):
 class Runner:
     """Holds the backend, the store and the clock of one call. Make one with `open_runner`."""
 
-    def __init__(self, backend: Backend, store: Store | None, report: Report) -> None:
+    def __init__(
+        self, backend: Backend, store: Keeper | None, report: Report, max_time: float = math.inf
+    ) -> None:
         self.backend, self.store, self.report = backend, store, report
+        self.latest: Sequence[Run] = ()
+        self.interrupted = False
+        self._max_time, self._opened = max_time, time.monotonic()
         self._started: float | None = None
-        self._ticked = 0.0
+        self._ticked = self._stored = 0.0
 
     @property
     def elapsed(self) -> float:
@@ -77,8 +85,10 @@ class Runner:
     def run(self, runs: Sequence[Run], until: float = math.inf, show: bool = False) -> None:
         """Advance the runs side by side, to their goals or until `elapsed` reaches `until`.
 
-        Ctrl-C ends them with what they have, and is raised only if one has nothing yet.
+        Ctrl-C ends them with what they have, and is raised only if one has nothing yet. Runs
+        to `show` are those of the result: they get a progress report, and a failed store ends them.
         """
+        self.latest, self._stored = runs, time.monotonic()
         flights: deque[_Flight] = deque()
         turns = _take_turns(runs)
         try:
@@ -89,10 +99,11 @@ class Runner:
                 if self._land(flights[0]):
                     flights.popleft()
                 if time.monotonic() > self._ticked + _TICK_SECONDS:
-                    self._tick(runs if show else (), until)
+                    self._tick(runs, until, show)
                 if self.elapsed >= until and all(run.counts for run in runs):
                     _stop(runs, "time")
         except KeyboardInterrupt:
+            self.interrupted = True
             if not all(run.counts for run in runs):
                 raise
             _stop(runs, "interrupt")
@@ -127,14 +138,28 @@ class Runner:
         run.add(counts)
         return True
 
-    def _tick(self, shown: Sequence[Run], until: float) -> None:
-        self._ticked = time.monotonic()
-        self.backend.check()
+    def _tick(self, runs: Sequence[Run], until: float, show: bool) -> None:
+        self._ticked = now = time.monotonic()
+        begun = all(run.counts for run in runs)
+        if (
+            not self.backend.has_workers()
+            and now > (self._started or self._opened) + self._max_time
+        ):
+            if not begun:
+                raise RunError(
+                    f"the Dask scheduler has no workers, and the time cap of {self._max_time:g} s "
+                    "is over; start a worker, or wait for one with --max-time inf"
+                )
+            _stop(runs, "time")
         if self.store:
             self.store.flush_if_due()
-        if shown:
-            done = max(sum(run.done for run in shown) / len(shown), self.elapsed / until)
-            frames = sum(run.counts.frames for run in shown if run.counts)
+            if not self.store.failure:
+                self._stored = now
+            elif show and begun and now > self._stored + _SECONDS_WITHOUT_STORE:
+                _stop(runs, "store")
+        if show:
+            done = max(sum(run.done for run in runs) / len(runs), self.elapsed / until)
+            frames = sum(run.counts.frames for run in runs if run.counts)
             self.report(min(done, 1.0), f"{frames:,} frames")
 
 
@@ -155,17 +180,26 @@ def _stop(runs: Sequence[Run], reason: str) -> None:
 def overall_stop(runs: Sequence[Run]) -> str:
     """What stopped a group of runs: a cut of any one counts for all."""
     reasons = {run.stopped_by for run in runs}
-    return next(r for r in ("interrupt", "time", "frames", "precision") if r in reasons)
+    return next(r for r in ("interrupt", "store", "time", "frames", "precision") if r in reasons)
 
 
 @contextmanager
 def open_runner(settings: Settings) -> Iterator[Runner]:
-    with ExitStack() as stack:
-        store = None
-        if settings.store is not None:
-            store = stack.enter_context(closing(Store(settings.store, create=True)))
-        backend: Backend = (
-            Threads(settings.workers) if settings.scheduler is None else Cluster(settings.scheduler)
-        )
-        stack.callback(backend.close)
-        yield Runner(backend, store, stack.enter_context(reporting(settings.progress)))
+    store = None if settings.store is None else Keeper(settings.store)
+    finished: Sequence[Run] = ()
+    try:
+        with ExitStack() as stack:
+            scheduler = settings.scheduler
+            backend: Backend = (
+                Threads(settings.workers) if scheduler is None else Cluster(scheduler)
+            )
+            stack.callback(backend.close)
+            report = stack.enter_context(reporting(settings.progress))
+            yield (runner := Runner(backend, store, report, settings.max_time))
+            finished = runner.latest
+    finally:
+        hurried = not finished or runner.interrupted
+        if store and store.close(hurried):
+            # Ctrl-C during the last write loses no result, and the caller still learns of it.
+            for run in finished:
+                run.stopped_by = "interrupt"

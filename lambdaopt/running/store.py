@@ -7,7 +7,7 @@ row, which a longer run extends into a new one; a total takes only the longest r
 import contextlib
 import json
 import os
-import time
+import sqlite3
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from lambdaopt.running.packing import pack, unpack
 from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.job import Batch, Job, identity_of
 
-_FLUSH_SECONDS = 1.0
 _PAGE = 200
 _INSERTS = {
     "jobs": "INSERT OR IGNORE INTO jobs VALUES (?, ?)",
@@ -34,11 +33,19 @@ class StoredJob(NamedTuple):
 
 
 class Store:
-    def __init__(self, path: str | os.PathLike[str], create: bool) -> None:
-        self._database = Database(path, create)
+    """Writes nothing until `flush`. `patience` is how many seconds a lock is waited for."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], create: bool, patience: float | None = None
+    ) -> None:
+        self._database = Database(path, create, patience)
+        self.path, self.prepare = self._database.path, self._database.prepare
         self._unsaved: list[tuple[str, tuple[Any, ...]]] = []
         self._described: set[str] = set()
-        self._flushed = time.monotonic()
+
+    def stop_waiting(self) -> None:
+        """From now on, try only once to get past a lock."""
+        self._database.patience = 0.0
 
     def load(self, job: Job, batch: Batch) -> Counts | None:
         """As much of the batch as is stored, from its start."""
@@ -49,10 +56,12 @@ class Store:
         )
         return self._unpacked(rows[0], job.levels, job.map_bins) if rows else None
 
-    def save(self, job: Job, batch: Batch, counts: Counts) -> None:
+    def save(self, job: Job, batch: Batch, counts: Counts) -> int:
+        """Returns the bytes that the batch takes."""
         self._describe(job)
         row = job.identity, job.seed, batch.number, counts.frames, pack(counts)
         self._unsaved.append(("batches", row))
+        return len(row[-1])
 
     def note_request(self, job: Job, users: Iterable[int], targets: Iterable[float]) -> None:
         """Remember the points and targets asked for, which an export shows."""
@@ -65,22 +74,27 @@ class Store:
             self._unsaved.append(("jobs", (job.identity, json.dumps(job.description()))))
             self._described.add(job.identity)
 
-    def flush_if_due(self) -> None:
-        if time.monotonic() > self._flushed + _FLUSH_SECONDS:
-            self.flush()
-
     def flush(self) -> None:
+        def insert(connection: sqlite3.Connection) -> None:
+            for table, row in self._unsaved:
+                connection.execute(_INSERTS[table], row)
+
         if self._unsaved:
-            with self._database.transaction(write=True) as connection:
-                for table, row in self._unsaved:
-                    connection.execute(_INSERTS[table], row)
-        self._unsaved, self._flushed = [], time.monotonic()
+            self._database.transact(insert, write=True)
+        self._unsaved = []
 
     def close(self) -> None:
-        try:
-            self.flush()
-        finally:
-            self._database.close()
+        self._database.close()
+
+    def descriptions(self) -> dict[str, dict[str, Any]]:
+        """Those that are whole, of the jobs that have frames, by identity."""
+        found = {}
+        for identity, text in self._select(
+            "SELECT * FROM jobs WHERE EXISTS (SELECT 1 FROM batches WHERE job = jobs.job)"
+        ):
+            with contextlib.suppress(ValueError):
+                found[identity] = self._checked(identity, text)
+        return found
 
     def jobs(self) -> list[StoredJob]:
         """The jobs that have frames, oldest first."""
@@ -125,6 +139,7 @@ class Store:
                 other._unpacked(row[3:], *shapes[row[0]])
                 self._unsaved.append(("batches", row))
             self.flush()
+        self.flush()
 
     def _batch_pages(self) -> Iterator[list[tuple[Any, ...]]]:
         last, page = 0, "SELECT rowid, * FROM batches WHERE rowid > ? ORDER BY rowid LIMIT ?"
@@ -133,8 +148,7 @@ class Store:
             yield [row[1:] for row in rows]
 
     def _select(self, query: str, values: tuple[Any, ...] = ()) -> list[tuple[Any, ...]]:
-        with self._database.transaction() as connection:
-            return connection.execute(query, values).fetchall()
+        return self._database.transact(lambda opened: opened.execute(query, values).fetchall())
 
     def _checked(self, identity: str, text: str) -> dict[str, Any]:
         with contextlib.suppress(ValueError, TypeError):
@@ -150,7 +164,7 @@ class Store:
             raise self._damaged(str(error)) from error
 
     def _damaged(self, cause: str) -> ValueError:
-        return ValueError(f"the store {self._database.path} is damaged: {cause}")
+        return ValueError(f"the store {self.path} is damaged: {cause}")
 
 
 def _shape(description: dict[str, Any]) -> tuple[int, int]:

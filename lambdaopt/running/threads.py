@@ -1,12 +1,12 @@
 """Where batches run: the interface, and its default on this machine's threads."""
 
-import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
 
 from lambdaopt.model.cost import MEMORY_LIMIT
+from lambdaopt.running.cores import usable_cores
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.job import Job
@@ -21,18 +21,14 @@ class Backend(Protocol):
     def submit(self, job: Job, first: int, frames: int) -> Future[Counts]:
         """Start `run_batch`."""
 
-    def check(self) -> None:
-        """Raise RunError if what was submitted cannot finish."""
+    def has_workers(self) -> bool:
+        """Raises RunError if what was submitted can never finish."""
 
     def cancel(self, future: Future[Counts]) -> None:
         """Abandon a batch."""
 
     def close(self) -> None:
         """Release everything, without waiting."""
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Threads:
@@ -54,8 +50,8 @@ class Threads:
         future.add_done_callback(self._stops.pop)
         return future
 
-    def check(self) -> None:
-        """A thread's failure arrives through its future."""
+    def has_workers(self) -> bool:
+        return True  # A thread's failure arrives through its future.
 
     def cancel(self, future: Future[Counts]) -> None:
         if (stop := self._stops.get(future)) is not None:

@@ -31,8 +31,10 @@ def merge_runs(output: PathLike, inputs: PathLike | Iterable[PathLike]) -> RunLi
     """Add the batches of other stores to `output`, which is made if need be. Safe to repeat."""
     sources: list[PathLike] = checks.several("the stores to merge", inputs, 100_000)
     for source in sources:
-        Store(source, create=False).close()
+        with closing(Store(source, create=False)) as other:
+            other.prepare()
     with closing(Store(output, create=True)) as merged:
+        merged.prepare()
         for source in sources:
             with closing(Store(source, create=False)) as other:
                 merged.absorb(other)

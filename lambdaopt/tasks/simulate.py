@@ -8,8 +8,10 @@ from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
 from lambdaopt.results.curve import curve_fields
 from lambdaopt.results.simulation import RunRecord, Simulation
+from lambdaopt.running.lossless import LosslessWatch
 from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, Runner, open_runner
+from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import sweep
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
@@ -87,4 +89,11 @@ def curve_run(
         runner.store.note_request(job, users, targets)
     if (precision := settings.precision) is None:
         return Run(job, settings.frames)
-    return Run(job, None, lambda curve: curve.relative_half_width(users, floor) / precision)
+    watch = LosslessWatch(runner, users, settings.max_time)
+
+    def excess(curve: Estimates) -> float:
+        if not floor:
+            watch.look_at(curve)
+        return curve.relative_half_width(users, floor) / precision
+
+    return Run(job, None, excess)

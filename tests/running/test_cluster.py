@@ -1,17 +1,21 @@
 """A real scheduler and real worker processes, on loopback only."""
 
+import asyncio
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, contextmanager
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Worker
 
 import lambdaopt as lo
-from tests.helpers import PAPER, PROGRAM
+from lambdaopt.running import installs
+from tests.helpers import PAPER, PROGRAM, strict_json
 
 
 def local_cluster(workers):
@@ -111,3 +115,119 @@ def test_a_missing_extra(monkeypatch, client):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(lo.RunError, match=r"\.\[cluster\]"):
         curve(scheduler=client.scheduler.address)
+
+
+def test_only_importable_functions_are_sent(client, monkeypatch):
+    sent = []
+    for name in ("run", "run_on_scheduler", "submit"):
+
+        def spy(*arguments, real=getattr(client, name), **options):  # noqa: B008
+            sent.append(pickle.dumps(arguments))  # Plain pickle refuses a nested function.
+            return real(*arguments, **options)
+
+        monkeypatch.setattr(client, name, spy)
+    assert curve(frames=10, scheduler=client).frames == 10
+    assert len(sent) == 3
+
+
+WITHOUT_LAMBDAOPT = """
+import sys
+class Hide:
+    def find_spec(name, *rest):
+        if name == "lambdaopt":
+            raise ModuleNotFoundError("No module named 'lambdaopt'")
+sys.meta_path.insert(0, Hide)
+import asyncio, distributed
+async def serve(kind, *arguments):
+    where = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    async with getattr(distributed, kind)(*arguments, **where) as server:
+        print(server.address, flush=True)
+        await server.finished()
+asyncio.run(serve(*sys.argv[1:]))
+"""
+
+
+@contextmanager
+def without_lambdaopt(*arguments):
+    line = [sys.executable, "-c", WITHOUT_LAMBDAOPT, *arguments]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+def test_a_scheduler_without_lambdaopt_is_named(cli):
+    with without_lambdaopt("Scheduler") as address:
+        status, _, error = cli("simulate x^2 --delta 9 --scheduler", address)
+    assert status == 1 and f"the Dask scheduler {address} has no lambdaopt" in error
+
+
+def test_a_late_worker_without_lambdaopt_is_named(monkeypatch):
+    # The worker gets a batch before anyone has asked for its version.
+    joined = []
+
+    def join(done, message):
+        if not joined:
+            monkeypatch.setattr("lambdaopt.running.cluster._LOOK_SECONDS", 1000)
+            worker = without_lambdaopt("Worker", cluster.scheduler_address)
+            joined.append(stack.enter_context(worker))
+
+    with local_cluster(0) as cluster, ExitStack() as stack, pytest.raises(lo.RunError) as caught:
+        curve(scheduler=cluster.scheduler_address, progress=join)
+    assert str(caught.value).startswith(f"worker {joined[0]} has no lambdaopt")
+
+
+@pytest.mark.parametrize("deaths", [3, 4])
+def test_a_batch_that_dask_gives_up_is_sent_again_a_few_times(deaths, monkeypatch):
+    """The scheduler loses each worker that the batch is given to, and allows no failure."""
+    with local_cluster(0) as cluster, Client(cluster, set_as_default=False) as client:
+        scheduler, lost = cluster.scheduler, []
+        scheduler.allowed_failures = 0
+        real = installs.Order.task
+
+        def task(order):
+            return (time.sleep, 0.5) if len(lost) < deaths else real(order)
+
+        async def pre_empt():
+            while not scheduler.tasks:
+                await asyncio.sleep(0.01)
+            where = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+            worker = await Worker(scheduler.address, nthreads=1, **where)
+            if len(lost) < deaths:
+                while not worker.state.executing:
+                    await asyncio.sleep(0.01)
+                lost.append(worker.address)
+                await scheduler.remove_worker(worker.address, stimulus_id="pre-empted")
+            workers.append(worker)
+
+        def step(done, message):
+            if len(workers) <= min(deaths, 3):
+                client.sync(pre_empt)
+
+        workers = []
+        monkeypatch.setattr(installs.Order, "task", task)
+        try:
+            if deaths == 3:
+                assert curve(frames=5, scheduler=client, progress=step) == curve(frames=5)
+            else:
+                with pytest.raises(lo.RunError, match="sent 4 times") as caught:
+                    curve(frames=5, scheduler=client, progress=step)
+                assert lost[-1] in str(caught.value)
+        finally:
+            for worker in workers:
+                client.sync(worker.close)
+        assert len(lost) == deaths
+
+
+def test_the_time_cap_ends_a_run_with_no_workers(cli):
+    line = "simulate x^2 --delta 9 --json"
+    assert cli(line, "--load", "0.1", "--frames", "500", "--store", "runs.db")[0] == 0
+    with local_cluster(0) as cluster:
+        line += f" --max-time 0.3 --scheduler {cluster.scheduler_address}"
+        for more in ("", "--load 0.1"):  # With a pilot, and without.
+            status, printed, error = cli(f"{line} {more}")
+            assert (status, printed) == (1, "") and "no workers, and the time cap" in error
+        status, printed, _ = cli(line, "--load", "0.1", "--store", "runs.db")
+    found = strict_json(printed)
+    assert (status, found["stopped_by"]) == (0, "time") and 0 < found["frames"] <= 500

@@ -178,6 +178,7 @@ def test_a_disk_that_takes_no_more_leaves_the_store_whole(path):
         timeout=120,
     )
     assert done.returncode == 1 and "disk is full" in done.stderr and "Traceback" not in done.stderr
+    assert "because the store failed" in " ".join(done.stdout.split())
     assert assert_whole(path) >= 500
 
 
