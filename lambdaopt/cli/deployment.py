@@ -13,11 +13,10 @@ class Deployment(described(*Layout.options), Setting):  # type: ignore[misc]
 
     def network(self) -> lo.Network:
         if self.sites is None:
-            if self.area or self.columns:
-                raise ValueError(f"{'--area' if self.area else '--columns'} needs --sites")
+            for option in Layout.options:
+                if getattr(self, option.name) is not None:
+                    raise ValueError(f"--{option.name.replace('_', '-')} needs --sites")
             return super().network()
-        if self.radius is None:
-            raise ValueError("--sites needs a radius, such as --radius 1.5km")
         others = self.delta is not None or self.stations is not None or self.single_station
         if others or self.boundary != "square":
             raise ValueError(
@@ -27,7 +26,9 @@ class Deployment(described(*Layout.options), Setting):  # type: ignore[misc]
             lo.read_sites(self.sites, columns=self.columns),
             radius=self.radius,
             slots=self.slots,
-            area=self.area or "covered",
+            area=self.area,
+            devices=self.devices,
+            device_columns=self.device_columns,
             channel=self._channel(),
             traffic=self.traffic,
         )

@@ -15,8 +15,8 @@ _X, _Y = {"x", "easting"}, {"y", "northing"}
 _POINT = {"point", "geopoint", "position", "location", "coordinates", "coords", "gps", "latlon"}
 _POINT |= {"latlng", "latlong", "lonlat", "lnglat", "coordonnees", "geolocation"}
 _POINT |= {"wkt", "geom", "geometry", "shape"}
-_METRES = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048, "mi": 1609.344, "cm": 0.01, "mm": 0.001}
-_METRES |= {"kilometres": 1000.0, "kilometers": 1000.0, "miles": 1609.344}
+METRES = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048, "mi": 1609.344, "cm": 0.01, "mm": 0.001}
+METRES |= {"kilometres": 1000.0, "kilometers": 1000.0, "miles": 1609.344}
 _RADIO_TYPES = {"gsm", "umts", "lte", "cdma", "nr"}
 _CHOICES = (("lon", "lat"), ("x", "y"), ("latlon",), ("lonlat",))
 
@@ -53,9 +53,13 @@ def _pair(header: Sequence[str], east: set[str], north: set[str]) -> tuple[int, 
     return easts[0], norths[0]
 
 
+def unit_of(name: str) -> float:
+    return next((METRES[word] for word in _words(name) if word in METRES), 1.0)
+
+
 def _metres(header: Sequence[str], indices: tuple[int, ...]) -> Columns:
     units = [_words(header[index]) if index < len(header) else [] for index in indices]
-    scales = (next((_METRES[word] for word in words if word in _METRES), 1.0) for words in units)
+    scales = (next((METRES[word] for word in words if word in METRES), 1.0) for words in units)
     return Columns("metres", indices, tuple(scales))
 
 

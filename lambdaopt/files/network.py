@@ -4,10 +4,13 @@ import logging
 import os
 import re
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
 from lambdaopt.files.areas import box_triangles, polygon_triangles
+from lambdaopt.files.devices import read_devices
 from lambdaopt.files.sites import Sites, read_sites, sites_from_metres
 from lambdaopt.model.channels import Channel
 from lambdaopt.model.coverage import DEFAULT_SLOTS
@@ -23,11 +26,14 @@ logger = logging.getLogger(__name__)
 def site_network(
     sites: Sites | str | os.PathLike[str] | ArrayLike,
     *,
-    radius: float | str,
+    radius: float | str | None = None,
     slots: int = DEFAULT_SLOTS,
-    area: str | os.PathLike[str] = "covered",
+    area: str | os.PathLike[str] | None = None,
     channel: str | Channel = "collision",
     traffic: str = DEFAULT_TRAFFIC,
+    columns: str | None = None,
+    devices: str | os.PathLike[str] | ArrayLike | None = None,
+    device_columns: str | None = None,
 ) -> Network:
     """A network whose stations stay put, and whose users are drawn anew over a service area.
 
@@ -41,12 +47,20 @@ def site_network(
     (3, 1.4)
     """
     if isinstance(sites, str | os.PathLike):
-        sites = read_sites(sites)
+        sites = read_sites(sites, columns=columns)
     elif not isinstance(sites, Sites):
         sites = sites_from_metres(sites)
     logger.info("%s", sites)
-    metres = _metres(radius, needs_unit=sites.centre is not None)
-    if area == "covered":
+    metres = _radii(sites, radius)
+    if devices is not None:
+        if area is not None:
+            raise ValueError("--devices says where the users are; leave out --area")
+        weighted = read_devices(devices, device_columns, sites)
+        layout = Layout(sites.positions, metres, "devices", None, devices=weighted)
+        return Network(slots=slots, channel=channel, layout=layout, traffic=traffic)
+    if device_columns:
+        raise ValueError("--device-columns needs --devices")
+    if area is None or area == "covered":
         kind, triangles = "covered", None
     elif area == "box":
         kind, triangles = "box", box_triangles(sites.positions)
@@ -54,6 +68,15 @@ def site_network(
         kind, triangles = "polygons", polygon_triangles(area, sites.centre)
     layout = Layout(sites.positions, metres, kind, triangles)
     return Network(slots=slots, channel=channel, layout=layout, traffic=traffic)
+
+
+def _radii(sites: Sites, radius: float | str | None) -> float | Floats:
+    if radius is None:
+        if sites.radii is None or np.isnan(sites.radii).any():
+            raise ValueError("--sites needs a radius, such as --radius 1.5km")
+        return sites.radii
+    metres = _metres(radius, needs_unit=sites.centre is not None)
+    return metres if sites.radii is None else np.nan_to_num(sites.radii, nan=metres)
 
 
 def _metres(radius: float | str, needs_unit: bool) -> float:

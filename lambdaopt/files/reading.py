@@ -14,12 +14,13 @@ class Reading:
     source: str
     unit: str  # what the numbers in `skipped` count: line or feature
     positions: list[tuple[float, float]] = dataclasses.field(default_factory=list)
+    values: list[float] = dataclasses.field(default_factory=list)  # radii or weights; NaN if empty
     skipped: dict[str, list[int]] = dataclasses.field(default_factory=dict)
 
     def skip(self, number: int, reason: str) -> None:
         self.skipped.setdefault(reason, []).append(number)
 
-    def add(self, number: int, east: float, north: float) -> None:
+    def add(self, number: int, east: float, north: float, value: float = math.nan) -> None:
         if not (math.isfinite(east) and math.isfinite(north)):
             raise ValueError("a coordinate is not a finite number")
         if self.geographic:
@@ -28,6 +29,7 @@ class Reading:
             self.skip(number, "position 0, 0")
         else:
             self.positions.append((east, north))
+            self.values.append(value)
             check_count(len(self.positions), "stations")
 
 

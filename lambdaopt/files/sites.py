@@ -32,6 +32,7 @@ class Sites:
     merged: int
     skipped: dict[str, tuple[int, ...]]
     unit: str
+    radii: Floats | None = dataclasses.field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -53,10 +54,18 @@ def read_sites(path: str | os.PathLike[str], *, columns: str | None = None) -> S
     `columns` settles an unclear table: ``"lat=NAME,lon=NAME"``, ``"x=NAME,y=NAME"``,
     ``"latlon=NAME"`` or ``"lonlat=NAME"``, with names or numbers that start at 1.
     """
+    reading = read_points(path, columns, "radius")
+    try:
+        return _sites(np.array(reading.positions), reading)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def read_points(path: str | os.PathLike[str], columns: str | None, role: str) -> Reading:
     text = read_text(path)
     try:
         if not geojson.looks_like_json(text):
-            reading = read_table(text, columns)
+            reading = read_table(text, columns, role)
         elif columns:
             raise ValueError("--columns is for tables, and this is GeoJSON")
         else:
@@ -65,7 +74,7 @@ def read_sites(path: str | os.PathLike[str], *, columns: str | None = None) -> S
             raise ValueError(f"no {reading.unit} holds a position in {reading.source}")
         if not columns:
             _refuse_degrees_as_metres(reading)
-        return _sites(np.array(reading.positions), reading)
+        return reading
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
@@ -114,11 +123,16 @@ def _sites(points: Floats, reading: Reading) -> Sites:
         raise ValueError(f"positions must be finite and within {_MAX_METRES:g} m of the origin")
     if reading.geographic:
         points = np.column_stack([(points[:, 0] + 180) % 360 - 180, points[:, 1]])
-    distinct = np.unique(points.round(9 if reading.geographic else 3) + 0.0, axis=0)
+    rounded = points.round(9 if reading.geographic else 3) + 0.0
+    distinct, place = np.unique(rounded, axis=0, return_inverse=True)
+    radii = None
+    if not np.isnan(reading.values).all():
+        radii = np.full(len(distinct), np.nan)
+        np.fmax.at(radii, place.ravel(), reading.values)
     centre = centre_of(distinct) if reading.geographic else None
     positions = project(distinct, centre) if centre else distinct
     positions.flags.writeable = False
     skipped = {reason: tuple(numbers) for reason, numbers in reading.skipped.items()}
     return Sites(
-        positions, centre, reading.source, len(points) - len(distinct), skipped, reading.unit
+        positions, centre, reading.source, len(points) - len(distinct), skipped, reading.unit, radii
     )

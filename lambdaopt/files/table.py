@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lambdaopt.common.checks import shown
 from lambdaopt.files import cells, columns
+from lambdaopt.files.amounts import read_amount, split_choice
 from lambdaopt.files.columns import FIX, Columns
 from lambdaopt.files.opening import check_count
 from lambdaopt.files.reading import Reading
@@ -27,7 +28,8 @@ class _Shape(NamedTuple):
     columns: Columns
 
 
-def read_table(text: str, choice: str | None) -> Reading:
+def read_table(text: str, choice: str | None, role: str) -> Reading:
+    choice, amount = split_choice(choice, role)
     # Rows are counted as they are read. This refuses at once a file that is plainly too long.
     lines = text.count("\n") - text.count("\n\n")
     check_count(lines // 2 if '"' in text else lines - _LEADING_ROWS, "rows")
@@ -39,6 +41,10 @@ def read_table(text: str, choice: str | None) -> Reading:
     rows = [*_position_cells(text, shape, reading)]
     marks = {cells.decimal_mark(c) for _, row in rows if kind == "metres" for c in row} - {None}
     mark = marks.pop() if len(marks) == 1 else None
+    beside = columns.from_choice({role: amount}, shape.header) if amount else None
+    if amount and not beside:
+        raise ValueError(f"found no column {shown(amount)} for the {role}")
+    whole = dict(_rows(text, shape.separator)) if beside else {}
     for line, row in rows:
         try:
             if kind == "metres":
@@ -47,7 +53,12 @@ def read_table(text: str, choice: str | None) -> Reading:
                 )
             else:
                 east, north = _degrees(row, kind)
-            reading.add(line, east, north)
+            if beside:
+                index = beside.indices[0]
+                cell = "".join(whole[line][index : index + 1])
+                reading.add(line, east, north, read_amount(cell, role, shape.header[index]))
+            else:
+                reading.add(line, east, north)
         except ValueError as error:
             raise ValueError(f"line {line}: {error}") from None
     return reading

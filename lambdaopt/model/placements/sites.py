@@ -56,6 +56,8 @@ class Layout:
             str | None,
             shown="covered",
         ),
+        Option("devices", "FILE", "Or draw users from these positions.", Path | None),
+        Option("device_columns", "LIST", "As --columns; weight=A gives their shares.", str | None),
     )
 
     def __init__(
