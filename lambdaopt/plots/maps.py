@@ -25,13 +25,14 @@ def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
     shown = np.column_stack([x[columns], y[rows]])
     ax.set(xlabel="x", ylabel="y")
     if layout:
-        _draw_stations(ax, layout.positions / unit)
         shown = np.vstack([shown, layout.positions / unit])
     middle, half = (shown.min(axis=0) + shown.max(axis=0)) / 2, np.ptp(shown, axis=0) / 2
     # However narrow the area, the axes stay wide and tall enough for their labels.
     half = np.maximum(half, 0.6 * half.max()) + 2 * (x[1] - x[0])
     xlim, ylim = np.column_stack([middle - half, middle + half])
     ax.set(xlim=xlim, ylim=ylim, aspect="equal")
+    if layout:
+        _draw_stations(ax, layout.positions / unit, float(np.median(layout.radius)) / unit)
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.set_title(
         f"{polynomial(result.distribution)}\n{result.overall.users} users per frame, "
@@ -52,15 +53,32 @@ def _draw_cells(ax: "Axes", x: Floats, y: Floats, plr: Floats, most_users: int) 
     )
     beside = ax.inset_axes((1.03, 0, 0.04, 1))
     bar = ax.figure.colorbar(mesh, cax=beside, label="Packet loss rate", extend="both")
-    bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 1000 * low else (1,)
+    bar.ax.yaxis.set_major_locator(LogLocator(subs=steps))
     bar.ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
 
 
-def _draw_stations(ax: "Axes", stations: Floats) -> None:
-    size = float(np.clip(2000 / len(stations), 0.5, 45))
-    style: dict[str, Any] = {"marker": "^", "c": "white", "edgecolors": "black"}
-    ax.scatter(stations[:, 0], stations[:, 1], size, label="station", linewidths=size / 60, **style)
+def _draw_stations(ax: "Axes", stations: Floats, radius: float) -> None:
+    """Markers as large as the gaps between them allow, which leave the cells to be seen."""
+    from scipy.spatial import KDTree
+
+    # Lengths are in points from here on.
+    scale = min(ax.bbox.size / np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)) * 72 / ax.figure.dpi
+    # The fourth neighbour tells how crowded the map is, even where masts stand in pairs.
+    gaps, reach = scale * KDTree(stations).query(stations, [5])[0][:, 0], scale * radius
+    widths = np.clip(np.minimum(0.35 * gaps, 0.7 * reach), 2 if reach > 2 else 1.5, 7)
+    style: dict[str, Any]
+    if reach < 5 and np.median(gaps) > 20:
+        # A filled marker would be as large as all that its station covers.
+        widths = np.full(len(stations), max(2 * reach + 6, 11))
+        style = {"facecolors": "none", "linewidths": 0.6}
+    else:
+        # White inside black shows on every colour. A small triangle is only a smudge.
+        marker = "^" if np.median(widths) >= 4 else "o"
+        style = {"marker": marker, "facecolors": "white", "linewidths": 0.3 + widths / 20}
+    x, y = stations.T
+    ax.scatter(x, y, widths**2, label="station", edgecolors="black", **style)
     below: dict[str, Any] = {"loc": "upper right", "bbox_to_anchor": (1, -0.06), "frameon": False}
-    ax.legend(fontsize="small", markerscale=(45 / size) ** 0.5, **below)
+    ax.legend(fontsize="small", markerscale=6 / widths.max(), **below)
     ax.set(xlabel="x, east (km)", ylabel="y, north (km)")
