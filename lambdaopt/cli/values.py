@@ -30,7 +30,7 @@ def numbers(option: str, text: str | None) -> Any:
     if text is None:
         return None
     values: list[float] = []
-    for item in text.split(","):
+    for item in text.strip().removeprefix("[").removesuffix("]").split(","):
         parts = [number(option, part) for part in item.split(":")]
         values += parts if len(parts) == 1 else _range(option, item, parts)
         if len(values) > MAX_POINTS:
@@ -38,7 +38,20 @@ def numbers(option: str, text: str | None) -> Any:
     return values
 
 
+def _refuse_step_in_the_middle(option: str, item: str, parts: list[float]) -> None:
+    """MATLAB and Julia write start:step:stop, which read as start:stop:step is one value."""
+    start, step, stop = parts
+    if step > 0 and start < stop < math.inf and (stop - start) / step + 1e-9 >= 1 and step < stop:
+        first, middle, last = (part.strip() for part in item.split(":"))
+        raise ValueError(
+            f"{option} {shown(item)} has its step in the middle, as in MATLAB; "
+            f"write start:stop:step, here {first}:{last}:{middle}"
+        )
+
+
 def _range(option: str, item: str, parts: list[float]) -> list[float]:
+    if len(parts) == 3:
+        _refuse_step_in_the_middle(option, item, parts)
     if (
         len(parts) != 3
         or not all(map(math.isfinite, parts))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.spelling import read_terms
+from lambdaopt.model.spelling import read_terms, vector_terms
 
 MAX_DEGREE = 256
 _SUM_TOLERANCE = 0.02
@@ -25,9 +25,10 @@ class DegreeDistribution(Mapping[int, float]):
     """An immutable mapping from degree s to Λ_s, without zeros.
 
     It is built from a mapping, from weights that start at degree 1, or from text: a polynomial,
-    ``degree:weight`` pairs, a vector, or one of the names aloha, crdsa and irsa. Weights within
-    0.02 of summing to 1 are normalised. ``str`` gives text that reads back exactly, and a format
-    such as ``f"{distribution:.3g}"`` applies to each weight.
+    ``degree:weight`` pairs, a vector, or one of the names aloha, crdsa and irsa. The text may be
+    pasted from LaTeX, MATLAB or Python. Weights within 0.02 of summing to 1 are normalised.
+    ``str`` gives text that reads back exactly, and a format such as ``f"{distribution:.3g}"``
+    applies to each weight.
 
     >>> irsa = DegreeDistribution("0.5x² + 0.28x³ + 0.22x⁸")
     >>> print(irsa, round(irsa.mean_degree, 6))
@@ -102,7 +103,7 @@ def _terms(weights: DistributionLike) -> Iterable[tuple[Any, Any]]:
             for key, weight in weights.items()
         ]
     if isinstance(weights, Iterable):
-        return enumerate(weights, start=1)
+        return vector_terms(list(weights))
     raise ValueError(f"a distribution is text, a mapping or a vector, not {checks.shown(weights)}")
 
 

@@ -37,6 +37,67 @@ def test_every_spelling(spelled):
 
 
 @pytest.mark.parametrize(
+    "pasted",
+    [
+        "Λ(x) = 0.6x^2+0.4x^3",
+        "Λ₃(x) = 0.6x² + 0.4x³.",
+        "Λ*(z) := 0.6z^2 + 0.4z^3",
+        r"\Lambda(x) = 0.6x^2 + 0.4x^3",
+        r"\Lambda_{\mathrm{opt}}^{\star}\left(x\right) &= 0.6 \cdot x^{2} \\ &+ 0.4 x^{3},",
+        r"\Lambda^{(1)}(x) = 0.6x^2 + 0.4x^3",
+        r"$0.6\,x^{2}+0.4\,x^{3}$",
+        r"\[ \frac{3}{5}x^2 + \tfrac25 x^3 \]",
+        r"\begin{equation}\Lambda_1(x)=0.6{x}^2+0.4{x}^3\label{eq:a}\end{equation}",
+        r"\Lambda_2 = 0.6, \Lambda_{3} = 0.4",
+        "0.6*x.^2 + 0.4*x.^3",
+        "L = @(x) 0.6.*x.^2 + ...\n 0.4.*x.^3; % the best",
+        "0.6x^2 ... + 0.4x^3",
+        "0.6x^2 + ... 0.4x^3",
+        "[0 0.6 0.4];",
+        "Lambda = [0; 0.6; 0.4]';",
+        "Lambda_2 = [0 3/5 ...\n 2/5]",
+        "3/5x^2+2/5x^3",
+        "(3/5)*x^(2) + 2x^3/5",
+        "f = lambda x: 0.6 * x**2 + 0.4 * x**3",
+        "weights = np.array([0. , 0.6, 0.4])  # from degree 1",
+        "{2: np.float64(0.6), 3: 2/5,}",
+    ],
+)
+def test_text_pasted_from_a_paper_or_a_program(pasted, caplog):
+    with caplog.at_level(logging.INFO, "lambdaopt"):
+        assert dict(lo.DegreeDistribution(pasted)) == {2: 0.6, 3: 0.4}
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("pasted", "lowest", "note"),
+    [("[0, 0, 0.6, 0.4]", 3, "first weight is that of degree 1"), ("λ(x) = x^2", 2, "edge")],
+)
+def test_another_convention_gets_a_note(pasted, lowest, note, caplog):
+    with caplog.at_level(logging.INFO, "lambdaopt"):
+        assert min(lo.DegreeDistribution(pasted)) == lowest
+    assert note in caplog.text
+
+
+@pytest.mark.parametrize("pasted", ["2 0.6 3 0.4", "[2 3; 0.6 0.4]", "[(2, 0.6), (3, 0.4)]"])
+def test_flat_pairs_are_shown_the_spelling_that_works(pasted):
+    with pytest.raises(ValueError, match=r"2:0\.6,3:0\.4$") as error:
+        lo.DegreeDistribution(pasted)
+    assert dict(lo.DegreeDistribution(str(error.value).split()[-1])) == {2: 0.6, 3: 0.4}
+
+
+@pytest.mark.parametrize(
+    ("typed", "loads"),
+    [("0.1:0.1:0.4", [0.1, 0.2, 0.3, 0.4]), ("0.2:0.05:0.3", [0.2, 0.25, 0.3])],
+)
+def test_a_range_in_matlabs_order_is_shown_ours(cli, typed, loads):
+    status, _, error = cli("predict x^2 --delta 3 --load", typed)
+    assert status == 2 and "MATLAB" in error
+    found = strict_json(cli("predict x^2 --delta 3 --json --load", error.split()[-1])[1])
+    assert [point["load"] for point in found["points"]] == loads
+
+
+@pytest.mark.parametrize(
     ("spelled", "degree"),
     [("aloha", 1), ("x", 1), ("1", 1), ("Crdsa", 2), ("0,1", 2), ("x¹²", 12), ("x^256", 256)],
 )
@@ -54,7 +115,7 @@ def test_what_is_printed_reads_back(distribution):
     assert rounded.weights == pytest.approx(distribution.weights, abs=5e-3)
 
 
-@given(st.text("x^*+-.,:;{}[] 0123456789e²", max_size=12))
+@given(st.text("x^*+-.,:;{}[] 0123456789e²/=()$", max_size=12))
 def test_any_text_is_a_distribution_or_a_value_error(text):
     try:
         distribution = lo.DegreeDistribution(text)
@@ -81,6 +142,10 @@ def test_a_near_sum_is_scaled_with_a_note(caplog):
         ("x^2.5", "2.5"),
         ("", "cannot read"),
         ("x^2 x^3", "cannot read"),
+        ("0.5x^2 + ... + 0.5x^8", "cannot read"),
+        ("[0, 0.5, ..., 0.5]", "cannot read"),
+        ("1/0x^2", "nan"),
+        ("L(2) = 1", "cannot read"),
         ("__import__('os')", "cannot read"),
         ({2: float("nan")}, "nan"),
         (3, "not 3"),
