@@ -13,6 +13,8 @@ from lambdaopt.files.logs.cells import name_in
 _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 
+_UNIT = re.compile(r"|-|[(\[].*[)\]]|dBm?|[kM]?Hz|m?s|k?m|kg|deg|°C?|%|UTC|units?", re.IGNORECASE)
+
 
 @dataclasses.dataclass(frozen=True)
 class Dialect:
@@ -68,4 +70,9 @@ def _reading(
     numbered = all(re.fullmatch(r"[\d+:-]+|none", names) for names in given.values())
     if given and numbered and not known and any(map(_NUMBER.fullmatch, cells)):
         return score, Dialect(delimiter, [str(at + 1) for at in range(len(cells))], before)
+    for below, _, end in [row for row in rows if row[1] == after]:
+        # Dashes alone are a message that nobody heard, if other rows have dashes too.
+        dashes = set(below) <= {"", "-"} and sum("-" in row[0] for row in rows) != 1
+        if not dashes and all(map(_UNIT.fullmatch, below)):
+            after = end
     return score, Dialect(delimiter, [cells[0].lstrip("# "), *cells[1:]], after)

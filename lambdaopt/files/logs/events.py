@@ -66,7 +66,7 @@ class _Finder:
         return False
 
     def _search_object(self, value: dict[str, Any], stage: str) -> bool:
-        if "data" in value and _CONSOLE.fullmatch(str(value.get("name"))[:60]):
+        if "name" in value and "data" in value and _CONSOLE.fullmatch(str(value["name"])[:60]):
             stage = value["name"] if value["name"] in _STAGES else "another stage"
         for key in SERVERS:
             if key in value and lists_receptions(key, value[key]):
@@ -77,7 +77,10 @@ class _Finder:
             return self.search(value["uplink_message"], stage)
         if "uplink_normalized" in value:
             return self.search(value["uplink_normalized"], _STAGES[2])
-        return sum(self.search(member, stage) for member in value.values()) > 0
+        found = False
+        for member in value.values():
+            found |= self.search(member, stage)
+        return found
 
     def _take(self, key: str, entries: Any, stage: str) -> bool:
         if isinstance(entries, dict):
@@ -85,9 +88,12 @@ class _Finder:
         server, uplinks, size = SERVERS[key], self.stages[stage], 0
         for entry in entries:
             name = isinstance(entry, dict) and server.station(entry)
-            if type(name) in (str, int):
+            if type(name) is str or type(name) is int:
                 uplinks.station.append(self.stations[str(name)])
-                uplinks.rssi.append(rssi_of(entry))
+                rssi = entry.get("rssi")
+                uplinks.rssi.append(
+                    rssi if type(rssi) is int and -999 < rssi < 0 else rssi_of(entry)
+                )
                 size += 1
         uplinks.nameless += len(entries) - size
         if size:

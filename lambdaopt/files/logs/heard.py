@@ -3,6 +3,7 @@
 import collections
 import dataclasses
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,8 @@ Indices = NDArray[np.int64]
 
 MAX_STATIONS = 1_000_000
 MAX_NAME = 200
+
+_CONTROL = re.compile(r"[\x00-\x1f]")
 
 
 class Notes:
@@ -41,6 +44,10 @@ class Stations(dict[str, int]):
         if len(name) > MAX_NAME:
             raise ValueError(
                 f"the station name {checks.shown(name)} is over {MAX_NAME} characters; shorten it"
+            )
+        if _CONTROL.search(name):
+            raise ValueError(
+                f"the station name {checks.shown(name)} holds a control character; remove it"
             )
         self[name] = len(self)
         return self[name]
@@ -104,7 +111,8 @@ def repeats(message: Indices, station: Indices) -> int:
 def _remark_on_spellings(names: Sequence[str], notes: Notes) -> None:
     seen: dict[str, str] = {}
     for name in names:
-        other = seen.setdefault(re.sub("^eui-|:", "", name.lower()), name)
+        folded = unicodedata.normalize("NFKC", name).casefold()
+        other = seen.setdefault(re.sub(r"^eui-|^\W+|\W+$|[:\s]", "", folded), name)
         if other != name:
             notes.remarks.append(
                 f"{checks.shown(other)} and {checks.shown(name)} count as two stations; "

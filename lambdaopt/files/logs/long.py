@@ -11,7 +11,7 @@ from lambdaopt.files.logs.headers import LONG_FIX, LongColumns
 from lambdaopt.files.logs.heard import Heard, Indices, Notes, Stations, repeats
 from lambdaopt.files.logs.messages import numbered, split_by_time
 from lambdaopt.files.logs.rows import Rows, Table
-from lambdaopt.files.logs.times import Times
+from lambdaopt.files.logs.times import Times, with_date
 
 _NOT_HEARD = -200
 _OFTEN = 0.05
@@ -51,9 +51,11 @@ class _Columns:
         keys = _keys(rows, columns.message), _keys(rows, columns.rival)
         self.parts.append((*keys, station, rssi))
         if self.times:
-            spelled = zip(*([row[at] for row in rows] for at in columns.time), strict=True)
+            spelled = [row[columns.time[-1]] for row in rows]
+            if len(columns.time) > 1:
+                spelled = list(map(with_date, (row[columns.time[0]] for row in rows), spelled))
             try:
-                self.times.add(list(map(" ".join, spelled)))
+                self.times.add(spelled)
             except ValueError as error:
                 self._give_up_times(error)
 
@@ -118,7 +120,8 @@ def read_long(table: Table, columns: LongColumns, needs_rssi: bool, notes: Notes
             f"and counter; use --reception-columns message={found.named(columns.rival)}"
         )
     heard = (message >= 0) & (station >= 0)
-    _remark_on_repeats(message[heard], station[heard], "time" in roles, notes)
+    if not ("time" in roles and found.times and found.times.finer_than_days):
+        _remark_on_repeats(message[heard], station[heard], notes)
     if "rssi" in roles and not needs_rssi and (blank := int(np.isnan(rssi[heard]).sum())):
         notes.remarks.append(f"Counted as heard, with no RSSI: {text.counted(blank, 'row')}.")
     form = "a long table: " + ", ".join(f"{role}={found.named(at)}" for role, at in roles.items())
@@ -159,9 +162,9 @@ def _remark_on_times(message: Indices, timed: Indices, times: Times | None, note
         )
 
 
-def _remark_on_repeats(message: Indices, station: Indices, timed: bool, notes: Notes) -> None:
+def _remark_on_repeats(message: Indices, station: Indices, notes: Notes) -> None:
     again = repeats(message, station)
-    if not timed and again > max(1, _OFTEN * len(message)):
+    if again > max(1, _OFTEN * len(message)):
         notes.remarks.append(
             f"Stations often repeat within a message ({again / len(message):.0%} of rows). If "
             "counters wrapped or restarted, different messages were merged, which flatters the "

@@ -15,6 +15,7 @@ from lambdaopt.files.logs.stream import MAX_RECORD, Stream, check_count, too_lon
 
 Rows = list[list[str]]
 
+_MARKS = ("# ", "//", "--", ":-")
 _NOT_DATA = re.compile(r"# |// |(grand )?(totals?|sum):?$|:?-{3,}:?$", re.IGNORECASE)
 
 
@@ -23,7 +24,7 @@ class Table:
 
     def __init__(self, stream: Stream, given: headers.Given, notes: Notes) -> None:
         self._stream, self._notes = stream, notes
-        self._supplied, self._pending, self._unended = 0, 0, ""
+        self._supplied, self._pending, self._unended, self._blank = 0, 0, "", ""
         self._padded = self.empty = 0
         blocks = self._blocks()
         first = next(blocks, [])
@@ -32,10 +33,20 @@ class Table:
         self._lines = itertools.chain(first, itertools.chain.from_iterable(blocks))
         stream.survey("\n", "lines")
 
+    def blank_out(self, cell: str) -> None:
+        """From now on this cell may come as an empty one, which is far quicker to parse."""
+        if self._dialect.delimiter != " ":
+            self._blank = cell.join([self._dialect.delimiter] * 2)
+
     def _blocks(self) -> Iterator[list[str]]:
         rest = ""
         for piece in itertools.chain(self._stream, [None]):
-            lines = io.StringIO(rest + (piece or "")).readlines()
+            block = rest + (piece or "")
+            if self._blank:
+                # Neighbours share a delimiter, so one pass takes every other cell.
+                both = self._dialect.delimiter * 2
+                block = block.replace(self._blank, both).replace(self._blank, both)
+            lines = io.StringIO(block).readlines()
             self._pending += len(piece or "")
             if (lines and len(lines[0]) > MAX_RECORD) or self._pending > 2 * MAX_RECORD:
                 raise too_long(f"line {self._supplied + 1:,}")
@@ -53,7 +64,7 @@ class Table:
         """Rows as wide as the header, and their line numbers. `used` are the columns read."""
         start, width = self._dialect.start, len(self.header)
         parsed = reader(itertools.islice(self._lines, start, None), self._dialect.delimiter)
-        first = self.header[0]
+        names = {spelled for name in self.header if name for spelled in (name, f"'{name}'")}
         rows: Rows = []
         lines: list[int] = []
         held, before = None, start
@@ -70,9 +81,8 @@ class Table:
                     continue
                 # Each row waits for the next, as the last is judged apart.
                 if held:
-                    if (
-                        len(held) == width and first not in held[0] and held[0][:1] not in "#-"
-                    ) or (self._mend(held, lines[-1])):
+                    plain = len(held) == width and held[0] not in names
+                    if (plain and held[0][:2] not in _MARKS) or self._mend(held, lines[-1]):
                         rows.append(held)
                     else:
                         lines.pop()
@@ -105,11 +115,12 @@ class Table:
         if _NOT_DATA.match(row[0].strip()):
             self._notes.skip("line", "of comments or totals")
             return False
-        if self.header[0] in row[0] or len(row) != width:
-            names = [name_in(cell).lstrip("# ") for cell in row]
-            if names == self.header:
-                self._notes.skip("line", "repeating the header")
-                return False
+        names = [name_in(cell).lstrip("# ") for cell in row]
+        if names == self.header:
+            self._notes.skip("line", "repeating the header")
+            return False
+        if names[0] and len(set(names) & set(self.header) - {""}) > width / 2:
+            raise ValueError(f"line {line:,} is another header; give all rows the same columns")
         if any(cell.strip() for cell in row[width:]):
             raise ValueError(
                 f"line {line:,} has {len(row)} cells, but the header has {width}; "

@@ -68,11 +68,9 @@ SERVERS = {
 
 def lists_receptions(key: str, entries: Any) -> bool:
     """An archive may also hold an inventory of its gateways, which has no signal levels."""
-    if key == "gateways":
-        return isinstance(entries, list) and any(
-            isinstance(entry, dict) and "rssi" in entry for entry in entries
-        )
-    return isinstance(entries, list | dict) and (key != "hotspots" or isinstance(entries, list))
+    if not isinstance(entries, list):
+        return isinstance(entries, dict) and key.startswith("rx")
+    return key != "gateways" or any(isinstance(one, dict) and "rssi" in one for one in entries)
 
 
 def rssi_of(entry: Entry) -> float:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lambdaopt.common import checks
-from lambdaopt.files.logs.cells import MISSING, name_in
+from lambdaopt.files.logs.cells import MISSING, PADDING, Memo, name_in
 
 _EPOCH = datetime.datetime(1970, 1, 1)
 _DAY = 86400.0
@@ -19,6 +19,7 @@ _CLOCK = re.compile(
     r"\s*(?:Z|UTC|GMT)?\s*(?:([+-])(\d\d?):?(\d\d)?)?",
     re.IGNORECASE,
 )
+_SECONDS = re.compile(r"([^:]*(?:\d{4}:\d\d)?:\d\d):(\d\d(?:[.,]\d+)?)(?!:)(.*)", re.DOTALL)
 _UNITS = {
     "nanoseconds": (1e-9, "ns|nanos(econds)?"),
     "microseconds": (1e-6, "[uµμ]s|micros(econds)?"),
@@ -36,7 +37,8 @@ class Times:
     def __init__(self, header: str) -> None:
         self.header, self.unit = header, ""
         self._parts: list[checks.Floats] = []
-        self._numbers = self._dates = self._clocks = False
+        self._minutes = Memo(_spelled)
+        self._numbers = self._dates = self.finer_than_days = False
 
     def add(self, cells: Sequence[str]) -> None:
         known = {cell: self._read(cell) for cell in set(cells)}
@@ -49,42 +51,57 @@ class Times:
             return math.nan, math.nan
         if len(text) == 14 and text.isdecimal() and text.startswith("20"):
             text = f"{text[:8]}T{text[8:]}"
+        elif len(text) == 8 and text.isdecimal() and "date" in self.header.lower():
+            text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
         if ":" not in text and "T" not in text:
             try:
                 number = float(text.replace(",", "."))
             except ValueError:
                 pass
             else:
-                self._numbers = True
+                self._numbers = self.finer_than_days = True
                 return number, number
         self._dates = True
-        self._clocks = self._clocks or ":" in text or "T" in text
-        try:
-            moment = datetime.datetime.fromisoformat(text)
-        except ValueError:
-            found = _spelled(text)
+        self.finer_than_days = self.finer_than_days or ":" in text or "T" in text
+        if text[:4].isdecimal():
+            try:
+                moment = datetime.datetime.fromisoformat(text)
+            except ValueError:
+                pass
+            else:
+                at = moment.timestamp() if moment.tzinfo else (moment - _EPOCH).total_seconds()
+                return at, at
+        # Many rows share a minute, which is read once.
+        if parts := _SECONDS.match(text):
+            first, second = self._minutes[parts[1] + parts[3]]
+            seconds = float(parts[2].replace(",", "."))
+            found = first + seconds, second + seconds
         else:
-            seconds = moment.timestamp() if moment.tzinfo else (moment - _EPOCH).total_seconds()
-            return seconds, seconds
+            found = self._minutes[text]
         if min(found) == math.inf:
             raise ValueError(f"cannot read the time {checks.shown(text)}")
         return found
 
     def seconds(self) -> checks.Floats | None:
-        """NaN for an empty cell, and None if the column has no times of day at all."""
+        """NaN for an empty cell, and None if the column has nothing else."""
         both = np.concatenate(self._parts)
         if self._numbers and self._dates:
             raise ValueError("it mixes dates and plain numbers")
         if self._numbers:
             self.unit = _unit(self.header, both[:, 0][np.isfinite(both[:, 0])])
             return both[:, 0] * _UNITS[self.unit][0]
-        if not self._clocks:
+        if not self._dates:
             return None
         possible = [way for way in both.T if not np.isinf(way).any()]
         if not possible:
             raise ValueError("it mixes dates with the day first and with the month first")
         # The ways differ only for a message that spans midnight. Swapped, days lie months apart.
         return min(possible, key=lambda way: np.nanmax(way) - np.nanmin(way))
+
+
+def with_date(date: str, time: str) -> str:
+    """A time of day joined to its date. A whole time, or none, stays as it is."""
+    return f"{date} {time}" if ":" in time.lstrip(PADDING)[:3] else time
 
 
 def _unit(header: str, values: checks.Floats) -> str:

@@ -43,11 +43,11 @@ class Values:
         try:
             while first := self._next(_GAP):
                 text, start = self._text, self._at
-                self._count += 1
-                check_count(self._count, "events")
                 if first != "{" and not _ARRAY.match(text, start):
                     self._pass_prefix()
                     continue
+                self._count += 1
+                check_count(self._count, "events")
                 try:
                     value, self._at = _decode(text, start)
                 except (ValueError, RecursionError):
@@ -86,6 +86,8 @@ class Values:
             raise too_long(self._line(self._at))
         if not self._text.startswith("{", end):
             self._notes.skip("line", "with no JSON")
+            self._count += 1
+            check_count(self._count, "lines")
         self._at = end
 
     def _is_lone_line(self, by_line: bool) -> bool:

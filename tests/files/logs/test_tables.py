@@ -1,5 +1,6 @@
 import pytest
 
+from lambdaopt.files.logs import stream
 from tests.files.logs.samples import LEVELS, network, sample
 
 LONG = sample("long.csv")
@@ -73,6 +74,8 @@ def test_reception_columns_settle_an_unclear_table(log, columns, read):
         ("device,fcnt,gw,time\nx,1,a,soon\n", "'soon'.*time=none"),
         ("device,fcnt,gw,timestamp\nx,1,a,4100200300\nx,1,b,52000\n", "32-bit counter"),
         ("message,gateway\n", "no row"),
+        ("message,gateway\n1,a\ngateway,message\nb,2\n", "line 3 is another header"),
+        ('message,gateway,rssi\n1,"a\nb",-90\n', "control character"),
         ("x,y\n-100,-200\n-200,-100\n", "--reception-columns"),
         ("a,b,c\n-90,-200,-80\n-200,-95,-81\n", "'c' is a station"),
         ("BS 1,BS 2\n-90,-200\n-200,oops\n", "line 3: 'oops'"),
@@ -136,6 +139,9 @@ def test_times_with_a_unit_a_date_column_or_gaps(read, caplog):
     log = start + "date,time\nx,1,a,2024-05-01,10:00:00\nx,1,b,2024-05-02,10:00:00\n"
     assert read(log) == network(["a", "b"])
     assert read(log, reception_columns="time=none") == network(["ab"])
+    log = start + "date,timestamp\nx,1,a,2024-05-01,1714550000\nx,1,b,2024-05-01,1714550099\n"
+    assert read(log) == network(["a", "b"])
+    assert read(start + "date\nx,1,a,20240501\nx,1,b,20240502\n") == network(["a", "b"])
     log = start + "time\nx,1,a,0\nx,1,b,\nx,2,a,0\nx,2,a,99\nx,2,c,\n"
     assert read(log) == network(["ab", "a", "a"])
     assert "1 row with no time" in caplog.text
@@ -186,7 +192,32 @@ def test_wide_tables_of_flags_of_blanks_and_by_option(read):
     assert read(log, reception_columns="stations=a:b+c,unheard=-1") == network(["ac", "bc"])
 
 
-def test_a_table_of_many_batches(read):
+@pytest.mark.parametrize("units", ["dBm,dBm,", "[dBm],[dBm],(-)", "-,-,-"])
+def test_a_row_of_units_is_no_message(units, read):
+    assert read(f"a,b,SF\n{units}\n-90,-200,7\n-200,-80,7\n") == network("ab")
+    assert read("a,b\n-,-\n-90,-\n-,-80\n") == network(["", "a", "b"])
+
+
+def test_stations_are_told_from_columns_that_resemble_them(read):
+    log = (
+        "gw-a,gw-b,gw-esp32,gw-a ESP,best_gw_rssi,frost,remark\n"
+        "-90,-200,-70,-95,-70,-40,\n-200,-99,-71,-200,-71,,\n-200,-200,-72,-200,-200,,moved\n"
+    )
+    assert read(log) == network(["ae", "be", "e"])
+    names = "abcdefghijklmnopqrstuvwxyz"
+    rows = [",".join("-90" if name == heard else "-200" for name in names) for heard in names]
+    assert read("\n".join([",".join(names), *rows])) == network(names)
+
+
+def test_doubtful_levels_and_spellings_get_a_note(read, caplog):
+    read("gw1,gw2\n-90,-200\n0,-80\n")
+    assert "1 level of 0 dBm or more" in caplog.text
+    read("message,gateway\n1,eui-00aa\n2,00:AA\n")
+    assert "count as two stations" in caplog.text
+
+
+def test_a_table_of_many_batches(read, monkeypatch):
+    monkeypatch.setattr(stream, "PIECE", 5000)
     sets = [[f"gw{k % 7}", f"gw{7 + k % 3}"] for k in range(20_000)]
     rows = [f"{k},{names[side]},-100\n" for side in (0, 1) for k, names in enumerate(sets)]
     assert read("message,gateway,rssi\n" + "".join(rows)) == network(sets)
