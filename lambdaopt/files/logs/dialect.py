@@ -13,16 +13,19 @@ from lambdaopt.files.logs.cells import name_in
 _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 
-_UNIT = re.compile(r"|-|[(\[].*[)\]]|dBm?|[kM]?Hz|m?s|k?m|kg|deg|°C?|%|UTC|units?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"|:?-+:?|[(\[].*[)\]]|dBm?|[kM]?Hz|m?s|k?m|kg|deg|°C?|%|UTC|units?", re.IGNORECASE
+)
 
 
 @dataclasses.dataclass(frozen=True)
 class Dialect:
-    """`start` is the number of lines before the first row of data."""
+    """`start` is the number of lines before the data, and `sample` one of its first rows."""
 
     delimiter: str
     header: list[str]
     start: int
+    sample: list[str]
 
 
 def reader(lines: Iterable[str], delimiter: str) -> Any:
@@ -61,7 +64,7 @@ def _reading(
         return None
     [(width, count)] = collections.Counter(len(row[0]) for row in rows).most_common(1)
     full = [row for row in rows if len(row[0]) >= width - (not rows[-1][0][-1])]
-    known = next((row for row in full[:20] if headers.is_header(row[0], given)), None)
+    known = next((row for row in full[:20] + rows[:5] if headers.is_header(row[0], given)), None)
     cells, before, after = known or next(
         (row for row in full if sum(map(bool, row[0])) > width / 2), full[0]
     )
@@ -69,10 +72,12 @@ def _reading(
     score = (bool(known), delimiter != " ", count / len(lines[:100]), len(cells))
     numbered = all(re.fullmatch(r"[\d+:-]+|none", names) for names in given.values())
     if given and numbered and not known and any(map(_NUMBER.fullmatch, cells)):
-        return score, Dialect(delimiter, [str(at + 1) for at in range(len(cells))], before)
+        return score, Dialect(delimiter, [str(at + 1) for at in range(len(cells))], before, cells)
     for below, _, end in [row for row in rows if row[1] == after]:
         # Dashes alone are a message that nobody heard, if other rows have dashes too.
         dashes = set(below) <= {"", "-"} and sum("-" in row[0] for row in rows) != 1
         if not dashes and all(map(_UNIT.fullmatch, below)):
             after = end
-    return score, Dialect(delimiter, [cells[0].lstrip("# "), *cells[1:]], after)
+    return score, Dialect(
+        delimiter, [cells[0].lstrip("# "), *cells[1:]], after, full[len(full) // 2][0]
+    )

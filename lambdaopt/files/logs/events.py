@@ -21,6 +21,7 @@ _CONSOLE = re.compile(r"(as|ns|gs|js)\.[a-z_.]+")
 # The Things Stack reports one uplink at several stages. The first of these that is there is read.
 _UPLINK = "as.up.data.forward"
 _STAGES = (_UPLINK, "ns.up.data.process", "as.up.normalized.forward", "ns.up.join.process")
+_SENT = ("down", "downlink", "ack", "join_accept")
 _ONE_GATEWAY = "a single gateway"
 
 
@@ -40,6 +41,7 @@ class _Finder:
         self.stations = Stations()
         self.stages: dict[str, _Uplinks] = collections.defaultdict(_Uplinks)
         self.others = self.receptions = 0
+        self.in_record = True
 
     def record(self, value: Any) -> None:
         if isinstance(value, list):
@@ -70,9 +72,7 @@ class _Finder:
             stage = value["name"] if value["name"] in _STAGES else "another stage"
         for key in SERVERS:
             if key in value and lists_receptions(key, value[key]):
-                # Helium's event log also names the hotspot that sends a downlink.
-                sent = value.get("category") in ("down", "downlink", "ack", "join_accept")
-                return not sent and self._take(key, value[key], stage)
+                return self._take(key, value, stage)
         if "uplink_message" in value:
             return self.search(value["uplink_message"], stage)
         if "uplink_normalized" in value:
@@ -80,9 +80,16 @@ class _Finder:
         found = False
         for member in value.values():
             found |= self.search(member, stage)
+        # Hotspots with no levels are receptions only in an event, not beside events.
+        if not found and self.in_record and isinstance(value.get("hotspots"), list):
+            return self._take("hotspots", value, stage)
         return found
 
-    def _take(self, key: str, entries: Any, stage: str) -> bool:
+    def _take(self, key: str, event: dict[str, Any], stage: str) -> bool:
+        # Helium's event log also names the hotspot that sends a downlink.
+        if key == "hotspots" and event.get("category") in _SENT:
+            return False
+        entries = event[key]
         if isinstance(entries, dict):
             entries, stage = [entries], _ONE_GATEWAY
         server, uplinks, size = SERVERS[key], self.stages[stage], 0
@@ -110,6 +117,7 @@ def read_events(stream: Stream, notes: Notes) -> Heard:
     finder = _Finder()
     try:
         for value, is_record in Values(stream, SERVERS, notes):
+            finder.in_record = is_record or "hotspots" not in value
             if is_record:
                 finder.record(value)
             else:

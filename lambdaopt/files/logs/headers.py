@@ -35,6 +35,7 @@ _ROLES = {
              f"(gw|gateway){_TIME}{_UNIT}|t{_UNIT}|utc|seconds"),
     "date": ("(rx)?(date|day)(utc)?",),
 }  # fmt: skip
+_STAMP = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}[T ,]+\d\d?:\d\d")
 _NUMBERED = re.compile(
     rf"(rssi?)?({_STATION}|ap|wap|rx)(\d+|[0-9a-f]{{8,}})(rssi?)?(dbm)?|(eui)?[0-9a-f]{{16}}"
 )
@@ -134,7 +135,7 @@ def is_header(cells: Sequence[str], given: Given) -> bool:
     return known >= 2 or sum(is_numbered_station(name) for name in names) >= 2
 
 
-def long_columns(header: Sequence[str], given: Given) -> LongColumns:
+def long_columns(header: Sequence[str], sample: Sequence[str], given: Given) -> LongColumns:
     def find(role: str) -> tuple[int, ...]:
         if role in given:
             return () if given[role].lower() == "none" else positions(header, given[role])
@@ -157,5 +158,9 @@ def long_columns(header: Sequence[str], given: Given) -> LongColumns:
     if not message or station[0] in message:
         raise unclear(header, "which columns name a message", LONG_FIX)
     time = find("time") if "time" in given else find("date") + find("time")
+    if "time" not in given and not find("time"):
+        # Under a header that is not known, a date with a time of day speaks for itself.
+        stamps = [at for at, cell in enumerate(sample[: len(header)]) if _STAMP.match(cell)]
+        time = tuple(stamps[:1]) or time
     counter |= "time" in given
     return LongColumns(message, counter, rival, station[0], rssi[0] if rssi else None, time)

@@ -59,7 +59,7 @@ def measured_network(
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from error
     logger.info(
-        "Read %s and %s from %s (%s). On average %.3g stations hear a message.",
+        "Read %s and %s from %s (%s). On average %.2f stations hear a message.",
         text.counted(heard.messages, "message"),
         text.counted(layout.stations, "station"),
         source,
@@ -80,7 +80,8 @@ def _read_file(path: Path, given: headers.Given, needs_rssi: bool, notes: Notes)
     else:
         table = Table(stream, given, notes)
         if headers.is_long(table.header, given):
-            heard = read_long(table, headers.long_columns(table.header, given), needs_rssi, notes)
+            columns = headers.long_columns(table.header, table.sample, given)
+            heard = read_long(table, columns, needs_rssi, notes)
         else:
             heard = read_wide(table, given, notes)
     if stream.cut:

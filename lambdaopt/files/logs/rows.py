@@ -29,7 +29,7 @@ class Table:
         blocks = self._blocks()
         first = next(blocks, [])
         self._dialect = dialect_of(first, given)
-        self.header = self._dialect.header
+        self.header, self.sample = self._dialect.header, self._dialect.sample
         self._lines = itertools.chain(first, itertools.chain.from_iterable(blocks))
         stream.survey("\n", "lines")
 

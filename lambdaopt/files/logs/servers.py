@@ -66,11 +66,15 @@ SERVERS = {
 }
 
 
+def has_levels(entries: Any) -> bool:
+    """Receptions have; an archive's inventory of its gateways or hotspots has not."""
+    return isinstance(entries, list) and any(
+        isinstance(entry, dict) and "rssi" in entry for entry in entries
+    )
+
+
 def lists_receptions(key: str, entries: Any) -> bool:
-    """An archive may also hold an inventory of its gateways, which has no signal levels."""
-    if not isinstance(entries, list):
-        return isinstance(entries, dict) and key.startswith("rx")
-    return key != "gateways" or any(isinstance(one, dict) and "rssi" in one for one in entries)
+    return isinstance(entries, list | dict) if key.startswith("rx") else has_levels(entries)
 
 
 def rssi_of(entry: Entry) -> float:

@@ -71,10 +71,13 @@ class Stream:
         A pipe cannot be read twice, so there the limits hold only as it is parsed.
         """
         if self.path.is_file():
-            count, wanted = 0, mark.encode()
+            count, barren, wanted = 0, 0, mark.encode()
             for data in self._unpacked():
-                count += data.count(wanted)
+                count += (found := data.count(wanted))
                 check_count(count - 1, what)
+                # The parser is quicker to say what is wrong with so long a stretch.
+                if (barren := 0 if found else barren + len(data)) > 4 * MAX_RECORD:
+                    return
 
     def _unpacked(self) -> Iterator[bytes]:
         try:
@@ -108,7 +111,7 @@ class Stream:
         for data in itertools.chain([first], unpacked):
             # Joined files have marks inside, and a crash can leave zeros at the end.
             text = decoder.decode(data).replace("\ufeff", "").replace("\x1a", "")
-            if data is first and "\0" in text[:1000].rstrip("\0"):
+            if data is first and "\0" in text[:1] + text[:1000].rstrip("\0"):
                 raise ValueError("it is not a text file; give CSV or JSON, plain or gzipped")
             yield text.replace("\0", "")
         yield decoder.decode(b"", final=True)

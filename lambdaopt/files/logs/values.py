@@ -63,7 +63,7 @@ class Values:
 
     def _next(self, gap: re.Pattern[str]) -> str:
         """The first character after a gap, with a full window behind it; empty at the end."""
-        while True:
+        for _ in range(4):
             self._at = _end(gap, self._text, self._at)
             if self._ended or len(self._text) - self._at >= MAX_RECORD:
                 return self._text[self._at : self._at + 1]
@@ -76,6 +76,7 @@ class Values:
             else:
                 self._ended = True
             self._text, self._at = "".join(parts), 0
+        raise too_long(f"the blank space at {self._line(0)}")
 
     def _line(self, at: int) -> str:
         return f"line {self._lines + self._text.count(chr(10), 0, at) + 1:,}"

@@ -64,7 +64,8 @@ class _Columns:
 
     def _marks(self, values: checks.Floats) -> Flags:
         blank = np.isnan(values)
-        return (blank if math.isnan(self.sentinel) else ~blank & ~self._heard(values)).any(axis=0)
+        marks = blank if math.isnan(self.sentinel) else ~blank & ~self._heard(values)
+        return np.asarray(marks.any(axis=0))
 
     def add(self, rows: Rows, lines: list[int]) -> None:
         values = self._values(rows, self.places)
@@ -89,7 +90,8 @@ class _Columns:
         if not (self.named or (self.marked[found].any() and (self.sure.any() or like.sum() > 1))):
             raise headers.unclear(header, "the stations", _FIX)
         # A station that heard everything shows no sentinel, but may be named like the others.
-        shared = os.path.commonprefix(list(itertools.compress(self.names, found & (count > 0))))
+        known = list(itertools.compress(self.names, found & (count > 0)))
+        shared = os.path.commonprefix(known)  # noqa: RUF071 (these are not paths)
         found |= like & [len(shared) > 1 and name.startswith(shared) for name in self.names]
         doubtful = list(itertools.compress(self.names, like & ~found & (count == self.messages)))
         if doubtful and not self.sure.any():

@@ -34,7 +34,9 @@ WRAPPERS = {
     "lines": lines,
     "array": json.dumps,
     "indented": lambda events: json.dumps(events, indent=2),
-    "archive": lambda events: json.dumps({"gateways": [{"id": "z"}], "a": {"b": events}, "n": 9}),
+    "archive": lambda events: json.dumps(
+        {"gateways": [{"id": "z"}], "hotspots": [{"id": "z"}], "a": {"b": events}, "n": 9}
+    ),
     "keyed": lambda events: json.dumps(dict(enumerate(events)), indent=1),
     "one after another": lambda events: "".join(json.dumps(e, indent=1) for e in events),
     "topics": lambda events: "".join(f"[12:00] app/1/up {json.dumps(e)}\n\n" for e in events),

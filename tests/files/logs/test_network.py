@@ -127,6 +127,11 @@ def test_a_huge_line_is_refused(start, read):
         read(gzip.compress(start.encode() + b"x" * 9_000_000, compresslevel=1))
 
 
+def test_endless_blank_space_is_refused(read):
+    with pytest.raises(ValueError, match="limit of 2 MB"):
+        read(gzip.compress(b"[" + b" " * 20_000_000, compresslevel=1))
+
+
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.sets(st.sampled_from("abcde"), min_size=1), min_size=1), st.randoms())
 def test_any_log_in_any_order_and_form(read, sets, random):

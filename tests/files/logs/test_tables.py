@@ -13,6 +13,7 @@ QUOTED = "".join('"' + line.replace(",", '","') + '"\n' for line in LONG.splitli
     [
         *(LONG.replace(",", mark) for mark in (";", "\t", "|", " ", ", ", " | ")),
         QUOTED,
+        "".join(f"|{line}|\n" for line in [HEADER, "---,---,---", *BODY.split()]).replace(",", "|"),
         QUOTED.replace('"', "'"),
         "sep=;\n" + HEADER.replace(",", ";") + "\n" + BODY.replace(",", ";").replace("\n", ",0\n"),
         "Uplinks of May, by gateway\n\n" + LONG + "\n,,\nTotal,,14\n",
@@ -67,7 +68,7 @@ def test_reception_columns_settle_an_unclear_table(log, columns, read):
         ("id,gateway\n1,a\n", "name a message"),
         ("message,gateway,station\n1,a,b\n", "which is the station"),
         ("msg_id,device,fcnt,gw\n1,x,7,a\n2,x,7,b\n", r"message=device\+fcnt"),
-        ("message,gateway,rssi\n1,a,-90,5\n2,b,-91\n3,b,-91\n", "line 2 has 4 cells"),
+        ("message,gateway,rssi\n1,a,-90,5\n2,b,-91,5\n3,b,-91,0\n", "line 2 has 4 cells"),
         ("message,gateway\n1,a\n2,b\n3,a;b\n", "is a list"),
         ("message,gateway\n1,7.27E+15\n", "rounded by a spreadsheet"),
         ('message,gateway,note\n1,a,"x\n2,b,y\n3,c,z"\n', "line 2 swallows"),
@@ -139,6 +140,8 @@ def test_times_with_a_unit_a_date_column_or_gaps(read, caplog):
     log = start + "date,time\nx,1,a,2024-05-01,10:00:00\nx,1,b,2024-05-02,10:00:00\n"
     assert read(log) == network(["a", "b"])
     assert read(log, reception_columns="time=none") == network(["ab"])
+    log = start + "Zeit\nx,1,a,01.05.2024 10:00\nx,1,b,01.05.2024 10:02\n"
+    assert read(log) == network(["a", "b"])
     log = start + "date,timestamp\nx,1,a,2024-05-01,1714550000\nx,1,b,2024-05-01,1714550099\n"
     assert read(log) == network(["a", "b"])
     assert read(start + "date\nx,1,a,20240501\nx,1,b,20240502\n") == network(["a", "b"])
