@@ -15,6 +15,7 @@ from lambdaopt.files.logs.stream import MAX_RECORD, Stream, check_count, too_lon
 
 Rows = list[list[str]]
 
+_BATCH = 500
 _MARKS = ("# ", "//", "--", ":-")
 _NOT_DATA = re.compile(r"# |// |(grand )?(totals?|sum):?$|:?-{3,}:?$", re.IGNORECASE)
 
@@ -24,7 +25,9 @@ class Table:
 
     def __init__(self, stream: Stream, given: headers.Given, notes: Notes) -> None:
         self._stream, self._notes = stream, notes
-        self._supplied, self._pending, self._unended, self._blank = 0, 0, "", ""
+        # Lines and characters taken from the stream, and the characters when a row last ended.
+        self._supplied = self._size = self._row_start = 0
+        self._unended = self._blank = ""
         self._padded = self.empty = 0
         blocks = self._blocks()
         first = next(blocks, [])
@@ -47,8 +50,9 @@ class Table:
                 both = self._dialect.delimiter * 2
                 block = block.replace(self._blank, both).replace(self._blank, both)
             lines = io.StringIO(block).readlines()
-            self._pending += len(piece or "")
-            if (lines and len(lines[0]) > MAX_RECORD) or self._pending > 2 * MAX_RECORD:
+            self._size += len(piece or "")
+            # A row may run over many lines, inside quotes.
+            if max(len(lines[0]) if lines else 0, (self._size - self._row_start) / 2) > MAX_RECORD:
                 raise too_long(f"line {self._supplied + 1:,}")
             if piece is None:
                 self._unended = rest
@@ -67,15 +71,14 @@ class Table:
         names = {spelled for name in self.header if name for spelled in (name, f"'{name}'")}
         rows: Rows = []
         lines: list[int] = []
-        held, before = None, start
+        earlier: Rows = []
+        held, before, full = None, start, MAX_RECORD
         try:
             for row in parsed:
                 line = parsed.line_num + start
                 if line > before + 1:
                     self._check_quotes(row, before + 1)
-                before = line
-                if line >= self._supplied:
-                    self._pending = 0
+                before, self._row_start = line, self._size
                 if len(row) < 2 or not (row[0] or any(row)):
                     self._pass_over(row)
                     continue
@@ -86,14 +89,14 @@ class Table:
                         rows.append(held)
                     else:
                         lines.pop()
-                if len(rows) * width > 200_000 or (not self._pending and len(rows) > 5000):
+                if len(rows) >= _BATCH or (rows and self._size > full):
                     yield rows, lines
-                    rows, lines = [], []
+                    rows, lines, earlier, full = [], [], rows, self._size + MAX_RECORD
                 held = row
                 lines.append(line)
         except csv.Error as error:
             raise ValueError(f"line {before + 1:,}: {error}; check its quotes") from error
-        if held and self._is_cut(held, lines[-1], rows, width - 1 in used):
+        if held and self._is_cut(held, lines[-1], earlier + rows, width - 1 in used):
             self._notes.skip("line", "cut off at the end")
         elif held and self._mend(held, lines[-1]):
             rows.append(held)

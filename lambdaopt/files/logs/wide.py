@@ -37,7 +37,9 @@ class _Columns:
         values = self._values(rows, places)
         self.sentinel = levels.sentinel_in(values[:, sure] if sure.any() else values, given)
         heard = self._heard(values)
-        wanted = sure | (2 * (heard & (values > levels.CEILING)).sum(axis=0) <= heard.sum(axis=0))
+        odd = (heard & (values > levels.CEILING)).sum(axis=0)
+        # A few strong levels at the start do not rule a station out.
+        wanted = sure | (2 * odd <= heard.sum(axis=0)) | (odd < 100)
         if not wanted.any():
             raise headers.unclear(table.header, "the stations", _FIX)
         self.places, self.sure = list(itertools.compress(places, wanted)), sure[wanted]
@@ -86,6 +88,7 @@ class _Columns:
     def stations(self, header: Sequence[str], column: Indices, rssi: checks.Floats) -> Flags:
         odd = np.bincount(column, rssi > levels.CEILING, len(self.places))
         like = 2 * odd <= (count := np.bincount(column, minlength=len(self.places)))
+        like &= (count > 0) | (not math.isnan(self.sentinel))
         found = self.sure | (like & self.marked)
         if not (self.named or (self.marked[found].any() and (self.sure.any() or like.sum() > 1))):
             raise headers.unclear(header, "the stations", _FIX)

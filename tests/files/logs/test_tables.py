@@ -75,6 +75,7 @@ def test_reception_columns_settle_an_unclear_table(log, columns, read):
         ("device,fcnt,gw,time\nx,1,a,soon\n", "'soon'.*time=none"),
         ("device,fcnt,gw,timestamp\nx,1,a,4100200300\nx,1,b,52000\n", "32-bit counter"),
         ("message,gateway\n", "no row"),
+        ("k,who,q,note\n1,a,-90,\n1,b,,\n", "cannot tell the stations"),
         ("message,gateway\n1,a\ngateway,message\nb,2\n", "line 3 is another header"),
         ('message,gateway,rssi\n1,"a\nb",-90\n', "control character"),
         ("x,y\n-100,-200\n-200,-100\n", "--reception-columns"),
@@ -212,11 +213,21 @@ def test_stations_are_told_from_columns_that_resemble_them(read):
     assert read("\n".join([",".join(names), *rows])) == network(names)
 
 
+def test_a_station_that_starts_with_a_strong_level_is_kept(read):
+    log = "a,b\n-200,-20\n" + "-90,-200\n" * 600 + "-200,-99\n" * 2
+    assert read(log) == network("a" * 600 + "bbb")
+
+
 def test_doubtful_levels_and_spellings_get_a_note(read, caplog):
     read("gw1,gw2\n-90,-200\n0,-80\n")
     assert "1 level of 0 dBm or more" in caplog.text
     read("message,gateway\n1,eui-00aa\n2,00:AA\n")
     assert "count as two stations" in caplog.text
+
+
+def test_rows_of_many_lines_are_not_one_long_line(read):
+    rows = "".join(f'{k},a,"' + ("x" * 99 + "\n") * 500 + '"\n' for k in range(120))
+    assert read("message,gateway,note\n" + rows) == network("a" * 120)
 
 
 def test_a_table_of_many_batches(read, monkeypatch):
