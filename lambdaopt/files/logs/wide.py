@@ -39,7 +39,7 @@ class _Columns:
         heard = self._heard(values)
         odd = (heard & (values > levels.CEILING)).sum(axis=0)
         # A few strong levels at the start do not rule a station out.
-        wanted = sure | (2 * odd <= heard.sum(axis=0)) | (odd < 100)
+        wanted = sure | (2 * odd <= heard.sum(axis=0)) | ((odd < 100) & self._marks(values))
         if not wanted.any():
             raise headers.unclear(table.header, "the stations", _FIX)
         self.places, self.sure = list(itertools.compress(places, wanted)), sure[wanted]
@@ -88,9 +88,10 @@ class _Columns:
     def stations(self, header: Sequence[str], column: Indices, rssi: checks.Floats) -> Flags:
         odd = np.bincount(column, rssi > levels.CEILING, len(self.places))
         like = 2 * odd <= (count := np.bincount(column, minlength=len(self.places)))
-        like &= (count > 0) | (not math.isnan(self.sentinel))
         found = self.sure | (like & self.marked)
-        if not (self.named or (self.marked[found].any() and (self.sure.any() or like.sum() > 1))):
+        # An empty column may be anything, but one full of sentinels is a station.
+        several = (like & ((count > 0) | (not math.isnan(self.sentinel)))).sum() > 1
+        if not (self.named or (self.marked[found].any() and (self.sure.any() or several))):
             raise headers.unclear(header, "the stations", _FIX)
         # A station that heard everything shows no sentinel, but may be named like the others.
         known = list(itertools.compress(self.names, found & (count > 0)))
