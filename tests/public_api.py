@@ -106,6 +106,8 @@ def broken(recorded, now):
     for name in recorded.keys() & now.keys():
         # A default may become None, where the code must know that no value was given.
         kept = set(now[name])
+        # What was required may become optional.
+        kept |= {re.sub("=[^ ]*", "", item) + " required" for item in kept}
         changed = {
             item for item in recorded[name] if not {item, re.sub("=[^ ]*", "=None", item)} & kept
         }

@@ -14,5 +14,6 @@ def test_the_public_interface_is_kept_and_recorded():
 def test_a_break_is_told_from_an_addition():
     recorded = {"f": ["a at 0 required", "b=1"], "g": []}
     assert broken(recorded, {"f": ["a at 0 required", "b=1", "c=2"], "g": [], "h": []}) == []
+    assert broken(recorded, {"f": ["a=None at 0", "b=1"], "g": []}) == []
     now = {"f": ["a at 0 required", "b=2", "c required"]}
     assert broken(recorded, now) == ["f: b=1", "f: c required", "g"]
