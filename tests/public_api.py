@@ -42,7 +42,7 @@ def python_names():
             if value in CHANNELS.values():
                 members -= ANSWERS
             fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
-            found[name] = sorted(members | {field.name for field in fields})
+            found[name] = sorted(members | {f.name for f in fields if f.name[0] != "_"})
     for made in (
         lo.Collision,
         lo.DegreeDistribution,

@@ -23,12 +23,9 @@ class Deployment(described(*Layout.options), Setting):  # type: ignore[misc]
                 "--sites replaces --delta, --stations, --single-station and --boundary"
             )
         return lo.site_network(
-            lo.read_sites(self.sites, columns=self.columns),
             radius=self.radius,
             slots=self.slots,
-            area=self.area,
-            devices=self.devices,
-            device_columns=self.device_columns,
+            **{option.name: getattr(self, option.name) for option in Layout.options},
             channel=self._channel(),
             traffic=self.traffic,
         )

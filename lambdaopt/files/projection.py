@@ -20,10 +20,15 @@ def centre_of(degrees: Floats) -> tuple[float, float]:
     return float(east), float(north)
 
 
-def project(degrees: Floats, centre: tuple[float, float]) -> Floats:
+def flattened(degrees: Floats, centre: tuple[float, float]) -> Floats:
     """Metres east and north of the centre, on the WGS 84 ellipsoid."""
     local = geo_module("pyproj").Proj(proj="aeqd", lon_0=centre[0], lat_0=centre[1], ellps="WGS84")
-    metres = np.column_stack(local(degrees[:, 0].tolist(), degrees[:, 1].tolist()))
+    return np.column_stack(local(degrees[:, 0].tolist(), degrees[:, 1].tolist()))
+
+
+def project(degrees: Floats, centre: tuple[float, float]) -> Floats:
+    """As `flattened`, for points near enough to the centre to keep their distances."""
+    metres = flattened(degrees, centre)
     reach = np.hypot(*metres.T)
     if not reach.max() <= MAX_REACH:
         # An outlier pulls the centre towards itself, so look for it from the bulk.

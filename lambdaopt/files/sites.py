@@ -1,21 +1,24 @@
 """A list of stations, read from a file or given as coordinates."""
 
 import dataclasses
-import os
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
-from lambdaopt.files import geojson
-from lambdaopt.files.opening import check_count, read_text
+from lambdaopt.files.choice import Choice
+from lambdaopt.files.layers import read_points
+from lambdaopt.files.opening import FilePath, about, check_count
+from lambdaopt.files.positions.reading import Reading
 from lambdaopt.files.projection import centre_of, project
-from lambdaopt.files.reading import Reading
-from lambdaopt.files.table import read_table
+from lambdaopt.files.systems import in_degree_range
+
+MAX_METRES = 1e9
 
 _ROWS_NAMED = 8
-_MAX_METRES = 1e9
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -23,7 +26,8 @@ class Sites:
     """Distinct stations in metres, in a fixed order. Printing it tells what was read.
 
     `centre` is the longitude and latitude of (0, 0), or None if the input was in metres.
-    `skipped` maps each reason to the lines, or GeoJSON features, that it left out.
+    `skipped` maps each reason to the lines, rows, records or features that it left out.
+    `radii` is each station's own radius in metres, with NaN for an empty cell, if a column gave it.
     """
 
     positions: Floats = dataclasses.field(repr=False)
@@ -33,6 +37,7 @@ class Sites:
     skipped: dict[str, tuple[int, ...]]
     unit: str
     radii: Floats | None = dataclasses.field(default=None, repr=False)
+    _reading: Reading | None = dataclasses.field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -41,42 +46,40 @@ class Sites:
         parts = [f"read {counted(len(self), 'station')} from {self.source}"]
         if self.merged:
             parts.append(f"merged {counted(self.merged, 'repeated position')}")
-        for reason, numbers in self.skipped.items():
-            more = f" and {len(numbers) - _ROWS_NAMED:,} more" if numbers[_ROWS_NAMED:] else ""
-            named = ", ".join(map(str, numbers[:_ROWS_NAMED]))
-            parts.append(f"skipped {self.unit}{'s' * (len(numbers) > 1)} {named}{more} ({reason})")
-        return "; ".join(parts)
+        return "; ".join([*parts, *skips(self.skipped, self.unit), *origin(self).notes])
 
 
-def read_sites(path: str | os.PathLike[str], *, columns: str | None = None) -> Sites:
-    """Read a station list from CSV or GeoJSON, whichever the content is.
+def origin(sites: Sites) -> Reading:
+    """What the stations' file said of their grid and unit, which other files are taken to share."""
+    return sites._reading or Reading(sites.positions, sites.centre is not None, sites.source)
+
+
+def skips(skipped: Mapping[str, Sequence[int]], unit: str) -> list[str]:
+    parts = []
+    for reason, numbers in skipped.items():
+        more = f" and {len(numbers) - _ROWS_NAMED:,} more" if numbers[_ROWS_NAMED:] else ""
+        named = ", ".join(map(str, numbers[:_ROWS_NAMED]))
+        parts.append(f"skipped {unit}{'s' * (len(numbers) > 1)} {named}{more} ({reason})")
+    return parts
+
+
+def read_sites(
+    path: FilePath,
+    *,
+    columns: str | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+) -> Sites:
+    """Read a station list: CSV, xlsx, JSON, GeoJSON, KML, KMZ, GPX, GeoPackage or a shapefile.
 
     `columns` settles an unclear table: ``"lat=NAME,lon=NAME"``, ``"x=NAME,y=NAME"``,
-    ``"latlon=NAME"`` or ``"lonlat=NAME"``, with names or numbers that start at 1.
+    ``"latlon=NAME"`` or ``"lonlat=NAME"``, with names or numbers that start at 1. It also takes
+    ``radius=NAME`` and ``crs=EPSG:25832``. `layer` chooses among a file's layers, sheets or lists,
+    and `encoding` is for text that is not Unicode.
     """
-    reading = read_points(path, columns, "radius")
-    try:
-        return _sites(np.array(reading.positions), reading)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
-def read_points(path: str | os.PathLike[str], columns: str | None, role: str) -> Reading:
-    text = read_text(path)
-    try:
-        if not geojson.looks_like_json(text):
-            reading = read_table(text, columns, role)
-        elif columns:
-            raise ValueError("--columns is for tables, and this is GeoJSON")
-        else:
-            reading = geojson.read_points(text)
-        if not reading.positions:
-            raise ValueError(f"no {reading.unit} holds a position in {reading.source}")
-        if not columns:
-            _refuse_degrees_as_metres(reading)
-        return reading
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    reading = read_points(path, Choice(layer=layer, encoding=encoding).reading(columns))
+    with about(path):
+        return _sites(reading)
 
 
 def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
@@ -86,16 +89,23 @@ def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
     >>> sites.positions[:, 0].round().tolist()
     [1113.0, -1113.0]
     """
-    reading = Reading(True, "the coordinates given", "row")
     if np.ndim(latitudes) != 1 or np.shape(latitudes) != np.shape(longitudes):
         raise ValueError("latitudes and longitudes must be two lists of the same length")
-    for number, (east, north) in enumerate(_pairs(np.transpose([longitudes, latitudes])), start=1):
-        reading.add(number, east, north)
-    return _sites(_pairs(reading.positions), reading)
+    points = _pairs(np.transpose([longitudes, latitudes]))
+    for east, north in points[~in_degree_range(points)][:1]:
+        checks.between("a latitude", north, -90, 90)
+        checks.between("a longitude", east, -180, 360)
+    kept = points.any(axis=1)
+    reading = Reading(
+        _pairs(points[kept]).clip((-180, -90), (360, 90)), True, "the coordinates given"
+    )
+    if not kept.all():
+        reading.skipped = {"position 0, 0": tuple((np.flatnonzero(~kept) + 1).tolist())}
+    return _sites(reading)
 
 
 def sites_from_metres(positions: ArrayLike) -> Sites:
-    return _sites(_pairs(positions), Reading(False, "the positions given", "row"))
+    return _sites(Reading(_pairs(positions), False, "the positions given"))
 
 
 def _pairs(values: ArrayLike) -> Floats:
@@ -106,33 +116,30 @@ def _pairs(values: ArrayLike) -> Floats:
     return pairs
 
 
-def _refuse_degrees_as_metres(reading: Reading) -> None:
-    """GIS tools also write longitude and latitude under the names X and Y."""
-    if reading.geographic:
-        return
-    points = np.array(reading.positions)
-    if np.all(np.abs(points) <= (180, 90)) and np.any(points != points.round(2)):
-        raise ValueError(
-            f"{reading.source} look like degrees; add --columns lon=x,lat=y if they are, "
-            "or --columns x=x,y=y if they are metres"
-        )
-
-
-def _sites(points: Floats, reading: Reading) -> Sites:
-    if not np.all(np.abs(points) <= _MAX_METRES):
-        raise ValueError(f"positions must be finite and within {_MAX_METRES:g} m of the origin")
+def rounded(reading: Reading) -> Floats:
+    """The points, such that two at one place are equal."""
+    points = reading.points
+    if not np.all(np.abs(points) <= MAX_METRES):
+        raise ValueError(f"positions must be finite and within {MAX_METRES:g} m of the origin")
     if reading.geographic:
         points = np.column_stack([(points[:, 0] + 180) % 360 - 180, points[:, 1]])
-    rounded = points.round(9 if reading.geographic else 3) + 0.0
-    distinct, place = np.unique(rounded, axis=0, return_inverse=True)
-    radii = None
-    if not np.isnan(reading.values).all():
-        radii = np.full(len(distinct), np.nan)
-        np.fmax.at(radii, place.ravel(), reading.values)
+    return points.round(9 if reading.geographic else 3) + 0.0
+
+
+def _sites(reading: Reading) -> Sites:
+    distinct, place = np.unique(rounded(reading), axis=0, return_inverse=True)
     centre = centre_of(distinct) if reading.geographic else None
     positions = project(distinct, centre) if centre else distinct
     positions.flags.writeable = False
-    skipped = {reason: tuple(numbers) for reason, numbers in reading.skipped.items()}
+    radii, place = None, place.ravel()
+    if reading.amounts is not None:
+        radii = np.full(len(distinct), np.nan)
+        np.fmax.at(radii, place, reading.amounts)
+        radii.flags.writeable = False
+        if differing := len(set(place[reading.amounts < radii[place]])):
+            reading.notes += (f"kept the largest of the radii at {counted(differing, 'place')}",)
+    merged = len(place) - len(distinct)
+    reading = dataclasses.replace(reading, points=positions, amounts=None)
     return Sites(
-        positions, centre, reading.source, len(points) - len(distinct), skipped, reading.unit, radii
+        positions, centre, reading.source, merged, reading.skipped, reading.unit, radii, reading
     )

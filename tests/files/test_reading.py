@@ -1,4 +1,3 @@
-import json
 import sys
 
 import numpy as np
@@ -9,25 +8,7 @@ from hypothesis import strategies as st
 
 import lambdaopt as lo
 from lambdaopt.files import opening as files
-
-PLACES = [(47.125, 8.25), (47.15, 8.275), (47.1, 8.3)]
-EXPECTED = lo.sites_from_degrees(latitudes=[47.125, 47.15, 47.1], longitudes=[8.25, 8.275, 8.3])
-
-
-def table(header, row, end="\n"):
-    rows = [row.replace("LAT", str(a)).replace("LON", str(b)) for a, b in PLACES]
-    return end.join([header, *rows] if header else rows) + end
-
-
-def features(places=PLACES, **more):
-    points = [{"type": "Point", "coordinates": [b, a, 12.0]} for a, b in places]
-    listed = [{"type": "Feature", "geometry": point} for point in points]
-    return json.dumps({"type": "FeatureCollection", "features": listed, **more}, indent=1)
-
-
-def crs(name):
-    return {"type": "name", "properties": {"name": name}}
-
+from tests.files.helpers import EXPECTED, PLACES, crs, features, table
 
 PLAIN = table("name,latitude,longitude", "Zürich,LAT,LON")
 FORMS = {
@@ -63,16 +44,6 @@ FORMS = {
     "geojson with crs": features(crs=crs("urn:ogc:def:crs:OGC:1.3:CRS84")),
     "geojson lines": table("", '{"type": "Point", "coordinates": [LON, LAT]}'),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def call(content, **options):
-        path = tmp_path / "sites"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return lo.read_sites(path, **options)
-
-    return call
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -42,7 +42,7 @@ def test_a_released_polygon_run_lists_exports_and_merges(released, tmp_path):
 
 def test_a_polygon_run_that_cannot_be_resumed_is_named_once(released, tmp_path, caplog):
     for _ in range(2):
-        assert on_polygon(tmp_path, 1.00001, store=released) == on_polygon(tmp_path, 1.00001)
+        assert on_polygon(tmp_path, store=released) == on_polygon(tmp_path)
     [note] = notes(caplog)
     assert "other triangles" in note
     assert [run.frames for run in lo.list_runs(released).runs] == [200, 200]

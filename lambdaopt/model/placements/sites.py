@@ -37,27 +37,21 @@ class Layout:
     real: ClassVar[bool] = True
     has_distances: ClassVar[bool] = True
     options: ClassVar[tuple[Option, ...]] = (
-        Option(
-            "sites",
-            "FILE",
-            "Station list, CSV or GeoJSON; then --radius 1.5km or 1500m.",
-            Path | None,
-        ),
-        Option(
-            "columns",
-            "LIST",
-            "Its columns if unclear: lat=A,lon=B or x=A,y=B or latlon=A.",
-            str | None,
-        ),
+        Option("sites", "FILE", "Station list; then --radius 1.5km or 1500m.", Path | None),
+        Option("columns", "LIST", "Such as lat=A,lon=B or x=A,y=B or radius=C.", str | None),
+        Option("layer", "NAME", "Its layer or sheet, if it has several.", str | None),
+        Option("encoding", "NAME", "Of files not in Unicode, such as cp1251.", str | None),
         Option(
             "area",
             "AREA",
-            "Where users are: covered, box or a GeoJSON file.",
+            "Where users are: covered, box, a file of polygons, or WKT.",
             str | None,
             shown="covered",
         ),
+        Option("area_layer", "NAME", "As --layer, for --area.", str | None),
         Option("devices", "FILE", "Or draw users from these positions.", Path | None),
         Option("device_columns", "LIST", "As --columns; weight=A gives their shares.", str | None),
+        Option("device_layer", "NAME", "As --layer, for --devices.", str | None),
     )
 
     def __init__(

@@ -1,0 +1,1 @@
+"""From a table to positions: find every source of one, read each, and see that they agree."""

@@ -1,0 +1,110 @@
+"""Columns that change what the coordinates mean: a hemisphere or a unit; see also `grids`."""
+
+import re
+from collections.abc import Sequence
+
+from lambdaopt.common.checks import shown
+from lambdaopt.files.positions import titles
+from lambdaopt.files.positions.angles import NAMES, SIDES, initials
+from lambdaopt.files.positions.cells import METRES, is_missing
+from lambdaopt.files.positions.sheet import Sheet
+from lambdaopt.files.positions.sources import is_part
+
+CRS = {"crs", "epsg", "srid", "srs", "wkid", "projection", "proj", "datum", "coordsys"}
+ZONE = {"zone", "utmzone", "huso", "fuseau", "fuso", "sone", "zona"}
+_HEMISPHERE = {"hemisphere", "hemi", "hem", "ns", "ew", "sn", "we", "quadrant"}
+BAND = {"band", "letter"}
+_UNIT = {"unit", "units"}
+
+
+def titled(header: Sequence[str], names: set[str]) -> list[int]:
+    def words(name: str) -> set[str]:
+        joined = "".join(titles.words(name))
+        joined = re.sub("coordinate(reference)?system|spatialreference", "crs", joined)
+        return {*titles.words(name), re.sub("(?<=[nsew])(orth|outh|ast|est)", "", joined)}
+
+    return [index for index, name in enumerate(header) if words(name) & names]
+
+
+def wanted(header: Sequence[str]) -> list[int]:
+    """The columns that may turn out to be modifiers, by their titles."""
+    sides = [i for i, name in enumerate(header) if titles.title_of(name, ("lon", "lat"))]
+    return titled(header, CRS | ZONE | _HEMISPHERE | BAND | _UNIT) + sides
+
+
+def _letters(cells: Sequence[str], axis: str) -> list[str] | None:
+    """Each cell's letter for this axis, or None if the cells are not hemispheres."""
+    short = {c: "" if is_missing(c) else re.sub(r"\W|ern", "", c) for c in set(cells)}
+    short = {cell: initials(initials(text[:5]) + " " + text[5:]) for cell, text in short.items()}
+    if not all(re.fullmatch(r"[ns]? ?[ew]? ?", text) for text in short.values()):
+        return None
+    own = {cell: "".join(c for c in text if c in SIDES[axis]) for cell, text in short.items()}
+    return [own[cell] for cell in cells]
+
+
+def sides(sheet: Sheet, axis: str, parts: dict[str, list[int]]) -> tuple[list[str], int | None]:
+    """Each row's hemisphere on an axis, or "", and the column that gave it."""
+    role, header, choice = SIDES[axis], sheet.header, sheet.choice
+    if (given := sheet.setting(role)) is not None:
+        if (letters := _letters(given, axis)) is None:
+            raise ValueError(
+                f"{role}={choice.given[role]} does not give {role[0].upper()} or "
+                f"{role[1].upper()} for every row; write those, or use "
+                f"{choice.advice(**{role: 'none'})}"
+            )
+        return letters, sheet.given(role)
+    own = titles.title_of(header[parts[axis][0]], ("lon", "lat")) if parts else None
+    named = [i for i, name in enumerate(header) if is_part(name, own, titles.SIDE | {*role})]
+    named += [
+        i for i in titled(header, _HEMISPHERE) if not titles.title_of(header[i], ("lon", "lat"))
+    ]
+    for index in named:
+        letters = _letters(sheet[index], axis)
+        if letters and any(letters):
+            return letters, index
+        if letters is None and any(initials(cell) in {*role} for cell in set(sheet[index])):
+            raise ValueError(
+                f"column {sheet.title(index)} holds more than {role[0].upper()} and "
+                f"{role[1].upper()}; write those, or use {choice.advice(**{role: 'none'})}"
+            )
+    # Without a title to tell, letters that follow both coordinates are their hemispheres.
+    after = {a: max(p) + 1 for a, p in parts.items() if max(p) + 1 < len(header)}
+    beside = {
+        each: found
+        for each, index in after.items()
+        if any(found := _letters(sheet[index], each) or [])
+        and not any(_letters(sheet[index], "lon" if each == "lat" else "lat") or [])
+    }
+    if len(beside) == 2:
+        return beside[axis], after[axis]
+    if role[1] in beside.get(axis, []):
+        raise ValueError(
+            f"column {sheet.title(after[axis])} may give the hemisphere of the {NAMES[axis]}; use "
+            f"{choice.advice(**{role: sheet.typed(after[axis])})} if it does, "
+            f"or else {choice.advice(**{role: 'none'})}"
+        )
+    return [titles.side_in(header[parts[axis][0]], axis) if parts else ""] * len(sheet), None
+
+
+def units(sheet: Sheet, indices: tuple[int, ...]) -> list[list[float]] | None:
+    """The metres in a unit of x and of y in each row, if the file or the user gives a unit."""
+    cells, choice = sheet.setting("unit"), sheet.choice
+    in_titles = [titles.unit_of(sheet.header[index]) for index in (indices[0], indices[-1])]
+    if cells is None and any(in_titles):
+        return [[unit or 1.0 for unit in in_titles]] * len(sheet)
+    for index in titled(sheet.header, _UNIT) if cells is None else []:
+        found = {METRES.get(cell) for cell in set(sheet[index]) if not is_missing(cell)}
+        if found - {1.0, None}:
+            if index - 1 not in indices:
+                raise ValueError(
+                    f"column {sheet.title(index)} may give the unit of the positions; use "
+                    f"{choice.advice(unit=sheet.typed(index))} if it does, or else "
+                    f"{choice.advice(unit='m')}"
+                )
+            cells = sheet[index]
+    if cells is None:
+        return None
+    for cell in set(cells) - METRES.keys():
+        if not is_missing(cell):
+            raise ValueError(f"unknown unit {shown(cell)}; write m, km, ft or mi")
+    return [[METRES.get(cell, 1.0)] * 2 for cell in cells]

@@ -1,0 +1,79 @@
+"""The columns of a table that matter, kept in memory."""
+
+import itertools
+from collections.abc import Iterable
+
+from lambdaopt.common.checks import one_of, shown
+from lambdaopt.files.choice import Choice, find_column, typed_name
+from lambdaopt.files.opening import check_count
+from lambdaopt.files.positions.cells import common_mark, doubtful, tidy
+from lambdaopt.files.table import Table
+
+_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
+_MARKS = {"point": ".", "comma": ","}
+_SAMPLE = 50
+
+
+class Sheet:
+    """`sample` is the first rows, whole. After `load`, `sheet[index]` is a column's tidy cells."""
+
+    def __init__(self, table: Table, choice: Choice) -> None:
+        self.table, self.header, self.choice = table, table.header, choice
+        rows = iter(table.rows)
+        first = [*itertools.islice(rows, _SAMPLE)]
+        self._rows = itertools.chain(first, rows)
+        self.sample = [row for _, row in first]
+        self.numbers: list[int] = []
+        self._columns: dict[int, list[str]] = {}
+
+    def load(self, indices: Iterable[int]) -> None:
+        self._columns = {index: [] for index in indices if index < len(self.header)}
+        typed = self.table.unit in ("line", "row")
+        for count, (number, row) in enumerate(self._rows, start=-_SAMPLE):
+            check_count(count, "rows")
+            if typed and row[0].strip().rstrip(":").lower() in _SUMMARIES:
+                self.table.skip(number, "a summary row")
+                continue
+            self.numbers.append(number)
+            for index, column in self._columns.items():
+                column.append(tidy(row[index]) if index < len(row) else "")
+
+    def __getitem__(self, index: int) -> list[str]:
+        return self._columns[index]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def given(self, role: str) -> int | None:
+        """The column that the user named for a role."""
+        name = self.choice.given.get(role)
+        return None if name is None else find_column(self.header, name)
+
+    def setting(self, role: str) -> list[str] | None:
+        """A role's cells: those of the column that was named, or the value that was given."""
+        if role not in self.choice.given:
+            return None
+        index, value = self.given(role), tidy(self.choice.given[role])
+        return ["" if value == "none" else value] * len(self) if index is None else self[index]
+
+    def mark(self, cells: list[str], others: Iterable[str] = ()) -> str | None:
+        """The decimal mark of these numbers: as given, or as they or the others show it."""
+        if given := self.choice.given.get("decimal"):
+            return _MARKS[one_of("decimal mark", given, _MARKS)]
+        mark = common_mark(cells) or common_mark(others)
+        if not mark and (cell := doubtful(cells)):
+            point, comma = (self.choice.advice(decimal=name) for name in _MARKS)
+            raise ValueError(
+                f"{shown(cell)} could have a decimal mark or a thousands mark; say which mark is "
+                f"the decimal one, with {point} or {comma}"
+            )
+        return mark
+
+    def title(self, index: int) -> str:
+        return shown(self.header[index].strip()) if self.header[index] else str(index + 1)
+
+    def typed(self, index: int) -> str:
+        return typed_name(self.header, index)
+
+    def place(self, row: int) -> str:
+        return f"{self.table.unit} {self.numbers[row]}"
