@@ -1,5 +1,6 @@
 """Speed and memory, as ratios within one run. It needs a C compiler and an idle machine."""
 
+import benchmark_files
 import benchmark_kernels
 import benchmark_runs
 from common import parser, study_of
@@ -12,6 +13,8 @@ PARTS = {
     "store": benchmark_runs.store,
     "cluster": benchmark_runs.cluster,
     "sites": benchmark_runs.sites,
+    "formats": benchmark_files.formats,
+    "area": benchmark_files.area,
 }
 
 if __name__ == "__main__":
