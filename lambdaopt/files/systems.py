@@ -61,6 +61,13 @@ def crs_in_title(title: str) -> str | None:
     return "EPSG:3857" if re.search(r"web.?merc|(?<![a-z])merc(?:ator)?\b", title.lower()) else None
 
 
+def crs_in_caption(caption: str) -> str | None:
+    """The one grid that a text names."""
+    codes = re.findall(r"(?:epsg|srid)\W{0,3}(\d{4,6})\b", caption[:10_000].lower())
+    grids = {crs for crs in map(known_crs, codes) if crs and not is_geographic(crs)}
+    return grids.pop() if len(grids) == 1 else None
+
+
 def checked_definition(definition: str) -> str:
     if _POINTS_ELSEWHERE.search(definition):
         raise ValueError("its CRS points to other files; export it in EPSG:4326")

@@ -13,7 +13,8 @@ class Table:
 
     A column without a title has "" in the header. Where a format has geometry of its own, column
     `geometry` holds it as WKT, with only the type of anything but points; its polygons are in
-    `outlines`, as GeoJSON or shapely objects. `crs` is the one that the file declares.
+    `outlines`, as GeoJSON or shapely objects. `crs` is the one that the file declares, and
+    `caption` whatever else it says above the rows.
     """
 
     header: Sequence[str]
@@ -22,6 +23,7 @@ class Table:
     name: str = ""
     geometry: int | None = None
     crs: str | None = None
+    caption: str = ""
     outlines: list[tuple[int, Any]] = dataclasses.field(default_factory=list)
     minor: bool = False  # read only if asked for, or if no other layer has positions
     notes: list[str] = dataclasses.field(default_factory=list)

@@ -14,7 +14,9 @@ from lambdaopt.files.formats.headers import LEADING_ROWS, Heading
 from lambdaopt.files.table import NoPositionsError, Row, Table
 
 _SEPARATORS = "\t;,|"
-_COMMENT = re.compile(r"```\w*|//.*|[#%] [^,;\t|]*|#[^,;\t| ]*[,;\t| ]*|[#%] ?[+-]?\d+[.,;\t ].*")
+_COMMENT = re.compile(
+    r"```\w*|//.*|[#%] [^,;\t|]*|#[^,;\t| ]*[,;\t| ]*|[#%](?: [+-]?\d+[,;\t ]| ?[+-]?\d+\.).*"
+)
 _MARKER = re.compile(r"^(?://|[#%]+) *")
 _BLOCK = 1000
 
@@ -24,7 +26,8 @@ def read_delimited(text: str, choice: Choice) -> Table:
     lines = text.count("\n") - text.count("\n\n")
     opening.check_count(lines // 2 if '"' in text else lines - LEADING_ROWS, "rows")
     separator, heading = _find_heading(text, choice)
-    table = Table(heading.header, [], "line")
+    above = text[:10_000].split("\n")[: max(heading.number - 1, 0)]
+    table = Table(heading.header, [], "line", caption=" ".join(above))
 
     def rows() -> Iterator[Row]:
         for line, row, comment in _rows(text, separator):

@@ -47,7 +47,8 @@ def read_grid(rows: Sequence[Row], unit: str, name: str, choice: Choice) -> Tabl
     heading = next(filter(None, headings), None) or late_heading(rows, choice)
     if not heading:
         return Table(rows[0][1] if rows else [], rows, unit, name)
-    table = Table(heading.header, [], unit, name)
+    above = (" ".join(row) for number, row in rows[:LEADING_ROWS] if number < heading.number)
+    table = Table(heading.header, [], unit, name, caption=" ".join(above))
     table.rows = body(rows, heading, table)
     return table
 

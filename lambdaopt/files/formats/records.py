@@ -25,7 +25,10 @@ def read_json(text: str, choice: Choice) -> list[Table]:
         finder.search(parse(text), "", None)
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
-    return [*(each.finished() for each in finder.lists.values()), *finder.grids]
+    tables = [*(each.finished() for each in finder.lists.values()), *finder.grids]
+    for table in tables:
+        table.caption += finder.caption
+    return tables
 
 
 class _List:
@@ -54,6 +57,7 @@ class _Finder:
         self.choice = choice
         self.lists: dict[tuple[str, str | None], _List] = {}
         self.grids: list[Table] = []
+        self.caption = ""  # the members that stand beside the lists
 
     def search(self, node: Any, path: str, crs: str | None) -> None:
         """Looks for records in a part of the document that is not itself inside one."""
@@ -61,6 +65,8 @@ class _Finder:
             if len(node) == 1 and isinstance(node[0], dict) and _is_keyed(node[0], 2):
                 node = [*node[0].values()]
             self._add_all(node, path, crs)
+        elif node.get("type") == "Topology":
+            raise ValueError("this is TopoJSON, whose numbers are packed; export it as GeoJSON")
         elif _is_feature(node) or geojson.is_geometry(node):
             self._add_all([node], path, geojson.crs_of(node) or crs)
         elif rows := _transposed(node):
@@ -71,6 +77,8 @@ class _Finder:
             crs = geojson.crs_of(node) or crs
             own = {key: value for key, value in node.items() if not _is_nested(value)}
             self._add_all([own], path, crs, minor=True)
+            if len(self.caption) < 10_000:
+                self.caption += "".join(f" {key}: {value}" for key, value in own.items())
             titles = node.get("columns", node.get("fields"))
             for key, value in node.items():
                 if key in ("data", "rows") and _is_flat(titles) and isinstance(value, list):

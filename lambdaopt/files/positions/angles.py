@@ -38,7 +38,7 @@ def read_degrees(cell: str, axis: str, side: str = "") -> float:
     # 10E29 is ten degrees east and 29 minutes, not a power of ten.
     if PLAIN.fullmatch(cell):
         value = float(cell.replace(",", "."))
-        if not side and (abs(value) < 1e9 or "e" not in cell):
+        if not (side or ("e" in cell and re.fullmatch(r"\d+e\d\d+(?:[.,]\d+)?", cell))):
             return value
         cell = without_exponent(cell)
     if len(cell) <= _MAX_LENGTH and (angle := _angle(initials(cell), axis, side)) is not None:
@@ -51,6 +51,7 @@ def _angle(cell: str, axis: str, side: str) -> float | None:
     if (packed := _PACKED[axis].fullmatch(cell)) and (side or packed[1] or packed[6]):
         parts = " ".join(filter(None, packed.group(2, 3, 4)))
         cell = f"{packed[1]}{parts}{packed[5] or ''}{packed[6]}"
+    cell = re.sub(r"(?<!\d)(\d+)[._](\d\d?)[._](?=\d)", r"\1 \2 ", cell)
     # After 7m, the s of 12s is its unit.
     if not (angle := _ANGLE.fullmatch(re.sub(r"(m ?[\d.,]+) ?s", r'\1"', cell))):
         return None
@@ -71,7 +72,10 @@ def _angle(cell: str, axis: str, side: str) -> float | None:
 
 def is_coordinate(text: str) -> bool:
     # A name such as S01 must not pass for one degree south.
-    marked = len(text) <= _MAX_LENGTH and set(text) & set(".°º˚'′") and _ANGLE.fullmatch(text)
+    marked = set(text) & set(".°º˚'′") or (
+        set(text) & set("nsew") and re.search(r"\d[ :-]\d", text)
+    )
+    marked = len(text) <= _MAX_LENGTH and marked and _ANGLE.fullmatch(text)
     return bool(marked or PLAIN.fullmatch(text))
 
 

@@ -9,7 +9,16 @@ from lambdaopt.files import systems
 from lambdaopt.files.positions import titles
 from lambdaopt.files.positions.angles import initials
 from lambdaopt.files.positions.cells import is_missing
-from lambdaopt.files.positions.modifiers import BAND, CRS, ZONE, sides, titled
+from lambdaopt.files.positions.modifiers import (
+    A_CODE,
+    A_ZONE,
+    BAND,
+    CRS,
+    ZONE,
+    filled_like,
+    sides,
+    titled,
+)
 from lambdaopt.files.positions.sheet import Sheet
 
 _UTM = re.compile(r"(?:utm)?[ _]?(?:zone)? ?(0?[1-9]|[1-5]\d|60)(?:\.0)? ?([c-hj-np-x]?)")
@@ -22,7 +31,9 @@ def row_systems(
     """The CRS that the table's other columns, or its titles, give to each of these points."""
     header, choice = sheet.header, sheet.choice
     degrees = systems.in_degree_range(points)
-    for index in titled(header, CRS) if "zone" not in choice.given else []:
+    for index in (
+        titled(header, CRS) + filled_like(sheet, A_CODE) if "zone" not in choice.given else []
+    ):
         cells = [sheet[index][row] for row in rows]
         distinct = {cell for cell in cells if not is_missing(cell)}
         if index in indices or len(distinct) > _MAX_SYSTEMS:
@@ -46,7 +57,9 @@ def row_systems(
             return found
     if not degrees.all() and (zones := _zones(sheet, rows, points)):
         return zones
-    crs = None if degrees.all() else systems.crs_in_title(header[indices[0]])
+    if degrees.all():
+        return [None] * len(rows)
+    crs = systems.crs_in_title(header[indices[0]]) or systems.crs_in_caption(sheet.table.caption)
     return [crs] * len(rows)
 
 
@@ -54,7 +67,7 @@ def _zones(sheet: Sheet, rows: list[int], points: Floats) -> list[str | None] | 
     choice, cells = sheet.choice, sheet.setting("zone")
     if cells is None:
         east, north = np.median(points, axis=0)
-        columns = (sheet[index] for index in titled(sheet.header, ZONE))
+        columns = (sheet[i] for i in titled(sheet.header, ZONE) + filled_like(sheet, A_ZONE))
         cells = next((c for c in columns if any(map(_UTM.fullmatch, map(initials, set(c))))), None)
         if cells is None or not (1e5 < east < 9e5 and 0 <= north <= 1e7):
             return None

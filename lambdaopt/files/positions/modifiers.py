@@ -6,15 +6,22 @@ from collections.abc import Sequence
 from lambdaopt.common.checks import shown
 from lambdaopt.files.positions import titles
 from lambdaopt.files.positions.angles import NAMES, SIDES, initials
-from lambdaopt.files.positions.cells import METRES, is_missing
+from lambdaopt.files.positions.cells import METRES, is_missing, tidy
 from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.positions.sources import is_part
 
 CRS = {"crs", "epsg", "srid", "srs", "wkid", "projection", "proj", "datum", "coordsys"}
-ZONE = {"zone", "utmzone", "huso", "fuseau", "fuso", "sone", "zona"}
+ZONE = {"zone", "utmzone", "huso", "fuseau", "fuso", "sone", "zona", "utm", "gzd", "streifen"}
 _HEMISPHERE = {"hemisphere", "hemi", "hem", "ns", "ew", "sn", "we", "quadrant"}
+_HEMISPHERE |= {"hemisferio", "hémisphère", "hemisphäre"}
 BAND = {"band", "letter"}
 _UNIT = {"unit", "units"}
+# Cells that tell what their column is, whatever its title.
+A_CODE = re.compile(r"epsg\W{0,2}\d{4,6}")
+A_ZONE = re.compile(r"utm[ _]?(?:zone)? ?\d\d? ?[a-z]?")
+_A_SIDE = re.compile(r"[nsew]|north|south|east|west")
+_UNIT_ABOVE = re.compile(r"\b(?:in|units?\W{0,3}) ?(km|kilomet\w+|ft|feet|miles)\b", re.I)
+_SIGNS = {"+": 0, "1": 0, "+1": 0, "-": 1, "-1": 1}
 
 
 def titled(header: Sequence[str], names: set[str]) -> list[int]:
@@ -26,14 +33,28 @@ def titled(header: Sequence[str], names: set[str]) -> list[int]:
     return [index for index, name in enumerate(header) if words(name) & names]
 
 
-def wanted(header: Sequence[str]) -> list[int]:
-    """The columns that may turn out to be modifiers, by their titles."""
-    sides = [i for i, name in enumerate(header) if titles.title_of(name, ("lon", "lat"))]
-    return titled(header, CRS | ZONE | _HEMISPHERE | BAND | _UNIT) + sides
+def filled_like(sheet: Sheet, pattern: re.Pattern[str]) -> list[int]:
+    """The columns whose first cells all match."""
+    rows = sheet.sample[:10]
+    return [
+        index
+        for index in range(min(len(sheet.header), 2000))
+        if (cells := {tidy(row[index][:50]) for row in rows if index < len(row)} - {""})
+        if all(map(pattern.fullmatch, cells))
+    ]
+
+
+def wanted(sheet: Sheet) -> list[int]:
+    """The columns that may turn out to be modifiers."""
+    found = [i for i, name in enumerate(sheet.header) if titles.title_of(name, ("lon", "lat"))]
+    found += [i for pattern in (A_CODE, A_ZONE, _A_SIDE) for i in filled_like(sheet, pattern)]
+    return found + titled(sheet.header, CRS | ZONE | _HEMISPHERE | BAND | _UNIT)
 
 
 def _letters(cells: Sequence[str], axis: str) -> list[str] | None:
     """Each cell's letter for this axis, or None if the cells are not hemispheres."""
+    if (distinct := set(cells) - {""}) <= _SIGNS.keys() and distinct - {"-"}:
+        return [cell and SIDES[axis][_SIGNS[cell]] for cell in cells]
     short = {c: "" if is_missing(c) else re.sub(r"\W|ern", "", c) for c in set(cells)}
     short = {cell: initials(initials(text[:5]) + " " + text[5:]) for cell, text in short.items()}
     if not all(re.fullmatch(r"[ns]? ?[ew]? ?", text) for text in short.values()):
@@ -54,7 +75,9 @@ def sides(sheet: Sheet, axis: str, parts: dict[str, list[int]]) -> tuple[list[st
             )
         return letters, sheet.given(role)
     own = titles.title_of(header[parts[axis][0]], ("lon", "lat")) if parts else None
-    named = [i for i, name in enumerate(header) if is_part(name, own, titles.SIDE | {*role})]
+    named = [
+        i for i, name in enumerate(header) if is_part(name, own, titles.SIDE | {*role, "sign"})
+    ]
     named += [
         i for i in titled(header, _HEMISPHERE) if not titles.title_of(header[i], ("lon", "lat"))
     ]
@@ -62,7 +85,9 @@ def sides(sheet: Sheet, axis: str, parts: dict[str, list[int]]) -> tuple[list[st
         letters = _letters(sheet[index], axis)
         if letters and any(letters):
             return letters, index
-        if letters is None and any(initials(cell) in {*role} for cell in set(sheet[index])):
+        # O is the east in German, and the west in French and Spanish.
+        telling = {*role, *(("o", "ost", "ouest", "oeste", "ovest") if axis == "lon" else ())}
+        if letters is None and not telling.isdisjoint(map(initials, set(sheet[index]))):
             raise ValueError(
                 f"column {sheet.title(index)} holds more than {role[0].upper()} and "
                 f"{role[1].upper()}; write those, or use {choice.advice(**{role: 'none'})}"
@@ -73,14 +98,19 @@ def sides(sheet: Sheet, axis: str, parts: dict[str, list[int]]) -> tuple[list[st
         each: found
         for each, index in after.items()
         if any(found := _letters(sheet[index], each) or [])
+        and not _SIGNS.keys() & sheet[index]
         and not any(_letters(sheet[index], "lon" if each == "lat" else "lat") or [])
     }
     if len(beside) == 2:
         return beside[axis], after[axis]
-    if role[1] in beside.get(axis, []):
+    # Elsewhere, only letters of both sides would change the stations' distances.
+    suspects = [after[axis]] if role[1] in beside.get(axis, []) else []
+    for index in filled_like(sheet, _A_SIDE):
+        suspects += [index] if {*map(initials, set(sheet[index]))} - {""} == {*role} else []
+    for index in suspects:
         raise ValueError(
-            f"column {sheet.title(after[axis])} may give the hemisphere of the {NAMES[axis]}; use "
-            f"{choice.advice(**{role: sheet.typed(after[axis])})} if it does, "
+            f"column {sheet.title(index)} may give the hemisphere of the {NAMES[axis]}; use "
+            f"{choice.advice(**{role: sheet.typed(index)})} if it does, "
             f"or else {choice.advice(**{role: 'none'})}"
         )
     return [titles.side_in(header[parts[axis][0]], axis) if parts else ""] * len(sheet), None
@@ -103,6 +133,11 @@ def units(sheet: Sheet, indices: tuple[int, ...]) -> list[list[float]] | None:
                 )
             cells = sheet[index]
     if cells is None:
+        if said := _UNIT_ABOVE.search(sheet.table.caption[:10_000]):
+            raise ValueError(
+                f"the file says {shown(said[0])}; use {choice.advice(unit=said[1].lower())} if "
+                f"that is the unit of the positions, or else {choice.advice(unit='m')}"
+            )
         return None
     for cell in set(cells) - METRES.keys():
         if not is_missing(cell):

@@ -1,6 +1,7 @@
 """The numbers that one source holds, before it is known what system they are in."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 
@@ -80,6 +81,15 @@ def _degrees(sheet: Sheet, source: Source, found: Numbers) -> Callable[[int], No
         axis: parts_of(sheet.header, sheet.sample, index)
         for axis, index in zip(("lon", "lat"), source.indices, strict=True)
     }
+    for index in source.indices:
+        if unit := {"rad", "radian", "radians", "mmss", "ddmmss"} & {
+            *titles.words(sheet.header[index])
+        }:
+            if not any(set(cell) - set("0123456789.,+-") for cell in sheet[index][:50]):
+                raise ValueError(
+                    f"column {sheet.title(index)} is in {unit.pop()}; write decimal degrees, "
+                    "under a title such as lat or lon"
+                )
     cells, sides = {}, {}
     for axis, indices in reversed(parts.items()):
         columns = [sheet[index] for index in indices]
@@ -113,6 +123,8 @@ def _points(sheet: Sheet, source: Source, found: Numbers) -> Callable[[int], Non
     # Latitude comes first on a web map, but not in GeoJSON's brackets or beside KML's height.
     as_xy = {"x", "y"} <= set(titles.words(title)) or "xy" in titles.words(title)
 
+    side = functools.cache(lambda axis: modifiers.sides(sheet, axis, {})[0])
+
     def read(row: int) -> None:
         if own := labelled[row]:
             for point in own.points:
@@ -132,6 +144,7 @@ def _points(sheet: Sheet, source: Source, found: Numbers) -> Callable[[int], Non
                 found.doubt = "unknown" if unknown else "usual"
             found.order = order or "latlon"
             east, north = parts[:2] if order == "lonlat" else parts[1::-1]
-            found.add(row, (read_degrees(east, "lon"), read_degrees(north, "lat")))
+            pair = ((east, "lon"), (north, "lat"))
+            found.add(row, [read_degrees(part, axis, side(axis)[row]) for part, axis in pair])
 
     return read

@@ -40,7 +40,7 @@ def read_table(table: Table, choice: Choice) -> Reading:
     found = _sources(sheet)
     given = [index for role in choice.given if (index := sheet.given(role)) is not None]
     needed = [index for source in found for index in columns_of(sheet, source)]
-    sheet.load([*needed, *given, *modifiers.wanted(table.header)])
+    sheet.load([*needed, *given, *modifiers.wanted(sheet)])
     best = _best(sheet, found)
     check_count(len(best.rows), "stations" if choice.amount == "radius" else "devices")
     refuse_guesses(sheet, best)
@@ -70,7 +70,7 @@ def _sources(sheet: Sheet) -> list[sources.Source]:
         if source := sources.chosen(table.header, choice):
             return [source]
         raise NoPositionsError(_not_found(sheet, choice.places[1]))
-    found = sources.all_sources(table.header, sheet.sample, table.geometry)
+    found = sources.all_sources(sheet.header, sheet.sample, table.geometry)
     found = [source for source in found if source.rank != sources.ASIDE] or found
     if not found:
         raise NoPositionsError(f"found no columns with positions{_among(sheet)}; {choice.fix}")
@@ -112,7 +112,7 @@ def _best(sheet: Sheet, found: list[sources.Source]) -> Located:
 def _refuse_unused_settings(choice: Choice, best: Located) -> None:
     planar = best.source.kind in ("metres", "xy") or not best.geographic or best.origins
     used = {"crs", "zone", "unit", "ns"} if planar else {"crs"}
-    used |= {"ns", "ew"} if best.source.kind == "degrees" else set()
+    used |= {"ns", "ew"} if best.source.kind == "degrees" or best.numbers.order else set()
     used |= {"decimal"} if planar or choice.amount in choice.given else set()
     for role in SETTINGS:
         if choice.given.get(role, "none") != "none" and role not in used:

@@ -1,17 +1,25 @@
 """The columns of a table that matter, kept in memory."""
 
 import itertools
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 
 from lambdaopt.common.checks import one_of, shown
 from lambdaopt.files.choice import Choice, find_column, typed_name
 from lambdaopt.files.opening import check_count
-from lambdaopt.files.positions.cells import common_mark, doubtful, tidy
+from lambdaopt.files.positions.cells import METRES, common_mark, doubtful, tidy
 from lambdaopt.files.table import Table
 
 _SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 _MARKS = {"point": ".", "comma": ","}
 _SAMPLE = 50
+_UNIT = re.compile(rf"[(\[]?(?:{'|'.join(METRES)}|deg\w*|min\w*|sec\w*|°|:?--+:?)[)\]]?")
+
+
+def _are_units(row: Sequence[str]) -> bool:
+    """A second line of the header, or the rule under one in Markdown."""
+    units = sum(bool(_UNIT.fullmatch(tidy(cell[:50]))) for cell in row)
+    return units > 1 and not any(re.search(r"\d", cell) for cell in row)
 
 
 class Sheet:
@@ -21,6 +29,10 @@ class Sheet:
         self.table, self.header, self.choice = table, table.header, choice
         rows = iter(table.rows)
         first = [*itertools.islice(rows, _SAMPLE)]
+        if first and table.unit in ("line", "row") and _are_units(below := first[0][1]):
+            pairs = itertools.zip_longest(self.header, below[: len(self.header)], fillvalue="")
+            self.header = [f"{title} {unit}".strip(" :-") for title, unit in pairs]
+            del first[0]
         self._rows = itertools.chain(first, rows)
         self.sample = [row for _, row in first]
         self.numbers: list[int] = []
@@ -47,7 +59,7 @@ class Sheet:
     def given(self, role: str) -> int | None:
         """The column that the user named for a role."""
         name = self.choice.given.get(role)
-        return None if name is None else find_column(self.header, name)
+        return None if name is None else find_column(self.table.header, name)
 
     def setting(self, role: str) -> list[str] | None:
         """A role's cells: those of the column that was named, or the value that was given."""
@@ -73,7 +85,7 @@ class Sheet:
         return shown(self.header[index].strip()) if self.header[index] else str(index + 1)
 
     def typed(self, index: int) -> str:
-        return typed_name(self.header, index)
+        return typed_name(self.table.header, index)
 
     def place(self, row: int) -> str:
         return f"{self.table.unit} {self.numbers[row]}"

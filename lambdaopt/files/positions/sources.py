@@ -14,6 +14,7 @@ from lambdaopt.files.positions.titles import Title
 
 _RADIO_TYPES = {"gsm", "umts", "lte", "cdma", "nr"}
 _MAX_COLUMNS = 2000
+_FINE_PAIR = re.compile(r"[(\[]?-?1?\d?\d\.\d{3,}[,; ]+-?1?\d?\d\.\d{3,}(?:, ?[\d.-]+)?[)\]]?")
 # Where sources agree, the first in this order is read.
 GEOMETRY, DEGREES, METRES, JOINED, LABELLED, PAIRS, ASIDE = range(7)
 
@@ -96,6 +97,13 @@ def all_sources(
     minutes = {part for index in degrees[:100] for part in parts_of(header, sample, index)[1:]}
     found = [source for source in found if minutes.isdisjoint(source.indices)]
     found += [source for row in sample for source in recognised(header, row)]
+    # Fine decimals in pairs are a position under any title, and may contradict the others.
+    found += [
+        Source(PAIRS, "point", (index,))
+        for row in (sample if found else ())
+        for index, cell in enumerate(row[: min(len(header), _MAX_COLUMNS)])
+        if _FINE_PAIR.fullmatch(cell.strip()) and index not in paired
+    ]
     # A column that is empty at the top may be filled further down.
     found += [
         Source(PAIRS, "point", (index,))
@@ -128,6 +136,8 @@ def parts_of(header: Sequence[str], sample: Sequence[Sequence[str]], index: int)
         after = parts[-1] + 1
         if after < len(header) and set(titles.words(header[after])) & names:
             found += [] if titles.title_of(header[after], ("lon", "lat")) else [after]
+        if not found and _continues(header, sample, index, after):
+            found = [after]
         if not found or found[0] in parts:
             break
         parts.append(found[0])
@@ -136,6 +146,17 @@ def parts_of(header: Sequence[str], sample: Sequence[Sequence[str]], index: int)
     bounds = any(is_part(name, own, {"max"}) for name in header[:_MAX_COLUMNS])
     lesser = own and own.rest & (titles.MINUTES | titles.SECONDS)
     return [index] if bounds or lesser or 2 * decimal > len(filled) else parts
+
+
+def _continues(header: Sequence[str], sample: Sequence[Sequence[str]], first: int, at: int) -> bool:
+    """Sixtieths after whole numbers, under a merged title or under the same one again."""
+    rows = [row for row in sample if at < len(row) and row[at].strip()]
+    return (
+        bool(rows and at < len(header) and header[first].strip())
+        and titles.words(header[at]) in ((), titles.words(header[first]))
+        and all(re.fullmatch(r"\s*-?\d+°?\s*", row[at - 1]) for row in rows)
+        and all(re.fullmatch(r"\s*[0-5]?\d(?:[.,]\d+)?\W*", row[at]) for row in rows)
+    )
 
 
 def is_part(name: str, whole: Title | None, part: set[str]) -> bool:

@@ -11,8 +11,8 @@ AXES = {
     | {"широта", "緯度", "纬度", "위도"},
     "lon": {"lon", "lng", "long", "longitude", "longitud", "longitudine", "länge", "längengrad"}
     | {"lengdegrad", "долгота", "経度", "经度", "經度", "경도"},
-    "x": {"x", "easting", "eastings"},
-    "y": {"y", "northing", "northings"},
+    "x": {"x", "easting", "eastings", "rechtswert", "ostwert"},
+    "y": {"y", "northing", "northings", "hochwert", "nordwert"},
 }
 DEGREES = {"d", "deg", "degree", "degrees", "grad", "grados"}
 MINUTES = {"m", "min", "mins", "minute", "minutes", "minuten", "minutos"}
