@@ -36,6 +36,7 @@ from lambdaopt.analysis.tree import (
 )
 from lambdaopt.analysis.unions import mean_union_area, sample_union_areas
 from lambdaopt.common.errors import RunError, UnreachableTargetError
+from lambdaopt.files.logs.network import measured_network
 from lambdaopt.files.network import site_network
 from lambdaopt.files.sites import Sites, read_sites, sites_from_degrees
 from lambdaopt.model.channels.collision import Collision
@@ -119,6 +120,7 @@ __all__ = [
     "list_runs",
     "loss_map",
     "mean_union_area",
+    "measured_network",
     "merge_runs",
     "node_polynomial",
     "noncooperative_peak_lower_bound",

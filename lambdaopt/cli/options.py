@@ -137,6 +137,9 @@ class Search:
 @dataclasses.dataclass
 class Running:
     decoder: Decoder = DEFAULT_DECODER
+    max_rounds: Annotated[int | None, option("N", "Collision: rounds of decoding.", "no cap")] = (
+        None
+    )
     frames: Annotated[int | None, option("N", "Simulate exactly this many frames.")] = None
     precision: Annotated[
         float | None,

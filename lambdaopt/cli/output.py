@@ -14,6 +14,7 @@ from typer import Option
 import lambdaopt as lo
 from lambdaopt.cli.options import option
 from lambdaopt.plots.saving import check_format
+from lambdaopt.tasks.loss_map import check_mappable
 
 logger = logging.getLogger(__name__)
 
@@ -73,6 +74,12 @@ class Output(TableOutput):
 @dataclasses.dataclass
 class MapOutput(Output):
     map: Annotated[Path | None, option("FILE", "Also draw the loss rate across the area.")] = None
+
+    def mappable(self, network: lo.Network) -> lo.Network:
+        """The network, unless a map is wanted that it cannot give."""
+        if self.map:
+            check_mappable(network)
+        return network
 
     def draw_map(self, curve: Any, users: int, options: dict[str, Any]) -> None:
         """Simulate the map of a curve's distribution and network, at this many users."""

@@ -31,9 +31,11 @@ def simulate(
 
     Example: lambdaopt simulate "x^2" --delta 9 --load 0.05:0.5:0.05
     """
-    output.check(setting.sites, setting.area, running.store)
+    output.check(*setting.inputs(), running.store)
     arguments = sweep.arguments() | {"target_plr": numbers("--target-plr", target_plr)}
-    curve = lo.simulate(distribution, setting.network(), **arguments, **running.arguments())
+    curve = lo.simulate(
+        distribution, output.mappable(setting.network()), **arguments, **running.arguments()
+    )
     output.show(curve)
     output.draw_map(curve, map_users(curve), running.arguments())
 
@@ -50,9 +52,11 @@ def verify(
 
     Example: lambdaopt verify crdsa irsa --delta 9
     """
-    output.check(setting.sites, setting.area, running.store)
+    output.check(*setting.inputs(), running.store)
     targets = numbers("--target-plr", target_plr)
-    checked = lo.verify(distributions, setting.network(), target_plr=targets, **running.arguments())
+    checked = lo.verify(
+        distributions, output.mappable(setting.network()), target_plr=targets, **running.arguments()
+    )
     output.show(checked)
     output.draw_map(checked.candidates[0], map_users(checked.candidates[0]), running.arguments())
 
@@ -73,9 +77,11 @@ def design(
 
     Example: lambdaopt design --delta 9 --target-plr 0.01
     """
-    output.check(setting.sites, setting.area, running.store)
+    output.check(*setting.inputs(), running.store)
     arguments = search.arguments() | running.arguments()
-    best = lo.design(setting.network(), target_plr=target_plr, method=method, **arguments)
+    best = lo.design(
+        output.mappable(setting.network()), target_plr=target_plr, method=method, **arguments
+    )
     output.show(best)
     # Design's precision is that of a load, and would ask far too much of each cell.
     users = best.max_users or best.peak_users or best.points[-1].users

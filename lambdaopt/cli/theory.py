@@ -51,7 +51,7 @@ def optimize(
 
     Example: lambdaopt optimize --delta 3
     """
-    output.check(setting.sites, setting.area, running.store)
+    output.check(*setting.inputs(), running.store)
     arguments: dict[str, Any] = search.arguments() | {
         "method": method,
         "at_plr": at_plr,
@@ -64,7 +64,10 @@ def optimize(
         _refuse_simulation_options(setting, running, output, target_plr)
         output.show(lo.optimize(**arguments | _unsimulated(setting)))
         return
-    network, targets = setting.network(), checked_targets(numbers("--target-plr", target_plr))
+    network, targets = (
+        output.mappable(setting.network()),
+        checked_targets(numbers("--target-plr", target_plr)),
+    )
     best = lo.optimize(**arguments | _fitted(arguments, network, targets))
     checked = lo.verify_optimum(best, network, target_plr=targets, **running.arguments())
     output.show(checked)

@@ -9,7 +9,7 @@ LANES = 16
 WORD = 64
 ALL_LANES = 2**LANES - 1
 COPY_LANES = 8
-# A record is owner << OWNER | row << ROW | lanes, with 24 bits for each of owner and row.
+# A replica is owner << OWNER | slot << ROW, with 24 bits for each of owner and slot.
 ROW, OWNER = 16, 40
 ROW_MASK = 2**24 - 1
 GAIN_STEP_BITS = 6
@@ -19,16 +19,18 @@ MEMORY_LIMIT = 4 * 10**9
 
 
 class Sizes(NamedTuple):
-    """How many of each record there is room for (see `kernels.graph`), and what that takes."""
+    """How many of each record there is room for (see `simulation.kernels`), and what that takes."""
 
+    users: int
     blocks: int
     rows: int
     replicas: int
-    segments: int
-    links: int
-    nodes: int
+    nodes: int  # the most records that need an index of 24 bits
     memory: int  # bytes
     work: int  # in units of a few nanoseconds; it sets the batches' lengths
+    segments: int = 0
+    links: int = 0
+    cells: int = 0  # of the columns; without any, collisions are decoded by rows
 
 
 class Shape(NamedTuple):
@@ -41,6 +43,8 @@ class Shape(NamedTuple):
     distribution: DegreeDistribution
     decoder: str
     slack: float
+    levels: int  # the user counts that are tallied
+    capped: bool  # whether rounds are counted
 
     def counts(self) -> tuple[int, int, int]:
         """The blocks, the rows, and room for the replicas of nearly every frame."""

@@ -1,25 +1,27 @@
 """The loss rate across the area."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.records import column
 from lambdaopt.plots.style import axes_or_new, polynomial
-from lambdaopt.results.loss_map import LossMap
+from lambdaopt.results.loss_map import DeviceLoss, LossMap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
-    """The loss rate of each cell on a log scale, dark where it is high, with the stations."""
+    """The loss rate of each cell or device, dark where it is high, with the stations."""
     ax, layout = axes_or_new(ax), result.network.layout
     unit = 1000 if layout else 1
     x, y, users = np.array(result.x) / unit, np.array(result.y) / unit, np.array(result.cell_users)
-    # A cell that the area barely touches sees too few users to lose one, and would look its best.
-    plr = np.where(users >= np.median(users[users > 0]) / 3, result.plr, np.nan)
-    _draw_cells(ax, x, y, plr, users.max())
+    _draw_scale(
+        ax, _draw_devices(ax, result.devices) if result.devices else _draw_cells(ax, x, y, result)
+    )
 
     rows, columns = np.nonzero(users)
     shown = np.column_stack([x[columns], y[rows]])
@@ -32,7 +34,7 @@ def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
     xlim, ylim = np.column_stack([middle - half, middle + half])
     ax.set(xlim=xlim, ylim=ylim, aspect="equal")
     if layout:
-        _draw_stations(ax, layout.positions / unit, float(np.median(layout.radius)) / unit)
+        _draw_stations(ax, layout.positions / unit, float(np.median(layout.radii)) / unit)
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.set_title(
         f"{polynomial(result.distribution)}\n{result.overall.users} users per frame, "
@@ -42,15 +44,41 @@ def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def _draw_cells(ax: "Axes", x: Floats, y: Floats, plr: Floats, most_users: int) -> None:
+def _coloured(plr: Floats, most_users: int) -> tuple[Floats, dict[str, Any]]:
     from matplotlib.colors import LogNorm
-    from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
     low, high = np.percentile(plr[plr > 0] if np.any(plr > 0) else [1 / most_users], [1, 99.5])
     low = min(low, high / 3)
-    mesh = ax.pcolormesh(
-        x, y, np.maximum(plr, low), norm=LogNorm(low, high), cmap="viridis_r", rasterized=True
+    return np.maximum(plr, low), {
+        "norm": LogNorm(low, high),
+        "cmap": "viridis_r",
+        "rasterized": True,
+    }
+
+
+def _draw_cells(ax: "Axes", x: Floats, y: Floats, result: LossMap) -> Any:
+    users = np.array(result.cell_users)
+    # A cell that the area barely touches sees too few users to lose one, and would look its best.
+    plr = np.where(users >= np.median(users[users > 0]) / 3, result.plr, np.nan)
+    values, style = _coloured(plr, users.max())
+    return ax.pcolormesh(x, y, values, **style)
+
+
+def _draw_devices(ax: "Axes", devices: Sequence[DeviceLoss]) -> Any:
+    """The worst are drawn last, so that no other hides them."""
+    drawn = sorted(
+        (each for each in devices if each.users), key=lambda each: each.lost / each.users
     )
+    x, y, users, lost = (column(drawn, name) for name in ("x", "y", "users", "lost"))
+    values, style = _coloured(lost / users, int(users.max()))
+    size = float(np.clip(12_000 / len(drawn), 1.5, 40))
+    return ax.scatter(x / 1000, y / 1000, size, values, linewidths=0, **style)
+
+
+def _draw_scale(ax: "Axes", mesh: Any) -> None:
+    from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+    low, high = mesh.norm.vmin, mesh.norm.vmax
     beside = ax.inset_axes((1.03, 0, 0.04, 1))
     bar = ax.figure.colorbar(mesh, cax=beside, label="Packet loss rate", extend="both")
     steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 1000 * low else (1,)

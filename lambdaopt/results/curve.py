@@ -1,6 +1,6 @@
 """A simulated curve as a result: its points, its peak and the loads that meet targets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from lambdaopt.common import text
@@ -64,6 +64,7 @@ class Curve(Peak, Columns, Result):
     frames: int
     points: tuple[Point, ...]
     max_loads: tuple[MaxLoad, ...]
+    max_rounds: int | None = None
 
     @property
     def users(self) -> Any:
@@ -93,7 +94,7 @@ class Curve(Peak, Columns, Result):
             rest = f"{p.throughput:.4g}", f"{p.uncovered:.3g}"
             rows.append((f"{p.load:.4g}", str(p.users), plr, span, *rest))
         parts = [text.table(rows), self._findings()]
-        heading = describe_setting(network, self.decoder, f"{self.distribution:.6g} with ")
+        heading = describe_setting(self, f"{self.distribution:.6g} with ")
         return text.blocks(heading, *(parts[::-1] if placement_in(network).real else parts))
 
     def _findings(self) -> str:
@@ -119,9 +120,12 @@ def curve_fields(
     }
 
 
-def describe_setting(network: Mapping[str, Any], decoder: str, lead: str = "With ") -> str:
+def describe_setting(run: Any, lead: str = "With ") -> str:
+    """From the `network`, `decoder` and `max_rounds` of a result."""
+    network = plain(run.network)
+    rounds = f" in at most {text.counted(run.max_rounds, 'round')}" if run.max_rounds else ""
     lines = (
-        f"{lead}{decoder} decoding; {describe_network(network)}.",
+        f"{lead}{run.decoder} decoding{rounds}; {describe_network(network)}.",
         placement_in(network).survey(network),
     )
     return "\n".join(text.paragraph(line) for line in lines if line)

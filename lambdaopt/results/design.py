@@ -106,7 +106,7 @@ class Design(Measured, RunRecord, Result):
             notes.append(f"Nothing found beats {name} beyond noise, so that is the recommendation.")
         return text.blocks(
             f"Deploy {self.distribution:.6g}\n{text.paragraph(self._headline())}",
-            describe_setting(self.network.to_dict(), self.decoder),
+            describe_setting(self),
             text.table(rows),
             text.paragraph(" ".join(notes)),
             self._ending(f"{self.evaluated} tried, then measured on {self.frames:,} fresh frames"),

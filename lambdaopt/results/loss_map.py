@@ -1,5 +1,6 @@
 """The result of `loss_map`."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,23 @@ from lambdaopt.results.simulation import RunRecord
 from lambdaopt.simulation.estimates import Point
 
 
+@dataclasses.dataclass(frozen=True)
+class DeviceLoss:
+    """How often the devices at one place sent a packet, and how often it was lost."""
+
+    x: float
+    y: float
+    users: int
+    lost: int
+
+
 @result
 class LossMap(RunRecord, Result):
     """Counts on a square grid: `cell_users[row][column]` lies at `y[row]`, `x[column]`.
 
     Coordinates are the cells' centres, in metres for a station list and otherwise in the unit
-    square. `overall` is the whole area's loss rate; a single cell has no interval.
+    square. `overall` is the whole area's loss rate; a single cell has no interval. A network with
+    devices also has the counts at each of them, in `devices`.
     """
 
     distribution: DegreeDistribution
@@ -26,6 +38,7 @@ class LossMap(RunRecord, Result):
     y: tuple[float, ...]
     cell_users: tuple[tuple[int, ...], ...]
     cell_lost: tuple[tuple[int, ...], ...]
+    devices: tuple[DeviceLoss, ...] = ()
 
     @property
     def plr(self) -> checks.Floats:
@@ -49,7 +62,7 @@ class LossMap(RunRecord, Result):
             f" {middle:.3g} in the median cell, and over {worst:.3g} in the worst 5% of the cells."
         )
         return text.blocks(
-            describe_setting(self.network.to_dict(), self.decoder, lead),
+            describe_setting(self, lead),
             text.paragraph(summary),
             self._ending(f"{self.overall.frames:,} frames"),
         )

@@ -22,6 +22,7 @@ class RunEntry:
     most_users: int
     seeds: tuple[int, ...]
     frames: int
+    max_rounds: int | None = None
 
 
 @result
@@ -41,7 +42,7 @@ class RunList(Result):
                 f"users, {_seeds(run.seeds)}."
             )
             + "\n"
-            + describe_setting(run.network, run.decoder, f"{run.distribution:.6g} with ")
+            + describe_setting(run, f"{run.distribution:.6g} with ")
             for run in self.runs
         ]
         total = f"Curves: {len(self.runs)}. Pilot, search and map jobs: {self.auxiliary_jobs}."
@@ -66,7 +67,13 @@ class StoredRuns(Result):
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
-            {"job": run.job, "decoder": run.decoder, **_cells(run.network), **row}
+            {
+                "job": run.job,
+                "decoder": run.decoder,
+                "max_rounds": run.max_rounds,
+                **_cells(run.network),
+                **row,
+            }
             for run in self.runs
             for row in run._rows()
         ]

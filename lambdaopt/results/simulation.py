@@ -9,6 +9,7 @@ from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.network import Network
 from lambdaopt.model.traffic import DEFAULT_TRAFFIC
 from lambdaopt.results.curve import Curve, describe_setting
+from lambdaopt.results.hearing import LossesByHearing
 from lambdaopt.results.receiver import Basis
 from lambdaopt.results.threshold import Optimum
 
@@ -23,6 +24,7 @@ class RunRecord:
     precision: float | None
     max_time: float | None
     stopped_by: str
+    max_rounds: int | None = None
 
     def _ending(self, frames: str) -> str:
         stop = describe_stop(self.stopped_by, self.precision, self.max_time)
@@ -47,8 +49,12 @@ def describe_stop(stopped_by: str, precision: float | None, max_time: float | No
 class Simulation(RunRecord, Curve):
     """The curve of one distribution. All points share their frames, so their errors correlate."""
 
+    by_hearing: LossesByHearing | None = None
+
     def __str__(self) -> str:
-        return text.blocks(self._body(), self._ending(f"{self.frames:,} frames"))
+        return text.blocks(
+            self._body(), str(self.by_hearing or ""), self._ending(f"{self.frames:,} frames")
+        )
 
 
 @result
@@ -87,7 +93,9 @@ class Candidate(Simulation):
             opening = "There are too few frames to judge the estimate"
         verdict = f"{opening}: it predicts a peak of {self.predicted_peak_throughput:.3g}."
         findings = self._findings()
-        return "\n".join([*lines, findings, text.paragraph(verdict)])
+        return text.blocks(
+            "\n".join([*lines, findings, text.paragraph(verdict)]), str(self.by_hearing or "")
+        )
 
 
 @result
@@ -111,7 +119,7 @@ class Verification(RunRecord, Result):
         differs = {
             "spatio-temporal decoding": not reach.across_slots
             or not (reach.across_stations or alone),
-            "no cap on rounds": getattr(self, "max_rounds", None) is not None,
+            "no cap on rounds": self.max_rounds is not None,
             "endless frames, in which Poisson traffic is as even as fixed": self.network.traffic
             != DEFAULT_TRAFFIC,
         }
@@ -130,7 +138,7 @@ class Verification(RunRecord, Result):
         frames = [candidate.frames for candidate in self.candidates]
         span = " to ".join(f"{count:,}" for count in sorted({min(frames), max(frames)}))
         return text.blocks(
-            describe_setting(self.network.to_dict(), self.decoder),
+            describe_setting(self),
             *(
                 f"{place}. {candidate._summary(self.estimate.at_plr)}"
                 for place, candidate in enumerate(self.candidates, start=1)

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from lambdaopt.common.errors import RunError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"LOPT")
 PATIENCE_SECONDS = 10.0
 # SQLite is deaf to Ctrl-C while it waits for a lock, so it waits only this long at a time.
@@ -32,7 +32,7 @@ _SCHEMA = (
         frames INTEGER NOT NULL, counts BLOB NOT NULL,
         PRIMARY KEY (job, seed, batch, frames))""",
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
+    "PRAGMA user_version = 1",
 )
 
 # Closing any handle of a file drops all of this process's POSIX locks on it, so a header is never

@@ -51,7 +51,7 @@ def _outline(description: Mapping[str, Any]) -> str:
     if sites := _polygon(description):
         kept = {key: value for key, value in sites.items() if key not in ("digest", *_SURVEY)}
         network = network | {"delta": None, "sites": kept}
-    left_out = dict.fromkeys(("stream_version", "fewest", "most"))
+    left_out = dict.fromkeys(("stream_version", "fewest", "most", "users"))
     return json.dumps({**description, **left_out, "network": network}, sort_keys=True)
 
 

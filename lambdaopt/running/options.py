@@ -3,12 +3,16 @@
 import dataclasses
 import math
 import os
+from collections.abc import Sequence
 from typing import Any, TypedDict
 
 from lambdaopt.common import checks
 from lambdaopt.common.progress import ProgressLike
 from lambdaopt.model.decoders import DEFAULT_DECODER, reach_of
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
 from lambdaopt.running.threads import MAX_WORKERS
+from lambdaopt.simulation.job import Job
 
 DEFAULT_PRECISION = 0.05
 DEFAULT_MAX_TIME = 60.0
@@ -18,6 +22,7 @@ class RunOptions(TypedDict, total=False):
     """Keyword arguments of `simulate`, `verify`, `verify_optimum`, `design` and `loss_map`.
 
     decoder: non-cooperative, spatial, temporal or spatio-temporal (the default).
+    max_rounds: on the collision channel, whoever is left after this many rounds is lost.
     frames: simulate exactly this many frames, with no time cap unless `max_time` is given.
     precision: otherwise, stop when the relative half-width of the intervals is this small.
     max_time: seconds, 60 by default and counted from the first batch; `math.inf` lifts the cap.
@@ -29,6 +34,7 @@ class RunOptions(TypedDict, total=False):
     """
 
     decoder: str
+    max_rounds: int | None
     frames: int | None
     precision: float | None
     max_time: float | None
@@ -44,6 +50,7 @@ class Settings:
     """`RunOptions`, checked and with the defaults filled in."""
 
     decoder: str
+    max_rounds: int | None
     frames: int | None
     precision: float | None
     max_time: float
@@ -52,6 +59,17 @@ class Settings:
     scheduler: Any
     store: str | os.PathLike[str] | None
     progress: ProgressLike
+
+    def job(
+        self, network: Network, distribution: DegreeDistribution, users: Sequence[int], **more: Any
+    ) -> Job:
+        """The job that spans these user counts."""
+        given: dict[str, Any] = {
+            "seed": self.seed,
+            "max_rounds": self.max_rounds,
+            "asked": tuple(users),
+        }
+        return Job(network, distribution, self.decoder, min(users), max(users), **given | more)
 
 
 def settings_of(options: RunOptions, default_precision: float = DEFAULT_PRECISION) -> Settings:
@@ -70,8 +88,10 @@ def settings_of(options: RunOptions, default_precision: float = DEFAULT_PRECISIO
     if workers is not None and options.get("scheduler") is not None:
         raise ValueError("--workers counts local threads, which --scheduler replaces; drop one")
     reach_of(decoder := options.get("decoder", DEFAULT_DECODER))
+    rounds = options.get("max_rounds")
     return Settings(
         decoder=decoder,
+        max_rounds=None if rounds is None else checks.whole("--max-rounds", rounds, 1, 10**9),
         frames=None if frames is None else checks.whole("frames", frames, 1, 10**15),
         precision=precision,
         max_time=max_time if max_time == math.inf else checks.positive("the time cap", max_time),

@@ -45,7 +45,7 @@ class Run:
     @property
     def estimates(self) -> Estimates:
         assert self.counts is not None
-        return Estimates(self.counts, self.job.fewest, self.job.network.checks)
+        return Estimates(self.counts, self.job.users, self.job.network.checks)
 
     def add(self, counts: Counts) -> None:
         self.counts = counts if self.counts is None else self.counts + counts

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from lambdaopt.running.database import Database
-from lambdaopt.running.packing import pack, unpack
+from lambdaopt.running.packing import format_needed, pack, unpack
 from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.job import Batch, Job, identity_of
 
@@ -42,6 +42,7 @@ class Store:
         self.path, self.prepare = self._database.path, self._database.prepare
         self._unsaved: list[tuple[str, tuple[Any, ...]]] = []
         self._described: set[str] = set()
+        self._format = 1
 
     def stop_waiting(self) -> None:
         """From now on, try only once to get past a lock."""
@@ -54,7 +55,7 @@ class Store:
             "AND frames <= ? ORDER BY frames DESC LIMIT 1",
             (job.identity, job.seed, batch.number, batch.frames),
         )
-        return self._unpacked(rows[0], job.levels, job.map_bins) if rows else None
+        return self._unpacked(rows[0], job.description()) if rows else None
 
     def save(self, job: Job, batch: Batch, counts: Counts) -> int:
         """Returns the bytes that the batch takes."""
@@ -73,11 +74,14 @@ class Store:
         if job.identity not in self._described:
             self._unsaved.append(("jobs", (job.identity, json.dumps(job.description()))))
             self._described.add(job.identity)
+            self._format = max(self._format, format_needed(job.description()))
 
     def flush(self) -> None:
         def insert(connection: sqlite3.Connection) -> None:
             for table, row in self._unsaved:
                 connection.execute(_INSERTS[table], row)
+            if connection.execute("PRAGMA user_version").fetchone()[0] < self._format:
+                connection.execute(f"PRAGMA user_version = {self._format}")
 
         if self._unsaved:
             self._database.transact(insert, write=True)
@@ -124,19 +128,19 @@ class Store:
             (job.identity,),
         )
         one = "SELECT frames, counts FROM batches WHERE rowid = ?"
-        shape = _shape(job.description)
-        parts = (self._unpacked(self._select(one, row[:1])[0], *shape) for row in rows)
+        parts = (self._unpacked(self._select(one, row[:1])[0], job.description) for row in rows)
         return sum(parts, next(parts))
 
     def absorb(self, other: "Store") -> None:
         """Add whatever `other` has and this lacks, by pages so that neither stays locked."""
-        shapes = {job.identity: _shape(job.description) for job in other.jobs()}
+        descriptions = {job.identity: job.description for job in other.jobs()}
+        self._format = max([self._format, *map(format_needed, descriptions.values())])
         for table in ("jobs", "requests"):
             self._unsaved += [(table, row) for row in other._select(f"SELECT * FROM {table}")]
         for rows in other._batch_pages():
-            for row in (row for row in rows if row[0] in shapes):
+            for row in (row for row in rows if row[0] in descriptions):
                 # A damaged batch must not take the place of a whole one that comes later.
-                other._unpacked(row[3:], *shapes[row[0]])
+                other._unpacked(row[3:], descriptions[row[0]])
                 self._unsaved.append(("batches", row))
             self.flush()
         self.flush()
@@ -156,16 +160,12 @@ class Store:
                 return description
         raise self._damaged("a job's description does not match its digest")
 
-    def _unpacked(self, row: tuple[Any, ...], levels: int, map_bins: int) -> Counts:
+    def _unpacked(self, row: tuple[Any, ...], description: dict[str, Any]) -> Counts:
         frames, data = row
         try:
-            return unpack(data, frames, levels, map_bins)
+            return unpack(data, frames, description)
         except ValueError as error:
             raise self._damaged(str(error)) from error
 
     def _damaged(self, cause: str) -> ValueError:
         return ValueError(f"the store {self.path} is damaged: {cause}")
-
-
-def _shape(description: dict[str, Any]) -> tuple[int, int]:
-    return description["most"] - description["fewest"] + 1, description["map_bins"]

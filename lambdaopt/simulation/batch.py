@@ -9,13 +9,18 @@ from lambdaopt.simulation.job import Job
 
 def run_batch(job: Job, first: int, frames: int, stop: NDArray[np.uint8] | None = None) -> Counts:
     """Simulate the frames from `first` on. Setting `stop[0]` ends it early, with fewer frames."""
-    from lambdaopt.simulation.kernels.placing import new_tally
-    from lambdaopt.simulation.kernels.table import Workspace
+    from lambdaopt.simulation.kernels.table import prepare
+    from lambdaopt.simulation.kernels.tally import new_tally
 
     stop = np.zeros(1, np.uint8) if stop is None else stop
     tally, frame, end, slack = new_tally(job), first, first + frames, 1.0
     while frame < end and not stop[0]:
-        frame = Workspace(job, slack).run(tally, job.random_key, frame, end, stop)
+        kernel, arrays = prepare(job, slack)
+        frame = kernel(*arrays, tally, job.random_key, frame, end, stop)
         # A frame that did not fit is drawn again, the same, with more room.
         slack *= 1.3
-    return Counts(frame - first, tally.lost, tally.squares, tally.uncovered.cumsum(), tally.cells)
+    cells = tally.groups.reshape(2, job.map_bins, job.map_bins)
+    lost, squares, uncovered = tally.sums[:3]
+    return Counts(
+        frame - first, lost, squares, uncovered, cells, tally.sums[3:] if tally.poisson else None
+    )

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from lambdaopt.common.records import plain
@@ -12,12 +12,16 @@ from lambdaopt.model.cost import MAX_COUNT, MEMORY_LIMIT, Shape, Sizes
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network, network_identity
+from lambdaopt.model.traffic import traffic_of
 
 # Raise this with any change to the random draws, the decoders or the lengths of the batches.
 # Stored batches of another version stay readable, but are never added to new ones.
 STREAM_VERSION = 1
 
 MEASURE = "measure"
+GROUPINGS = ("place", "device", "hearing")
+# With a cap on rounds each level costs a decoding of its own, so a wide span gets about this many.
+_CAPPED_LEVELS = 128
 _FIRST_BATCH_WORK = 2**19
 _DOUBLINGS = 9
 _BATCHES_PER_DOUBLING = 4
@@ -39,6 +43,9 @@ class Job:
 
     Jobs with the same seed and `stream` share their random numbers, and other streams are
     independent. Figures that are reported come from the stream `MEASURE`.
+
+    With `max_rounds`, only some of the counts are tallied: an even choice, and those `asked` for.
+    With `map_bins`, users and losses are also counted in that many groups squared, by `grouping`.
     """
 
     network: Network
@@ -49,6 +56,9 @@ class Job:
     seed: int
     stream: str = MEASURE
     map_bins: int = 0
+    grouping: str = GROUPINGS[0]
+    max_rounds: int | None = None
+    asked: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         reach_of(self.decoder)
@@ -57,13 +67,25 @@ class Job:
             raise ValueError(
                 f"degree {degree} does not fit in {slots} slots; lower it or raise --slots"
             )
+        if self.max_rounds and not self.network.receiver.has_rounds:
+            raise ValueError(
+                f"--max-rounds counts the rounds of the collision channel, and --channel "
+                f"{self.network.receiver.name} has none; drop one of the two"
+            )
         self.sizes()
 
     def sizes(self, slack: float = 1.0) -> Sizes:
         """The room for one frame. Raises ValueError if that is over a limit."""
         network = self.network
-        size = network.stations, network.slots, self.most, network.hearing
-        sizes = network.receiver.sizes(Shape(*size, self.distribution, self.decoder, slack))
+        size = (
+            network.stations,
+            network.slots,
+            traffic_of(network.traffic).room(self.most, slack),
+            network.hearing,
+        )
+        sizes = network.receiver.sizes(
+            Shape(*size, self.distribution, self.decoder, slack, self.levels, bool(self.max_rounds))
+        )
         if sizes.memory > MEMORY_LIMIT:
             reason = f"needs about {sizes.memory / 1e9:,.1f} GB, over the memory limit of 4 GB"
         elif max(sizes.rows, sizes.nodes) > MAX_COUNT:
@@ -75,9 +97,22 @@ class Job:
             f"{self.most:,} users {reason}; use fewer stations, slots or users"
         )
 
+    @functools.cached_property
+    def users(self) -> Sequence[int]:
+        """The user counts that are tallied, in rising order."""
+        every = range(self.fewest, self.most + 1)
+        if not self.max_rounds:
+            return every
+        even = every[:: -(-len(every) // _CAPPED_LEVELS)]
+        return sorted({*even, self.most, *(count for count in self.asked if count in every)})
+
     @property
     def levels(self) -> int:
-        return self.most - self.fewest + 1
+        return len(self.users)
+
+    @property
+    def random_counts(self) -> bool:
+        return traffic_of(self.network.traffic).spread > 0
 
     @property
     def random_key(self) -> int:
@@ -95,6 +130,8 @@ class Job:
             "fewest": self.fewest,
             "most": self.most,
             "map_bins": self.map_bins,
+            **({"grouping": self.grouping} if self.grouping != GROUPINGS[0] else {}),
+            **({"max_rounds": self.max_rounds, "users": self.users} if self.max_rounds else {}),
         }
 
     @functools.cached_property

@@ -3,10 +3,9 @@
 import dataclasses
 from collections.abc import Sequence
 
-import numpy as np
-
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
+from lambdaopt.running.options import Settings
 from lambdaopt.running.runner import Run, Runner
 from lambdaopt.simulation.job import Job
 
@@ -16,11 +15,11 @@ _GROWTH = 1.6
 _MAX_GROWTHS = 12
 
 
-def pilot_job(network: Network, distribution: DegreeDistribution, decoder: str) -> Job:
+def pilot_job(network: Network, distribution: DegreeDistribution, settings: Settings) -> Job:
     """The first job of a pilot. Making it checks the input, before any work or any file."""
     # The seed is fixed, so that all seeds of a job get one span and can be pooled.
     most = max(8, round(1.5 * network.checks / network.hearing))
-    return Job(network, distribution, decoder, 1, most, seed=0, stream="pilot")
+    return settings.job(network, distribution, [1, most], seed=0, stream="pilot")
 
 
 def users_past_peak(runner: Runner, job: Job, targets: Sequence[float] = ()) -> int:
@@ -32,7 +31,7 @@ def users_past_peak(runner: Runner, job: Job, targets: Sequence[float] = ()) -> 
         runner.run([run])
         if run.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        collected, users = run.estimates.collected(), np.arange(1, job.most + 1)
+        collected, users = run.estimates.collected(), run.estimates.users
         past = users > 1.2 * users[collected.argmax()]
         past &= (collected <= 0.85 * collected.max()) & (1 - collected / users > beyond)
         if past.any() and collected.any():

@@ -10,6 +10,7 @@ from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import completed
 from lambdaopt.results.curve import curve_fields
 from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
+from lambdaopt.running.packing import tallied_users
 from lambdaopt.running.store import Store, StoredJob
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import MEASURE
@@ -68,18 +69,20 @@ def _entry(job: StoredJob) -> RunEntry:
         most_users=about["most"],
         seeds=tuple(sorted(job.frames)),
         frames=sum(job.frames.values()),
+        max_rounds=about.get("max_rounds"),
     )
 
 
 def _curve(store: Store, job: StoredJob, targets: list[float] | None) -> StoredRun:
     entry = _entry(job)
     full_load = entry.network["stations"] * entry.network["slots"]
-    estimates = Estimates(store.total(job), entry.fewest_users, full_load)
+    estimates = Estimates(store.total(job), tallied_users(job.description), full_load)
     return StoredRun(
         job=entry.job,
         seeds=entry.seeds,
         distribution=entry.distribution,
         network=entry.network,
         decoder=entry.decoder,
+        max_rounds=entry.max_rounds,
         **curve_fields(estimates, job.users, targets or job.targets),
     )

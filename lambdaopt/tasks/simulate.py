@@ -14,6 +14,7 @@ from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import sweep
+from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 
 
@@ -21,6 +22,7 @@ def record_fields(network: Network, settings: Settings, stopped_by: str) -> dict
     record = RunRecord(
         network=network,
         decoder=settings.decoder,
+        max_rounds=settings.max_rounds,
         seed=settings.seed,
         precision=settings.precision,
         max_time=settings.max_time if settings.max_time < math.inf else None,
@@ -53,27 +55,30 @@ def simulate(
     checked_network(network)
     asked = sweep.checked_loads(loads, users, network.checks)
     if asked is None:
-        job = pilot_job(network, distribution, settings.decoder)
+        job = pilot_job(network, distribution, settings)
     else:
         counts = sweep.users_at(asked, network.checks)
-        job = Job(network, distribution, settings.decoder, min(counts), max(counts), settings.seed)
+        job = settings.job(network, distribution, counts)
 
     with open_runner(settings) as runner:
         if asked is None:
             counts = sweep.even_users(users_past_peak(runner, job, targets), network.checks)
-            job = Job(network, distribution, settings.decoder, 1, counts[-1], settings.seed)
+            job = settings.job(network, distribution, [1, *counts])
         run = curve_run(runner, job, settings, counts, targets)
         runner.run([run], settings.max_time, show=True)
+        by_hearing = losses_by_hearing(runner, run, targets, counts[-1])
     return Simulation(
         distribution=distribution,
+        by_hearing=by_hearing,
         **curve_fields(run.estimates, counts, targets),
         **record_fields(network, settings, run.stopped_by),
     )
 
 
-def checked_network(network: Network) -> None:
+def checked_network(network: Network) -> Network:
     if not isinstance(network, Network):
         raise ValueError(f"the network must be a Network, not {type(network).__name__}")
+    return network
 
 
 def curve_run(

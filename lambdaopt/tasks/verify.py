@@ -22,9 +22,9 @@ from lambdaopt.results.threshold import Optimum
 from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, open_runner, overall_stop
 from lambdaopt.simulation.estimates import Point
-from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import sweep
 from lambdaopt.tasks.analysed import basis_of
+from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 from lambdaopt.tasks.ranking import rank
 from lambdaopt.tasks.simulate import checked_network, curve_run, record_fields
@@ -71,19 +71,23 @@ def _verify(
     curve = slot_curve_of(basis.channel, network.delta)
     trees = {each: FixedPoints(each, network.delta, curve) for each in distributions}
     thresholds = {each: tree.threshold(basis.at_plr) for each, tree in trees.items()}
-    pilots = [pilot_job(network, each, settings.decoder) for each in distributions]
+    pilots = [pilot_job(network, each, settings) for each in distributions]
     with open_runner(settings) as runner:
         top = max(users_past_peak(runner, pilot, targets) for pilot in pilots)
         users, runs = sweep.even_users(top, network.checks), []
         for distribution in distributions:
             watched = [*users, *_users_at(thresholds[distribution], network)]
-            job = Job(network, distribution, settings.decoder, 1, max(watched), settings.seed)
+            job = settings.job(network, distribution, [1, *watched])
             runs.append(curve_run(runner, job, settings, watched, targets, min(targets) / 10))
         runner.run(runs, settings.max_time, show=True)
+        by_hearing = [losses_by_hearing(runner, run, targets, users[-1]) for run in runs]
     ranked, measure, inseparable = rank(
         [
-            _candidate(run, trees[each], thresholds[each], settings, users, targets)
-            for each, run in zip(distributions, runs, strict=True)
+            dataclasses.replace(
+                _candidate(run, trees[each], thresholds[each], settings, users, targets),
+                by_hearing=losses,
+            )
+            for each, run, losses in zip(distributions, runs, by_hearing, strict=True)
         ]
     )
     return Verification(
@@ -160,7 +164,7 @@ def _candidate(
     predicted = tree.plr(loads)
     predicted_peak = float(np.max(loads * (1 - predicted)))
 
-    peak = estimates.point(1 + int(estimates.collected().argmax()))
+    peak = estimates.point(int(estimates.users[estimates.collected().argmax()]))
     return Candidate(
         distribution=distribution,
         threshold=threshold,

@@ -189,7 +189,7 @@ def sql(path, statement):
 
 def newer(path):
     curve(frames=10, store=path)
-    sql(path, "PRAGMA user_version = 2")
+    sql(path, "PRAGMA user_version = 3")
 
 
 @pytest.mark.parametrize(
@@ -197,7 +197,7 @@ def newer(path):
     [
         (lambda path: path.write_text("load,plr\n"), "not a lambdaopt store"),
         (lambda path: sql(path, "CREATE TABLE jobs (x)"), "not a lambdaopt store"),
-        (newer, "format 2, newer"),
+        (newer, "format 3, newer"),
     ],
 )
 def test_other_files_are_refused_and_untouched(make, cause, path, tmp_path):
@@ -244,7 +244,7 @@ def test_packing_follows_the_documented_format(values):
         total += -(folded + 1) // 2 if folded % 2 else folded // 2
         decoded.append(total)
     assert decoded == values
-    back = unpack(data, 7, 2, 2)
+    back = unpack(data, 7, {"fewest": 1, "most": 2, "map_bins": 2, "network": {}})
     assert [*back.lost, *back.squares, *back.uncovered, *back.cells.ravel()] == values
 
 

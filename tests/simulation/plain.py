@@ -100,3 +100,24 @@ def fading(power, near, decoder, channel):
                 cancelled |= new
                 changed |= bool(new)
     return collected
+
+
+def in_rounds(reached, decoder, multipacket=1, max_rounds=None):
+    """reached[user] holds its (station, slot) pairs. Returns the users collected."""
+    checks, collected, rounds = {}, set(), 0
+    for user, pairs in enumerate(reached):
+        for pair in pairs:
+            checks.setdefault(pair, set()).add(user)
+    while rounds != max_rounds:
+        rounds += 1
+        decoded = [
+            (u, *pair) for pair, users in checks.items() if len(users) <= multipacket for u in users
+        ]
+        if not decoded:
+            break
+        for user, station, slot in decoded:
+            collected.add(user)
+            for s, t in reached[user]:
+                if (s == station or "spati" in decoder) and (t == slot or "temporal" in decoder):
+                    checks[s, t].discard(user)
+    return collected

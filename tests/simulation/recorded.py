@@ -25,6 +25,8 @@ PLACEMENTS = {
 }
 CHANNELS = {"collision": "collision", "fading": lo.Fading(residual=0.05, path_loss=4)}
 CASES = [f"{placement} {channel}" for placement in PLACEMENTS for channel in CHANNELS]
+BATCHES = """SELECT batches.* FROM batches JOIN jobs USING (job)
+    WHERE json_extract(description, '$.stream') != 'hearing' ORDER BY job, batch"""
 
 
 def stored(case):
@@ -40,7 +42,7 @@ def stored(case):
         lo.loss_map("x^2", network, users=most // 2, bins=4, **run)
         digests = {}
         with closing(sqlite3.connect(run["store"])) as database:
-            for job, *row, counts in database.execute("SELECT * FROM batches ORDER BY job, batch"):
+            for job, *row, counts in database.execute(BATCHES):
                 digest = digests.setdefault(job[:16], hashlib.sha256())
                 digest.update(repr(row).encode() + zlib.decompress(counts))
     return {job: digest.hexdigest()[:16] for job, digest in digests.items()}

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 from collections import Counter
 
 import numpy as np
@@ -11,9 +12,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import lambdaopt as lo
+from lambdaopt.model.channels import collision
+from lambdaopt.running.packing import pack
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels.table import Workspace
+from lambdaopt.simulation.kernels import table
+from lambdaopt.simulation.kernels.table import prepare
 from tests.helpers import DECODERS, PAPER, distributions
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn
@@ -29,13 +33,13 @@ def assert_same_users(job, frame=0):
     drawn = Drawn(job, frame)
     heard = drawn.heard()
     assert drawn.collected == set(plain.COLLISION[job.decoder](heard, drawn.sends))
-    assert drawn.tally.lost[-1] == job.most - len(drawn.collected)
-    assert drawn.tally.uncovered.sum() == sum(not stations for stations in heard)
+    assert drawn.lost[-1] == job.most - len(drawn.collected)
+    assert drawn.uncovered[-1] == sum(not stations for stations in heard)
     return drawn
 
 
-# Either side of: one block and two, 64 stations, the cell grid, and more than one seeding.
-@pytest.mark.parametrize("stations", [1, 2, 16, 17, 40, 64, 65, 96, 97, 130, 1024, 1025])
+# Either side of: one block and two, one word and two, the cell grid, rows, and a second seeding.
+@pytest.mark.parametrize("stations", [1, 2, 16, 17, 32, 33, 64, 65, 96, 97, 256, 257, 1025])
 @pytest.mark.parametrize("decoder", DECODERS)
 @pytest.mark.parametrize("boundary", ["square", "torus"])
 def test_collects_the_same_users(stations, decoder, boundary):
@@ -78,20 +82,50 @@ def test_any_network(stations, slots, delta, users, boundary, decoder, distribut
 
 
 @pytest.mark.parametrize(("users", "wide"), [(65_535, False), (65_536, True)])
-def test_either_side_of_the_switch_to_wide_checks(users, wide):
+def test_either_side_of_the_switch_to_wide_checks(users, wide, method):
+    method("rows")
     job = job_of(lo.Network(stations=3, slots=40_000, delta=1.5), users, distribution="x^2")
     drawn = assert_same_users(job)
-    assert (drawn.space.parts[3].checks.itemsize == 8) == wide
+    assert (drawn.space.graph.checks.itemsize == 8) == wide
     assert 0.05 < len(drawn.collected) / users < 0.95
 
 
 def test_narrow_checks_in_a_large_network_equal_wide_ones(monkeypatch):
     job = job_of(lo.Network(stations=6000, delta=9), 80_000, fewest=60_000)
-    assert [Workspace(job, s).parts[3].checks.itemsize for s in (1.0, 1.3)] == [4, 8]
+    assert [prepare(job, slack)[1][-2].checks.itemsize for slack in (1.0, 1.3)] == [4, 8]
     narrow = run_batch(job, 0, 2)
-    original = Workspace.__init__
-    monkeypatch.setattr(Workspace, "__init__", lambda self, job, slack: original(self, job, 1.3))
+    monkeypatch.setattr(table, "prepare", lambda job, slack: prepare(job, 1.3 * slack))
     assert np.array_equal(narrow.lost, run_batch(job, 0, 2).lost)
+
+
+@pytest.fixture
+def method(monkeypatch):
+    """Overrules the choice between the two ways to peel."""
+
+    def choose(name):
+        monkeypatch.setattr(collision, "_MOST_BY_COLUMNS", 0 if name == "rows" else math.inf)
+        monkeypatch.setattr(collision, "_WIDEST_BY_COLUMNS", 1)
+
+    return choose
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize(
+    ("network", "most"),
+    [
+        (PAPER, 700),
+        (lo.Network(stations=3000, slots=12, delta=5, boundary="torus", traffic="poisson"), 20_000),
+        (lo.Network(stations=70, slots=5, delta=3), 20_000),  # so deep that scans end early
+    ],
+    ids=str,
+)
+def test_rows_and_columns_give_equal_counts(method, network, most, decoder):
+    job, counts = job_of(network, most, decoder, fewest=1), {}
+    for name in ("rows", "columns"):
+        method(name)
+        assert bool(job.sizes().cells) == (name == "columns")
+        counts[name] = pack(run_batch(job, 0, 40_000 // most))
+    assert counts["rows"] == counts["columns"]
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
@@ -109,10 +143,10 @@ def test_one_pass_equals_decoding_each_load_afresh(network, decoder):
     drawn = Drawn(job_of(network, most, decoder, fewest=3))
     heard, decode = drawn.heard(), plain.COLLISION[decoder]
     lost = [n - len(decode(heard[:n], drawn.sends[:n])) for n in range(3, most + 1)]
-    assert drawn.tally.lost.tolist() == lost
-    assert drawn.tally.squares.tolist() == [count**2 for count in lost]
+    assert drawn.lost == lost
+    assert drawn.squares == [count**2 for count in lost]
     unheard = np.cumsum([not stations for stations in heard])
-    assert np.array_equal(drawn.tally.uncovered.cumsum(), unheard[2:])
+    assert np.array_equal(drawn.uncovered, unheard[2:])
 
 
 def test_a_frame_does_not_depend_on_the_span_or_the_batch():
@@ -123,17 +157,23 @@ def test_a_frame_does_not_depend_on_the_span_or_the_batch():
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
-@pytest.mark.parametrize("channel", ["collision", "fading"])
-def test_frames_that_do_not_fit_are_drawn_again_with_more_room(monkeypatch, decoder, channel):
+@pytest.mark.parametrize("channel", ["collision", "fading", lo.Collision(erasure=0.1)])
+@pytest.mark.parametrize("traffic", ["fixed", "poisson"])
+def test_frames_that_do_not_fit_are_drawn_again_with_more_room(
+    monkeypatch, decoder, channel, traffic
+):
     job = job_of(
-        lo.Network(stations=120, slots=5, delta=6, channel=channel), 200, decoder, fewest=1
+        lo.Network(stations=120, slots=5, delta=6, channel=channel, traffic=traffic),
+        200,
+        decoder,
+        fewest=1,
     )
     expected, sizes = run_batch(job, 0, 20), Job.sizes
     calls = []
 
     def cramped(self, slack=1.0):
         calls.append(slack)
-        return sizes(self, slack / 4)
+        return sizes(self, slack / 20)
 
     monkeypatch.setattr(Job, "sizes", cramped)
     counts = run_batch(job, 0, 20)

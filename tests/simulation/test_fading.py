@@ -12,7 +12,7 @@ from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.fading.capture import decode_by_capture
 from lambdaopt.simulation.kernels.fading.gains import gain_table
 from lambdaopt.simulation.kernels.fading.powers import draw_powers, gain
-from lambdaopt.simulation.kernels.placing import new_tally
+from lambdaopt.simulation.kernels.tally import new_tally
 from tests.helpers import DECODERS
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn
@@ -20,7 +20,7 @@ from tests.simulation.drawn import Drawn
 MIXED = lo.DegreeDistribution("0.2x+0.5x^2+0.3x^3")
 CHANNELS = [
     lo.Fading(),
-    lo.Fading(sinr=0.2),
+    lo.Fading(sinr=0.2, shadowing=0),
     lo.Fading(sinr=0.5, residual=0.1, path_loss=3.5),
     lo.Fading(noise=0, sinr=3, residual=1),
 ]
@@ -47,7 +47,7 @@ class Frame(Drawn):
     def __init__(self, channel, decoder, stations, slots, users, fewest=None, radius=0.4, seed=0):
         network = lo.Network(stations=stations, slots=slots, radius=radius, channel=channel)
         super().__init__(Job(network, MIXED, decoder, fewest or users, users, seed))
-        self.powers, self.capture = self.space.parts[3:]
+        self.powers, self.capture = self.space.powers, self.space.capture
         self.redraw()
 
     def redraw(self, key=7):
@@ -99,7 +99,7 @@ def test_one_pass_equals_decoding_each_load_afresh(decoder, channel):
     frame = Frame(channel, decoder, 18, 3, 40, fewest=1)
     power, near = frame.power(), frame.heard()
     lost = [n - len(plain.fading(power[:n], near[:n], decoder, channel)) for n in range(1, 41)]
-    assert frame.decode()[1].lost.tolist() == lost
+    assert frame.decode()[1].sums[0].tolist() == lost
 
     point = dataclasses.replace(frame.job, fewest=25, most=25)
     assert run_batch(frame.job, 0, 50).lost[24] == run_batch(point, 0, 50).lost[0]
@@ -146,9 +146,13 @@ def test_powers_are_independent_gains_times_the_path_loss(path_loss):
 
 
 @pytest.mark.parametrize("depth", [0, 3, 1000, 123_456, 98_765_432, 2**31 - 1])
-def test_gain_table_inverts_the_distribution(depth):
-    low, high = compiled_gains(gain_table(), np.array([depth, depth + 2**31]))
-    for tail in (lambda z: -np.expm1(-low / np.exp(z)), lambda z: np.exp(-high / np.exp(z))):
+@pytest.mark.parametrize("sigma", [0, 0.3, 1, 2.5])
+def test_gain_table_inverts_the_distribution(depth, sigma):
+    low, high = compiled_gains(gain_table(sigma), np.array([depth, depth + 2**31]))
+    for tail in (
+        lambda z: -np.expm1(-low / np.exp(sigma * z)),
+        lambda z: np.exp(-high / np.exp(sigma * z)),
+    ):
         chance = integrate.quad(lambda z, f=tail: f(z) * stats.norm.pdf(z), -12, 12, epsabs=0)[0]
         assert chance == pytest.approx((depth + 0.5) / 2**32, rel=1e-4)
 
@@ -159,6 +163,7 @@ def test_gain_table_inverts_the_distribution(depth):
         (40, lo.Fading(), "square"),
         (20, lo.Fading(), "square"),
         (60, lo.Fading(path_loss=3, noise=0.05, sinr=2), "torus"),
+        (40, lo.Fading(shadowing=0), "square"),
     ],
 )
 def test_the_radius_is_where_the_mean_snr_meets_the_threshold(stations, channel, boundary):
@@ -167,7 +172,11 @@ def test_the_radius_is_where_the_mean_snr_meets_the_threshold(stations, channel,
     gaps = np.abs(generator.random((100_000, stations, 2)) - generator.random((100_000, 1, 2)))
     distance = np.linalg.norm(np.minimum(gaps, 1 - gaps) if boundary == "torus" else gaps, axis=2)
     ratio = (distance.min(axis=1, keepdims=True) / distance) ** channel.path_loss
-    snr = np.exp(0.5) * ratio[abs(distance / radius - 1) < 0.02].mean() / channel.noise
+    snr = (
+        np.exp(channel.shadowing**2 / 2)
+        * ratio[abs(distance / radius - 1) < 0.02].mean()
+        / channel.noise
+    )
     assert snr == pytest.approx(channel.sinr, rel=0.015)
 
 

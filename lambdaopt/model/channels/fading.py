@@ -137,7 +137,7 @@ class Fading:
         blocks, rows, replicas = shape.counts()
         memory = 25 * (replicas * blocks + rows) * LANES + 100 * shape.users
         work = int(shape.users * shape.distribution.mean_degree * blocks + rows) * 2 * LANES + 100
-        return Sizes(blocks, rows, replicas, 0, 0, replicas, memory, work)
+        return Sizes(shape.users, blocks, rows, replicas, replicas, memory, work)
 
 
 def _level(option: str, given: Any, low: float, high: float, logarithm: bool = False) -> float:

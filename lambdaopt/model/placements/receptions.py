@@ -1,6 +1,5 @@
 """A network as measured: each user takes the stations that heard one message of a log."""
 
-import functools
 import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -78,8 +77,8 @@ class Receptions:
     def survey(network: Mapping[str, Any]) -> str:
         log = network["receptions"]
         return (
-            f"From {text.counted(log['messages'], 'message')}, {log['covered_share']:.1%} heard; on "
-            f"average {log['mean_hearing']:.3g} stations hear one. A log flatters a network: "
+            f"From {text.counted(log['messages'], 'message')}, {log['covered_share']:.1%} heard; "
+            f"on average {log['mean_hearing']:.3g} stations hear one. A log flatters a network: "
             "it misses most of what nobody heard."
         )
 
@@ -98,12 +97,11 @@ class Receptions:
             "nobody heard those messages; loosen the target, or lower any --min-rssi",
         )
 
-    @functools.cached_property
-    def words_heard(self) -> tuple[Indices, Indices, Indices]:
-        """The sets as bits: each set's first segment, and each segment's word and its bits."""
+    def segments(self, width: int) -> tuple[Indices, Indices, Indices]:
+        """The sets as bits: each set's first segment, and each segment's patch and its bits."""
         sets = np.repeat(np.arange(len(self.weights)), np.diff(self.first))
-        word, bit = np.divmod(self._neighbourly_order(sets)[self.members], WORD)
-        keys, segment = np.unique((sets << 32) + word, return_inverse=True)
+        patch, bit = np.divmod(self._neighbourly_order(sets)[self.members], width)
+        keys, segment = np.unique((sets << 32) + patch, return_inverse=True)
         bits = np.zeros(len(keys), np.int64)
         np.bitwise_or.at(bits, segment, 1 << bit)
         return np.searchsorted(keys >> 32, np.arange(len(self.first))), keys & 0xFFFFFFFF, bits

@@ -10,37 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from lambdaopt.model.cost import COPY_LANES
 from lambdaopt.simulation.kernels.jit import inline, signed
-from lambdaopt.simulation.kernels.vectors import load_short
 
 # A frame's key gives one key for each of these.
-STATIONS, POSITIONS, DEGREES, SLOTS, GAINS = range(5)
+STATIONS, POSITIONS, DEGREES, SLOTS, GAINS, ERASURES, ARRIVALS = range(7)
 
 LOW = 2**32 - 1
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND = np.uint64(0x94D049BB133111EB)
-_LANE_STEPS = (np.arange(COPY_LANES, dtype=np.uint64) * _STEP).view(np.int64)
-
-
-@inline
-def _mix(z: Any) -> Any:
-    z = (z ^ (z >> np.uint64(30))) * _FIRST
-    z = (z ^ (z >> np.uint64(27))) * _SECOND
-    return z ^ (z >> np.uint64(31))
 
 
 @inline
 def draw(key: int, counter: int) -> int:
     """64 random bits."""
-    return signed(_mix(np.uint64(key) + np.uint64(counter + 1) * _STEP))
-
-
-@inline
-def draw_vector(key: int, counter: int) -> Any:
-    """What `draw` gives for this counter and those after it, one to a lane."""
-    return _mix(load_short(_LANE_STEPS, 0) + (np.uint64(key) + np.uint64(counter + 1) * _STEP))
+    z = np.uint64(key) + np.uint64(counter + 1) * _STEP
+    z = (z ^ (z >> np.uint64(30))) * _FIRST
+    z = (z ^ (z >> np.uint64(27))) * _SECOND
+    return signed(z ^ (z >> np.uint64(31)))
 
 
 @inline

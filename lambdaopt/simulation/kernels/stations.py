@@ -3,13 +3,16 @@
 Coordinates are 32-bit integers. The torus spans all 2³² values, so that a difference wraps by
 itself; any other region spans 2³¹, where no difference wraps. A position is x + (y << 32).
 
-Stations that lie close together share a block of 16, one to each vector lane. A grid of cells at
-least 2r wide keeps, for each cell, a linked list of the blocks that can hear into it.
+Stations that lie close together share a block of 16, one to each vector lane. A grid of cells about
+2r wide keeps, for each cell, a linked list of the blocks that can hear into it.
 """
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lambdaopt.model.cost import LANES
+from lambdaopt.model.network import Network
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW, draw
 from lambdaopt.simulation.kernels.vectors import at_least, load, to_float
@@ -20,10 +23,11 @@ class Stations(NamedTuple):
     bits: int  # of a coordinate: 32 on the torus, else 31
     strips: int  # of the order that forms the blocks
     side: int  # of the grid, in cells
-    margin: int  # the radius, rounded up
+    margin: Array  # the radius, rounded up
     x: Array
     y: Array
     reach: Array  # the squared radius; negative in the unused lanes of the last block
+    cell_reach: Array  # the same, widened by the distance from a cell's middle to its corners
     bins: Array  # scratch for sorting
     head: Array  # each cell's first list entry; 0 ends a list
     next: Array
@@ -85,23 +89,32 @@ def _line(coordinate: int, side: int, bits: int) -> int:
     return (inside * side) >> bits
 
 
+@inline
+def _lines(coordinate: int, margin: int, side: int, bits: int) -> tuple[int, int]:
+    first, last = _line(coordinate - margin, side, bits), _line(coordinate + margin, side, bits)
+    return first, last + side * (last < first)
+
+
 @kernel
 def index_stations(stations: Stations) -> None:
-    """List each block in the cells, four at most, that the disc of one of its stations touches."""
-    head, side, bits, margin = stations.head, stations.side, stations.bits, stations.margin
+    """List each block in the cells that the square around the disc of one of its stations meets."""
+    head, side, bits = stations.head, stations.side, stations.bits
     for cell in range(len(head)):
         head[cell] = 0
     entries = 0
     for station in range(stations.total):
-        block = station // LANES
-        for corner in range(4):
-            column = _line(stations.x[station] + (margin if corner & 1 else -margin), side, bits)
-            row = _line(stations.y[station] + (margin if corner & 2 else -margin), side, bits)
-            cell = row * side + column
+        block, margin = station // LANES, stations.margin[station]
+        left, right = _lines(stations.x[station], margin, side, bits)
+        row, last = _lines(stations.y[station], margin, side, bits)
+        column = left
+        while row <= last:
+            # On the torus, the lines run on past the last one.
+            cell = (row - side * (row >= side)) * side + column - side * (column >= side)
             if head[cell] == 0 or stations.block[head[cell]] != block:
                 entries += 1
                 stations.block[entries], stations.next[entries] = block, head[cell]
                 head[cell] = entries
+            row, column = (row + 1, left) if column == right else (row, column + 1)
 
 
 @kernel
@@ -112,3 +125,12 @@ def is_heard(stations: Stations, position: int) -> bool:
             return True
         entry = stations.next[entry]
     return False
+
+
+def coordinate_bits(network: Network) -> int:
+    return 32 if network.boundary == "torus" else 31
+
+
+def cells_met(margin: Array, side: int, bits: int) -> Array:
+    """The most cells that each station can hear into."""
+    return np.minimum((2 * margin * side >> bits) + 2, side) ** 2

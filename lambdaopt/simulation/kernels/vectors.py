@@ -3,7 +3,7 @@
 LLVM maps them to AVX-512, AVX2 or NEON, whichever the machine has. Its loop vectoriser cannot
 find them alone, because the masks here are integers with one bit for each lane.
 
-Vectors support ``+ - * & ^`` and an unsigned ``>>``. A scalar as the second operand goes to every
+Vectors support ``+ - * & | ^`` and an unsigned ``>>``. A scalar as the second operand goes to every
 lane. Nothing is bounds-checked, so arrays end in padding.
 """
 
@@ -102,6 +102,16 @@ def _to_float(typing: Any, vector: Any) -> Any:
     return floats(vector), emit
 
 
+def _narrowed(typing: Any, vector: Any) -> Any:
+    """The low 32 bits of each lane."""
+    narrow = _Vector(types.uint32, vector.lanes)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.trunc(args[0], context.get_value_type(narrow))
+
+    return narrow(vector), emit
+
+
 def _lowest_lane(typing: Any, mask: Any) -> Any:
     """The index of the lowest set bit of a mask that is not 0."""
 
@@ -111,19 +121,15 @@ def _lowest_lane(typing: Any, mask: Any) -> Any:
     return types.int64(types.int64), emit
 
 
-def _rotated(typing: Any, vector: Any, steps: Any) -> Any:
-    """The lanes moved round by a constant number of steps."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        order = [(lane + steps.literal_value) % vector.lanes for lane in range(vector.lanes)]
-        indices = ir.Constant(ir.VectorType(ir.IntType(32), vector.lanes), order)
-        return builder.shuffle_vector(args[0], args[0], indices)
-
-    return (vector(vector, steps), emit) if isinstance(steps, types.IntegerLiteral) else None
+def _count_bits(typing: Any, mask: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(
+        args[0]
+    )
 
 
-raw, rotated = intrinsic(_raw), intrinsic(prefer_literal=True)(_rotated)
+raw = intrinsic(_raw)
 store, where = intrinsic(_store), intrinsic(_where)
+count_bits, narrowed = intrinsic(_count_bits), intrinsic(_narrowed)
 to_float, lowest_lane = intrinsic(_to_float), intrinsic(_lowest_lane)
 
 
@@ -159,5 +165,6 @@ _define(operator.add, "add")
 _define(operator.sub, "sub")
 _define(operator.mul, "mul")
 _define(operator.and_, "and_")
+_define(operator.or_, "or_")
 _define(operator.xor, "xor")
 _define(operator.rshift, "lshr")

@@ -28,7 +28,7 @@ class Goal:
 
     def score(self, estimates: Estimates) -> Score:
         """A smooth stand-in for `figure`, from a curve that starts at one user."""
-        users = np.arange(1, estimates.most + 1)
+        users = estimates.users
         errors = estimates.stderr(users)
         if self.target_plr is None:
             collected = estimates.collected()

@@ -44,7 +44,12 @@ def measure(
         users, runs = sweep.even_users(top, job.network.checks), {}
         for distribution in field:
             own = dataclasses.replace(
-                job, distribution=distribution, most=users[-1], seed=settings.seed, stream=MEASURE
+                job,
+                distribution=distribution,
+                most=users[-1],
+                seed=settings.seed,
+                stream=MEASURE,
+                asked=tuple(users),
             )
             to_beat = 0.0 if distribution == field[0] else lead
             runs[distribution] = _run(own, goal, settings, capped, to_beat)

@@ -35,14 +35,14 @@ def simulated_design(request: Request) -> Design:
     network, space, settings = request.network, request.space, request.settings
     goal, budget = Goal(request.target_plr), request.budget or DEFAULT_BUDGET
     heaviest = space.weights({space.degrees[-1]: 1.0})
-    pilot_job(network, deployable(space, heaviest), settings.decoder)
+    pilot_job(network, deployable(space, heaviest), settings)
     goal.check_coverage(network)
     known = baselines(network, space, request.target_plr)
     starts = starting_points(space, known)
     first = deployable(space, starts[0])
 
     with open_runner(settings) as runner:
-        job = pilot_job(network, first, settings.decoder)
+        job = pilot_job(network, first, settings)
         top = users_past_peak(runner, job, [goal.target_plr or 0.0])
         job = dataclasses.replace(job, most=top, seed=settings.seed)
         race = _new_race(runner, job, goal, space, settings, budget)

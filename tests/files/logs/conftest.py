@@ -2,7 +2,7 @@ import logging
 
 import pytest
 
-from lambdaopt.files.logs import measured_network
+from lambdaopt.files.logs.network import measured_network
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lambdaopt.files.logs import measured_network
+from lambdaopt.files.logs.network import measured_network
 
 DATA = Path(__file__).parent / "data"
 LEVELS = [

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from lambdaopt.files.logs import measured_network, stream
+from lambdaopt.files.logs import stream
+from lambdaopt.files.logs.network import measured_network
 from tests.files.logs.samples import DATA, LEVELS, network, sample
 
 FORMS = ["long.csv", "by-counter.csv", "wide.csv", "chirpstack.jsonl", "things-stack.json"]

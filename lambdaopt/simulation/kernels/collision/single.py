@@ -1,6 +1,6 @@
 """Plain IRSA: one station that hears everyone, so a check is a slot and needs no lanes.
 
-A check is the sum of rank << OWNER | 1 over its users. The loops are flat, as in `peeling`.
+A check is the sum of rank << OWNER | 1 over its users. The loops are flat, as in `row_peeling`.
 """
 
 from typing import NamedTuple
@@ -10,17 +10,16 @@ import numpy as np
 from lambdaopt.model.cost import COPY_LANES, OWNER, ROW, ROW_MASK, Sizes
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels.collision.frames import by_rows
-from lambdaopt.simulation.kernels.collision.graph import copy
+from lambdaopt.simulation.kernels.collision.frames import by_distance
 from lambdaopt.simulation.kernels.jit import Array, entry, inline, kernel, signed
-from lambdaopt.simulation.kernels.placing import Call, Placed
-from lambdaopt.simulation.kernels.randomness import DEGREES, SLOTS, draw
-from lambdaopt.simulation.kernels.tally import Tally, record
+from lambdaopt.simulation.kernels.lists import copy
+from lambdaopt.simulation.kernels.placing import Call, draw_replicas, new_users
+from lambdaopt.simulation.kernels.randomness import ARRIVALS, draw
+from lambdaopt.simulation.kernels.tally import Tally, draw_counts, record
 from lambdaopt.simulation.kernels.users import (
     Users,
     all_replicas,
-    draw_degrees,
-    draw_slots,
+    count_of,
     replicas_of,
 )
 from lambdaopt.simulation.kernels.vectors import raw
@@ -78,15 +77,18 @@ def _cancel(single: Single, users: Users, pending: int) -> int:
 
 @kernel
 def peel_single(single: Single, users: Users, tally: Tally) -> None:
-    """Decode the frame, then delete its users from the last, tallying the losses at each count."""
-    present = lost = len(users.done)
+    """Decode the frame, then delete its users from the last, tallying the losses at each level."""
+    present = lost = count_of(users)
+    level = len(tally.present) - 1
     singles = _fill(single, users)
     while True:
         pending = _collect(single, users, singles)
         while pending == 0:
-            record(tally, present, lost)
-            if present == tally.fewest:
-                return
+            while present == raw(tally.present)[level]:
+                record(tally, level, lost)
+                if level == 0:
+                    return
+                level -= 1
             present -= 1
             single.pending[0], pending = present, 1 - users.done[present]
             users.done[present] = 1
@@ -99,19 +101,22 @@ def single_station_frames(
     users: Users, single: Single, tally: Tally, key: int, first: int, end: int, stop: Array
 ) -> int:
     for frame in range(first, end):
-        draw_degrees(users, draw(draw(key, frame), DEGREES))
-        if stop[0] or not draw_slots(users, draw(draw(key, frame), SLOTS)):
+        own = draw(key, frame)
+        if stop[0] or not (
+            draw_counts(tally, users, draw(own, ARRIVALS)) and draw_replicas(users, own)
+        ):
             return frame
         peel_single(single, users, tally)
     return end
 
 
-def by_slots(job: Job, sizes: Sizes, placed: Placed) -> Call:
-    if job.map_bins or not reach_of(job.decoder).across_slots:
-        return by_rows(job, sizes, placed)
+def by_slots(job: Job, sizes: Sizes) -> Call:
+    plain = job.network.receiver.plain and reach_of(job.decoder).across_slots
+    if job.map_bins or job.max_rounds or not plain:
+        return by_distance(job, sizes)
     single = Single(
         checks=np.zeros(job.network.slots, np.int64),
-        pending=np.zeros(job.most + 1, np.uint32),
+        pending=np.zeros(sizes.users + 1, np.uint32),
         work=np.zeros(max(sizes.replicas, job.network.slots) + COPY_LANES, np.int64),
     )
-    return single_station_frames, (placed[1], single)
+    return single_station_frames, (new_users(job, sizes, 1), single)

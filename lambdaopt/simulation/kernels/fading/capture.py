@@ -6,7 +6,7 @@ from lambdaopt.model.cost import ALL_LANES, LANES, OWNER, ROW_MASK
 from lambdaopt.simulation.kernels.fading.powers import Powers, leaf_of, tree_start
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
 from lambdaopt.simulation.kernels.tally import Tally, record
-from lambdaopt.simulation.kernels.users import Users, all_replicas, replicas_of, slot_of
+from lambdaopt.simulation.kernels.users import Users, all_replicas, count_of, replicas_of, slot_of
 from lambdaopt.simulation.kernels.vectors import (
     above,
     at_least,
@@ -142,14 +142,17 @@ def _settle(powers: Powers, capture: Capture, users: Users, top: int) -> int:
 
 @kernel
 def decode_by_capture(powers: Powers, capture: Capture, users: Users, tally: Tally) -> None:
-    """Decode the frame, then delete its users from the last, tallying the losses at each count."""
+    """Decode the frame, then delete its users from the last, tallying the losses at each level."""
     top = _build_trees(powers, capture, users)
-    present = lost = len(users.done)
+    present = lost = count_of(users)
+    level = len(tally.present) - 1
     while True:
         lost -= _settle(powers, capture, users, top)
-        record(tally, present, lost)
-        if present == tally.fewest:
-            return
+        while present == tally.present[level]:
+            record(tally, level, lost)
+            if level == 0:
+                return
+            level -= 1
         present -= 1
         rank, top = signed(users.rank[present]), 0
         lost -= 1 - users.done[rank]

@@ -15,7 +15,7 @@ from lambdaopt.model.cost import GAIN_STEP_BITS, LANES
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
 from lambdaopt.simulation.kernels.randomness import draw
 from lambdaopt.simulation.kernels.stations import Stations, hearing_lanes, squared_distances
-from lambdaopt.simulation.kernels.users import Users, all_replicas, replicas_of, slot_of
+from lambdaopt.simulation.kernels.users import Users, all_replicas, count_of, replicas_of, slot_of
 from lambdaopt.simulation.kernels.vectors import store
 
 _FRACTION_BITS = 23 - GAIN_STEP_BITS
@@ -94,7 +94,7 @@ def _attenuate(powers: Powers, stations: Stations, rank: int, position: int) -> 
 def draw_powers(powers: Powers, users: Users, stations: Stations, key: int) -> None:
     """Fill the leaves' `strongest`."""
     strongest, attenuation, gains = powers.strongest, powers.attenuation, powers.gains
-    for rank in range(len(users.done)):
+    for rank in range(count_of(users)):
         number = signed(users.number[rank])
         first, end = replicas_of(users, rank)
         _attenuate(powers, stations, rank, users.position[rank])

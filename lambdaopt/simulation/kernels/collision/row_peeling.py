@@ -1,4 +1,4 @@
-"""Peeling on the collision channel, for all four decoders. The layout is in `graph`.
+"""Peeling by rows, for all four decoders on the plain channel. The layout is in `rows`.
 
 A round is a chain of flat loops, each filling the list that the next one reads:
 
@@ -11,10 +11,11 @@ writing every candidate and moving the top only for those that count.
 from typing import NamedTuple
 
 from lambdaopt.model.cost import ALL_LANES, LANES, OWNER, ROW, ROW_MASK
-from lambdaopt.simulation.kernels.collision.graph import Graph, copy, token
+from lambdaopt.simulation.kernels.collision.rows import Graph, token
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.lists import copy
 from lambdaopt.simulation.kernels.tally import Tally, record
-from lambdaopt.simulation.kernels.users import Users
+from lambdaopt.simulation.kernels.users import Users, count_of
 from lambdaopt.simulation.kernels.vectors import equal, load, lowest_lane, raw, store, where
 
 # A large network is decoded one neighbourhood at a time, so that the work stays in the cache.
@@ -130,11 +131,12 @@ def _seed(graph: Graph, peeling: Peeling, first: int, end: int) -> int:
 
 
 @kernel
-def peel(graph: Graph, peeling: Peeling, users: Users, nodes: int, tally: Tally) -> None:
-    """Decode the frame, then delete its users from the last, tallying the losses at each count."""
+def peel_rows(graph: Graph, peeling: Peeling, users: Users, nodes: int, tally: Tally) -> None:
+    """Decode the frame, then delete its users from the last, tallying the losses at each level."""
     for node in range(nodes):
         peeling.decoded[node] = peeling.cancelled[node] = 0
-    present = lost = len(users.done)
+    present = lost = count_of(users)
+    level = len(tally.present) - 1
     all_rows, seeded, rows = len(graph.checks) // LANES, 0, 0
     while True:
         if rows == 0 and seeded < all_rows:
@@ -145,9 +147,11 @@ def peel(graph: Graph, peeling: Peeling, users: Users, nodes: int, tally: Tally)
         if not peeling.cancels:
             pending = 0
         while pending == 0 and seeded == all_rows:
-            record(tally, present, lost)
-            if present == tally.fewest:
-                return
+            while present == raw(tally.present)[level]:
+                record(tally, level, lost)
+                if level == 0:
+                    return
+                level -= 1
             present -= 1
             rank = signed(users.rank[present])
             lost -= 1 - users.done[rank]
