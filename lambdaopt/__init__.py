@@ -60,6 +60,7 @@ from lambdaopt.running.options import RunOptions
 from lambdaopt.simulation.estimates import MaxLoad, Point
 from lambdaopt.tasks.decode_frame import decode_frame
 from lambdaopt.tasks.design.choice import design
+from lambdaopt.tasks.finite import finite_plr
 from lambdaopt.tasks.loss_map import loss_map
 from lambdaopt.tasks.optimize import optimize
 from lambdaopt.tasks.predict import predict
@@ -116,6 +117,7 @@ __all__ = [
     "design",
     "edge_polynomial",
     "export_runs",
+    "finite_plr",
     "irsa_success",
     "list_runs",
     "loss_map",

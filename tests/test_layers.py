@@ -8,7 +8,7 @@ LAYERS = [
     {"common"},
     {"model"},
     {"analysis", "optimizers", "simulation", "files"},
-    {"running"},
+    {"exact", "running"},
     {"results"},
     {"tasks"},
     {"plots"},

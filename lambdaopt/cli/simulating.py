@@ -68,19 +68,28 @@ def design(
         float | None,
         option("P", "Maximise the load at this loss rate.", "maximise peak throughput"),
     ] = None,
-    method: Annotated[str, option("NAME", "random, nevergrad or grid.")] = "random",
+    evaluation: Annotated[
+        str | None, option("NAME", "exact (single station) or simulation.", "exact if it applies")
+    ] = None,
+    method: Annotated[
+        str | None,
+        option("NAME", "random, nevergrad, grid or gradient.", "random; gradient if exact"),
+    ] = None,
     search: Search,
     running: Running,
     output: MapOutput,
 ) -> None:
-    """Find the best distribution for a finite network, by simulation.
+    """Find the best distribution for a finite network.
 
     Example: lambdaopt design --delta 9 --target-plr 0.01
     """
     output.check(*setting.inputs(), running.store)
     arguments = search.arguments() | running.arguments()
+    if running.seed is None:
+        del arguments["seed"]
+    network = output.mappable(setting.network())
     best = lo.design(
-        output.mappable(setting.network()), target_plr=target_plr, method=method, **arguments
+        network, target_plr=target_plr, evaluation=evaluation, method=method, **arguments
     )
     output.show(best)
     # Design's precision is that of a load, and would ask far too much of each cell.

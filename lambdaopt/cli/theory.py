@@ -36,7 +36,9 @@ def optimize(
     *,
     setting: Optimized,
     at_plr: options.AtPlr = None,
-    method: Annotated[str, option("NAME", "lp (exact), random, nevergrad or grid.")] = "lp",
+    method: Annotated[
+        str, option("NAME", "lp (exact), random, nevergrad, grid or gradient.")
+    ] = "lp",
     search: Search,
     grid_points: options.GridPoints = None,
     verify: Annotated[
@@ -144,7 +146,10 @@ def predict(
     distribution: options.Distribution,
     reception: Reception,
     traffic: Traffic,
-    slots: Annotated[int | None, option("N", "Slots per frame.", DEFAULT_SLOTS)] = None,
+    slots: Annotated[
+        int | None,
+        option("N", "Slots per frame; with --single-station, adds its exact PLR.", DEFAULT_SLOTS),
+    ] = None,
     sweep: Sweep,
     decoder: options.Decoder = DEFAULT_DECODER,
     steps: Annotated[
@@ -152,10 +157,11 @@ def predict(
     ] = None,
     output: Output,
 ) -> None:
-    """Compute analytic curves and bounds.
+    """Compute analytic curves, bounds and exact loss rates.
 
     Example: lambdaopt predict "x^2" --delta 9 --load 0.05:0.5:0.05
     """
     output.check()
     arguments = reception.analysed() | vars(traffic) | sweep.arguments()
-    output.show(lo.predict(distribution, **arguments, slots=slots, decoder=decoder, steps=steps))
+    arguments |= {"slots": slots, "steps": steps, "progress": sys.stderr.isatty()}
+    output.show(lo.predict(distribution, **arguments, decoder=decoder))

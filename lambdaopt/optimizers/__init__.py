@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from lambdaopt.common import checks
+from lambdaopt.optimizers.gradient import GradientSearch
 from lambdaopt.optimizers.grid import GridSearch
 from lambdaopt.optimizers.linear import LinearProgramme
 from lambdaopt.optimizers.nevergrad_search import NevergradSearch
@@ -14,6 +15,7 @@ METHODS: dict[str, Callable[[], Optimizer]] = {
     "random": RandomSearch,
     "nevergrad": NevergradSearch,
     "grid": GridSearch,
+    "gradient": GradientSearch,
 }
 
 

@@ -58,6 +58,10 @@ def literal(label: str) -> str:
     return ("\u200b" if label.startswith("_") else "") + label.replace("$", r"\$")
 
 
+def once(ax: "Axes", label: str) -> str | None:
+    return None if label in ax.get_legend_handles_labels()[1] else label
+
+
 def legend_entries(ax: "Axes") -> tuple[list[Any], list[str]]:
     """Handles and labels, the curves before the guides."""
     pairs = zip(*ax.get_legend_handles_labels(), strict=True)

@@ -56,7 +56,10 @@ def peak_of(estimates: Estimates) -> Peak:
 
 @result
 class Curve(Peak, Columns, Result):
-    """What `Simulation` and `StoredRun` share."""
+    """What `Simulation` and `StoredRun` share.
+
+    `finite_plr` is the exact loss rate of each point, for a single station where that is cheap.
+    """
 
     distribution: DegreeDistribution
     network: Any
@@ -65,6 +68,7 @@ class Curve(Peak, Columns, Result):
     points: tuple[Point, ...]
     max_loads: tuple[MaxLoad, ...]
     max_rounds: int | None = None
+    finite_plr: tuple[float, ...] | None = None
 
     @property
     def users(self) -> Any:
@@ -83,15 +87,23 @@ class Curve(Peak, Columns, Result):
         return column(self.points, "uncovered")
 
     def _rows(self) -> list[dict[str, Any]]:
-        return [{"distribution": self.distribution, **cells(point)} for point in self.points]
+        rows = [{"distribution": self.distribution, **cells(point)} for point in self.points]
+        for row, exact in zip(rows, self.finite_plr or (), strict=False):
+            row["finite_plr"] = exact
+        return rows
 
     def _body(self) -> str:
         network = plain(self.network)
-        rows = [("load", "users", "PLR", "95% interval", "throughput", "uncovered")]
-        for p in self.points:
+        # A single station leaves nobody uncovered.
+        last = "exact PLR" if self.finite_plr else "uncovered"
+        rows = [("load", "users", "PLR", "95% interval", "throughput", last)]
+        for i, p in enumerate(self.points):
             plr = f"{p.plr:.4g}" if p.lost else f"< {p.plr_high:.3g}"
             span = text.interval(p.plr_low, p.plr_high)
-            rest = f"{p.throughput:.4g}", f"{p.uncovered:.3g}"
+            rest = (
+                f"{p.throughput:.4g}",
+                f"{self.finite_plr[i]:.4g}" if self.finite_plr else f"{p.uncovered:.3g}",
+            )
             rows.append((f"{p.load:.4g}", str(p.users), plr, span, *rest))
         parts = [text.table(rows), self._findings()]
         heading = describe_setting(self, f"{self.distribution:.6g} with ")

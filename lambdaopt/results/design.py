@@ -5,15 +5,18 @@ from typing import Any
 from lambdaopt.common import text
 from lambdaopt.common.records import Result, cells, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.results.curve import Columns, Peak, describe_peak, describe_setting
+from lambdaopt.results.curve import Columns, Peak, describe_setting
 from lambdaopt.results.receiver import Basis
-from lambdaopt.results.simulation import RunRecord
+from lambdaopt.results.simulation import RunRecord, describe_stop
 from lambdaopt.simulation.estimates import Point
+
+# A baseline that the design beats by this much carries almost nothing.
+_ABSURD_GAIN = 4 - 1e-9
 
 
 @result
 class Measured(Peak, Columns):
-    """One distribution on fresh frames. The `max_...` values are None without a target met."""
+    """One distribution, exactly or on fresh frames. `max_...` is None without a target met."""
 
     distribution: DegreeDistribution
     mean_degree: float
@@ -23,6 +26,7 @@ class Measured(Peak, Columns):
     max_users: int | None
     max_users_low: int | None
     max_users_high: int | None
+    plr_at_max_users: float | None = None
     frames: int
     points: tuple[Point, ...]
 
@@ -42,7 +46,8 @@ class Baseline(Measured):
 class Design(Measured, RunRecord, Result):
     """The distribution to deploy. `improved` is False if it is simply the best baseline.
 
-    `estimate` holds the channel and the loss rate that the analytic optimum was found for.
+    `estimate` holds the channel and the loss rate that the analytic optimum was found for. If
+    `evaluation` is exact, intervals have no width and `frames` is 0.
     """
 
     target_plr: float | None
@@ -55,23 +60,33 @@ class Design(Measured, RunRecord, Result):
     degrees: tuple[int, ...]
     max_mean_degree: float | None
     estimate: Basis | None = None
+    evaluation: str = "simulation"
 
     def _rows(self) -> list[dict[str, Any]]:
         shared = Measured.__dataclass_fields__.keys()
         own = {key: value for key, value in cells(self).items() if key in shared}
         return [{"name": "design", **own}, *map(cells, self.baselines)]
 
+    def _figure(self, value: float | None, low: float | None, high: float | None) -> str:
+        spec = "d" if isinstance(value, int) else ".4g"
+        return format(value, spec) + f" ({_span(low, high, spec)})" * (self.evaluation != "exact")
+
     def _headline(self) -> str:
         if self.target_plr is None and self.peak_users is None:
             return "Peak throughput: not resolved by so few frames"
         if self.target_plr is None:
-            return f"Peak throughput: {describe_peak(self)}, {self.peak_users} users per frame"
+            ends = self.peak_throughput_low, self.peak_throughput_high
+            peak = f"{self._figure(self.peak_throughput, *ends)} at load {self.peak_load:.4g}"
+            return f"Peak throughput: {peak}, {self.peak_users} users per frame"
+        users = self._figure(self.max_users, self.max_users_low, self.max_users_high)
+        count, space, span = users.partition(" ")
         parts = [
-            f"load {self.max_load:.4g} ({text.interval(self.max_load_low, self.max_load_high)})",
-            f"{self.max_users} users per frame "
-            f"({text.interval(self.max_users_low, self.max_users_high, 'd')})",
+            f"load {self._figure(self.max_load, self.max_load_low, self.max_load_high)}",
+            f"{count} user{'s' * (self.max_users != 1)} per frame{space}{span}",
         ]
         ordered = parts[::-1] if self.network.placement.real else parts
+        if self.evaluation == "exact":
+            ordered.append(f"which lose {self.plr_at_max_users:.4g}")
         return f"At PLR {self.target_plr:g}: {', '.join(ordered)}"
 
     def _line(self, name: str, each: Measured, gain: float | None) -> tuple[str, ...]:
@@ -81,19 +96,16 @@ class Design(Measured, RunRecord, Result):
         elif self.network.placement.real:
             figure = (each.max_users, each.max_users_low, each.max_users_high)
         spec = "d" if isinstance(figure[0], int) else ".4g"
-        missing = "not met" if self.target_plr else "not resolved"
-        span = missing if figure[0] is None else text.interval(figure[1], figure[2], spec)
-        value, mean = text.number(figure[0], spec), f"{each.mean_degree:.3g}"
-        return name, value, span, text.number(gain, "+.1%"), mean
+        if figure[0] is None:
+            detail = "not met" if self.target_plr else "not resolved"
+        elif self.evaluation == "exact":
+            detail = str(each.max_users or each.peak_users)
+        else:
+            detail = _span(figure[1], figure[2], spec)
+        lead = "fivefold or more" if (gain or 0) > _ABSURD_GAIN else text.number(gain, "+.1%")
+        return name, text.number(figure[0], spec), detail, lead, f"{each.mean_degree:.3g}"
 
-    def __str__(self) -> str:
-        unit = "users" if self.network.placement.real else "load"
-        title = "peak" if self.target_plr is None else unit
-        rows = [
-            ("", title, "95% interval", "design's gain", "mean degree"),
-            self._line("design", self, None),
-            *(self._line(each.name, each, each.gain) for each in self.baselines),
-        ]
+    def _notes(self) -> list[str]:
         notes = [
             f"The analytic optimum is {each.distribution:.4g}."
             for each in self.baselines
@@ -101,13 +113,45 @@ class Design(Measured, RunRecord, Result):
         ]
         if notes and self.estimate:
             notes += self.estimate.sentences("It", self.network)
+        if hopeless := [each.name for each in self.baselines if (each.gain or 0) > _ABSURD_GAIN]:
+            notes.append(f"Next to the design, these carry almost nothing: {', '.join(hopeless)}.")
         if self.baselines and not self.improved:
             name = next(b.name for b in self.baselines if b.distribution == self.distribution)
-            notes.append(f"Nothing found beats {name} beyond noise, so that is the recommendation.")
+            noise = " beyond noise" * (self.evaluation != "exact")
+            notes.append(f"Nothing found beats {name}{noise}, so that is the recommendation.")
+        return notes
+
+    def _provenance(self) -> str:
+        if self.evaluation != "exact":
+            tried = f"{self.evaluated} tried, then measured on {self.frames:,} fresh frames"
+            return self._ending(tried)
+        stop = describe_stop(self.stopped_by, None, self.max_time)
+        cut = f"; {stop}" * (self.stopped_by != "precision")
+        return text.paragraph(
+            f"{self.evaluated} tried by method {self.method}{cut}. Every figure is exact. The "
+            "distribution is the best found, with no proof that none is better."
+        )
+
+    def __str__(self) -> str:
+        unit = "users" if self.network.placement.real else "load"
+        title = "peak" if self.target_plr is None else unit
+        detail = "users" if self.evaluation == "exact" else "95% interval"
+        rows = [
+            ("", title, detail, "design's gain", "mean degree"),
+            self._line("design", self, None),
+            *(self._line(each.name, each, each.gain) for each in self.baselines),
+        ]
         return text.blocks(
             f"Deploy {self.distribution:.6g}\n{text.paragraph(self._headline())}",
             describe_setting(self),
             text.table(rows),
-            text.paragraph(" ".join(notes)),
-            self._ending(f"{self.evaluated} tried, then measured on {self.frames:,} fresh frames"),
+            text.paragraph(" ".join(self._notes())),
+            self._provenance(),
         )
+
+
+def _span(low: float | None, high: float | None, spec: str) -> str:
+    """An interval, in words where the data does not give an end."""
+    if low is None:
+        return "too few frames" if high is None else f"at most {high:{spec}}"
+    return f"at least {low:{spec}}" if high is None else text.interval(low, high, spec)

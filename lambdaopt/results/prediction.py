@@ -28,11 +28,16 @@ TITLES = {
     "finite_plr_lower_bound": "finite min",
     "finite_plr_upper_bound": "finite max",
 }
+_BOTH_FRAMES = {"plr": "endless PLR", "throughput": "its throughput", "finite_plr": "finite PLR"}
 
 
 @dataclasses.dataclass(frozen=True)
 class PredictedPoint:
-    """None stands where theory gives nothing. The last four are for non-cooperative decoding."""
+    """None stands where theory gives nothing.
+
+    `finite_plr` is a single station's exact loss rate with `users`, or with many stations, like the
+    other `finite_...` values and `plr_mean_area`, a formula for non-cooperative decoding.
+    """
 
     load: float
     plr: float | None = None
@@ -43,6 +48,7 @@ class PredictedPoint:
     finite_plr: float | None = None
     finite_plr_lower_bound: float | None = None
     finite_plr_upper_bound: float | None = None
+    users: int | None = None
 
 
 @result
@@ -61,6 +67,7 @@ class Prediction(Columns, Analysed):
     slope: float | None = None
     slope_lower_bound: float | None = None
     points: tuple[PredictedPoint, ...]
+    notes: tuple[str, ...] = ()
     kinds: dict[str, str]
     meanings: dict[str, str]
 
@@ -71,6 +78,10 @@ class Prediction(Columns, Analysed):
     @property
     def plr_upper_bound(self) -> Floats:
         return column(self.points, "plr_upper_bound")
+
+    @property
+    def finite_plr(self) -> Floats:
+        return column(self.points, "finite_plr")
 
     def _rows(self) -> list[dict[str, Any]]:
         return [cells(point) for point in self.points]
@@ -85,8 +96,10 @@ class Prediction(Columns, Analysed):
         keys = [key for key in TITLES if key in self.kinds]
         # The finite network's columns would not fit beside the others.
         tables = [self._table([k for k in keys if k.startswith("finite") == f]) for f in (0, 1)]
+        if self.delta is None and "finite_plr" in keys:
+            tables = [self._table([*keys[:-1], "users", "finite_plr"])]
         legend = [
-            f"{TITLES[key]}: {self.kinds[key]}; {meaning}."
+            f"{self._title(key)}: {self.kinds[key]}; {meaning}."
             if key in TITLES
             else f"{_FIGURES[key]}: {getattr(self, key):.6g} ({self.kinds[key]})."
             for key, meaning in self.meanings.items()
@@ -98,6 +111,11 @@ class Prediction(Columns, Analysed):
             )
         return text.blocks(text.paragraph(setting), *tables, "\n".join(map(text.paragraph, legend)))
 
+    def _title(self, key: str) -> str:
+        both = self.delta is None and "finite_plr" in self.kinds
+        return (_BOTH_FRAMES if both else {}).get(key) or TITLES.get(key, key)
+
     def _table(self, keys: list[str]) -> str:
-        rows = [[text.number(getattr(p, key)) for key in ("load", *keys)] for p in self.points]
-        return text.table([["load", *map(TITLES.__getitem__, keys)], *rows]) if keys else ""
+        columns = [(key, "d" if key == "users" else ".4g") for key in ("load", *keys)]
+        rows = [[text.number(getattr(p, key), spec) for key, spec in columns] for p in self.points]
+        return text.table([["load", *map(self._title, keys)], *rows]) if keys else ""

@@ -71,6 +71,7 @@ class Candidate(Simulation):
     simulated_plr_at_threshold: float | None
     simulated_plr_at_threshold_low: float | None
     simulated_plr_at_threshold_high: float | None
+    finite_plr_at_threshold: float | None = None
     predicted_peak_throughput: float
     verdict: str
     names: tuple[str, ...] = ()
@@ -88,6 +89,8 @@ class Candidate(Simulation):
                 f"simulated {self.simulated_plr_at_threshold:.3g} "
                 f"({text.interval(low, high, '.3g')})"
             )
+        if self.finite_plr_at_threshold is not None:
+            lines.append(f"Exact PLR there, in this frame: {self.finite_plr_at_threshold:.3g}")
         opening = f"The estimate is {self.verdict} here"
         if self.verdict == "unclear":
             opening = "There are too few frames to judge the estimate"

@@ -29,13 +29,14 @@ _TAIL = 0.025
 class Point:
     """One load. `load` is users / (slots × stations), and `plr_low` to `plr_high` is 95%.
 
-    With Poisson traffic, `users` is the mean of a frame.
+    With Poisson traffic, `users` is the mean of a frame. An exact point has no frames, and `lost`
+    is None.
     """
 
     load: float
     users: int
     frames: int
-    lost: int
+    lost: int | None
     plr: float
     plr_low: float
     plr_high: float

@@ -48,8 +48,8 @@ def optimize(
 ) -> Optimum:
     """Maximise the threshold estimate G• over the allowed distributions.
 
-    `method` is lp, random, nevergrad (with `algorithm`), grid, or your own `Optimizer`; the
-    searches make at most `budget` evaluations. The largest degree is 8 by default, or `slots` if
+    `method` is lp, random, nevergrad (with `algorithm`), grid, gradient, or your own `Optimizer`;
+    the searches make at most `budget` calls. The largest degree is 8 by default, or `slots` if
     that is less. `channel` and `at_plr` are those of `threshold`. Degree 1 takes part only with
     `at_plr`, or under the paper's grid test (`grid_points`).
 

@@ -10,6 +10,7 @@ from lambdaopt.analysis.fixed_points import FixedPoints
 from lambdaopt.analysis.tree import and_or_iterates
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.progress import ProgressLike
 from lambdaopt.model.coverage import DEFAULT_SLOTS, radius_of
 from lambdaopt.model.decoders import DEFAULT_DECODER, reach_of
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
@@ -17,6 +18,7 @@ from lambdaopt.model.traffic import DEFAULT_TRAFFIC, traffic_of
 from lambdaopt.results.prediction import TITLES, PredictedPoint, Prediction
 from lambdaopt.tasks import sweep
 from lambdaopt.tasks.analysed import Subject, note_idle, note_idle_network, subject_of
+from lambdaopt.tasks.finite import beside_prediction
 
 _ALOHA = DegreeDistribution("aloha")
 
@@ -41,12 +43,16 @@ def predict(
     users: sweep.UserCounts = None,
     decoder: str = DEFAULT_DECODER,
     steps: int | None = None,
+    progress: ProgressLike = False,
 ) -> Prediction:
     """What theory says of the loss rate and throughput.
 
     `channel` is that of `threshold`. `stations` and `slots`, 40 each by default, serve a radius,
     user counts and the finite-network formula. `steps` stops the and-or iteration early, as the
     paper does at τ m; the default is its limit.
+
+    For a single station with `slots`, each point also has the exact `finite_plr` of that frame, at
+    the nearest whole number of users. Where there is none, `notes` says why.
 
     >>> predict("x^2", delta=9, loads=[0.3, 0.36]).plr.round(3).tolist()
     [0.0, 0.966]
@@ -76,10 +82,19 @@ def predict(
         found |= _noncooperative(load, delta)
         found |= _finite(load, delta, subject.stations, frame) if fixed else {}
 
+    counts: list[int | None] = [None] * len(load)
+    notes: tuple[str, ...] = ()
+    if delta is None and slots is not None:
+        setting = subject.receiver, traffic, decoder, steps
+        counts, exact, notes = beside_prediction(distribution, load, frame, *setting, progress)
+        meaning = f"for frames of {frame} slots, with {'a mean of ' * (not fixed)}this many users"
+        found |= {"finite_plr": _Formula("exact", meaning, exact)} if any(counts) else {}
+
     sized = users is not None or "finite_plr" in found
     note_idle_network(subject, stations is not None and not (radius or (sized and delta)))
-    if slots is not None and not sized:
-        note_idle("slots", "the formulas for this setting are for endless frames")
+    if slots is not None and not (sized or notes):
+        reason = "the formulas here are for endless frames, and finite_plr needs --single-station"
+        note_idle("slots", reason)
     if not fixed and "finite_plr" not in found:
         note_idle("traffic", "in endless frames, Poisson traffic is as even as fixed")
 
@@ -99,13 +114,22 @@ def predict(
         decoder=decoder,
         steps=steps,
         points=tuple(
-            PredictedPoint(float(each), **{key: float(curve[i]) for key, curve in curves.items()})
+            PredictedPoint(
+                float(each),
+                users=counts[i],
+                **{key: _number(curve[i]) for key, curve in curves.items()},
+            )
             for i, each in enumerate(load)
         ),
+        notes=notes,
         kinds=kinds,
         meanings={key: formula.meaning for key, formula in found.items()},
         **{key: formula.values for key, formula in found.items() if key not in TITLES},
     )
+
+
+def _number(value: float) -> Any:
+    return None if math.isnan(value) else float(value)
 
 
 def _top(tree: FixedPoints, subject: Subject, iterated: bool) -> float:

@@ -14,6 +14,7 @@ from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import sweep
+from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 
@@ -70,6 +71,7 @@ def simulate(
     return Simulation(
         distribution=distribution,
         by_hearing=by_hearing,
+        finite_plr=beside_simulation(distribution, network, settings, counts),
         **curve_fields(run.estimates, counts, targets),
         **record_fields(network, settings, run.stopped_by),
     )

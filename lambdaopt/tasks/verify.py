@@ -24,6 +24,7 @@ from lambdaopt.running.runner import Run, open_runner, overall_stop
 from lambdaopt.simulation.estimates import Point
 from lambdaopt.tasks import sweep
 from lambdaopt.tasks.analysed import basis_of
+from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 from lambdaopt.tasks.ranking import rank
@@ -165,7 +166,10 @@ def _candidate(
     predicted_peak = float(np.max(loads * (1 - predicted)))
 
     peak = estimates.point(int(estimates.users[estimates.collected().argmax()]))
+    exact = beside_simulation(distribution, network, settings, [*users, (at or peak).users])
     return Candidate(
+        finite_plr=exact and exact[:-1],
+        finite_plr_at_threshold=exact[-1] if exact and at else None,
         distribution=distribution,
         threshold=threshold,
         predicted_plr_at_threshold=float(predicted[-1]) if at else None,

@@ -48,12 +48,16 @@ def starting_points(space: SearchSpace, known: dict[str, DegreeDistribution]) ->
 
 
 def deployable(
-    space: SearchSpace, weights: Floats, most_degrees: int = MOST_DEGREES, parts: int = 100
+    space: SearchSpace,
+    weights: Floats,
+    most_degrees: int = MOST_DEGREES,
+    parts: int = 100,
+    least_weight: float = _LEAST_WEIGHT,
 ) -> DegreeDistribution:
     """A few degrees with weights in steps of 1 / `parts`, still within the space."""
     weights = space.project(weights)
     kept = np.argsort(-weights, kind="stable")[:most_degrees]
-    kept = kept[weights[kept] >= min(_LEAST_WEIGHT, weights.max())]
+    kept = kept[weights[kept] >= min(least_weight, weights.max())]
     exact = np.zeros(len(weights))
     exact[kept] = weights[kept] / weights[kept].sum() * parts
     shares = np.floor(exact + 1e-9).astype(int)

@@ -1,0 +1,1 @@
+"""The exact loss rate of a finite frame at a single station."""
