@@ -1,5 +1,6 @@
 """Speed and memory, as ratios within one run. It needs a C compiler and an idle machine."""
 
+import benchmark_exact
 import benchmark_files
 import benchmark_kernels
 import benchmark_runs
@@ -15,6 +16,8 @@ PARTS = {
     "sites": benchmark_runs.sites,
     "formats": benchmark_files.formats,
     "area": benchmark_files.area,
+    "exact": benchmark_exact.exact,
+    "proof": benchmark_exact.branch_and_bound,
 }
 
 if __name__ == "__main__":

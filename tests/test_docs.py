@@ -43,8 +43,12 @@ def test_commands_run(page, cli, tmp_path):
 def test_outputs_are_real(page, cli, design_store):
     for block in blocks(page, "console"):
         line, _, shown = block.removeprefix("$ lambdaopt ").partition("\n")
-        reuse = ["--store", design_store, "--max-time", "inf"] * line.startswith("design")
-        assert cli("", *shlex.split(line), *reuse)[:2] == (0, shown)
+        designs = line.startswith("design")
+        reuse = ["--store", design_store] * (designs and "--single-station" not in line)
+        status, out = cli("", *shlex.split(line), *reuse, *["--max-time", "inf"] * designs)[:2]
+        # The steps of a gradient search depend on the processor's rounding.
+        steps = r"\d+(?= tried by method gradient)"
+        assert (status, re.sub(steps, "", out)) == (0, re.sub(steps, "", shown))
 
 
 @with_blocks("pycon")

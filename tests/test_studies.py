@@ -16,6 +16,8 @@ OUTPUTS = {
     "design_gain": ["design_gain.png"],
     "estimate_error": ["estimate_error.png"],
     "deployment": ["deployment.png"],
+    "exact_frames": ["exact_frames.png"],
+    "receivers": ["receivers.png", "receivers_compared.csv"],
     "benchmark": ["benchmark.csv"],
 }
 

@@ -1,0 +1,56 @@
+"""The exact loss rate of a finite frame: against the C baseline, and in a design."""
+
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from common import HERE
+from timing import Bench, timed
+
+import lambdaopt as lo
+
+# Slots, target, erasure, and the most users that an independent search found.
+OPTIMA = [
+    (50, 1e-2, 0, 30),
+    (50, 1e-4, 0, 21),
+    (100, 1e-6, 0, 46),
+    (200, 1e-2, 0, 152),
+    (200, 1e-3, 0, 142),
+    (200, 1e-5, 0, 124),
+    (200, 1e-9, 0, 89),
+    (100, 1e-4, 0.03, 56),
+]
+
+
+def exact(bench: Bench) -> None:
+    lo.finite_plr("irsa", slots=8)
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder) / "peel"
+        subprocess.run(
+            ["cc", "-O3", "-march=native", "-o", program, HERE / "peel.c", "-lm"], check=True
+        )
+        irsa = [lo.DegreeDistribution("irsa").get(degree, 0) for degree in range(1, 9)]
+        command = [*map(str, (program, 1, 200, 160, 0, bench.frames(10_000), 1, *irsa))]
+        bench.ratio(
+            "exact curve of 200 slots / 10,000 frames of C",
+            timed(lambda: lo.finite_plr("irsa", slots=200)),
+            lambda: 10_000 / float(subprocess.check_output(command, text=True).split()[-1]),
+        )
+
+    slots = bench.study.size(1000, 50)
+    sweep = timed(lambda: lo.predict("irsa", single_station=True, slots=slots))
+    bench.note(f"predict with {slots:,} slots, s", sweep())
+    for slots, target, erasure, users in bench.study.size(OPTIMA, OPTIMA[1:2]):
+        channel, began = lo.Collision(erasure=erasure), time.perf_counter()
+        network = lo.Network(single_station=True, slots=slots, channel=channel)
+        best = lo.design(network, target_plr=target)
+        name = f"exact design, {slots} slots, PLR {target:g}, erasure {erasure:g}, s"
+        bench.note(name, time.perf_counter() - began, f"{best.max_users} users; {users} known")
+
+
+def branch_and_bound(bench: Bench) -> None:
+    rayleigh = lo.Fading(shadowing=0, snr="20dB", sinr="3dB")
+    options = {"channel": rayleigh, "at_plr": 0.01, "max_degree": 16, "max_mean_degree": 4}
+    proof = timed(lambda: lo.optimize(single_station=True, **options))
+    bench.note("optimize --at-plr under Rayleigh fading, s", proof())
