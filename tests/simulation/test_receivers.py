@@ -41,8 +41,8 @@ REFERENCE = [
     ),
     ("1x^3 --single-station --max-rounds 3 --slots 100 --users 60", 0.21056, 0.00095),
     (
-        "0.66x^2+0.16x^3+0.18x^4 --single-station --channel fading --shadowing 0 --snr 20dB --sinr 3dB "
-        "--slots 100 --users 150",
+        "0.66x^2+0.16x^3+0.18x^4 --single-station --channel fading --shadowing 0 "
+        "--snr 20dB --sinr 3dB --slots 100 --users 150",
         0.09325,
         0.00150,
     ),

@@ -14,6 +14,7 @@ from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.positions.sources import Source, parts_of
 
 NO_POSITION, NOT_A_POINT = "no position", "not a point"
+_OTHER_ANGLES = frozenset({"rad", "radian", "radians", "mmss", "ddmmss"})
 
 
 @dataclasses.dataclass
@@ -82,14 +83,12 @@ def _degrees(sheet: Sheet, source: Source, found: Numbers) -> Callable[[int], No
         for axis, index in zip(("lon", "lat"), source.indices, strict=True)
     }
     for index in source.indices:
-        if unit := {"rad", "radian", "radians", "mmss", "ddmmss"} & {
-            *titles.words(sheet.header[index])
-        }:
-            if not any(set(cell) - set("0123456789.,+-") for cell in sheet[index][:50]):
-                raise ValueError(
-                    f"column {sheet.title(index)} is in {unit.pop()}; write decimal degrees, "
-                    "under a title such as lat or lon"
-                )
+        unit = _OTHER_ANGLES.intersection(titles.words(sheet.header[index]))
+        if unit and all(set(cell) <= set("0123456789.,+-") for cell in sheet[index][:50]):
+            raise ValueError(
+                f"column {sheet.title(index)} is in {min(unit)}; write decimal degrees, "
+                "under a title such as lat or lon"
+            )
     cells, sides = {}, {}
     for axis, indices in reversed(parts.items()):
         columns = [sheet[index] for index in indices]
