@@ -8,6 +8,10 @@ from common import Study, main
 import lambdaopt as lo
 
 PAPER = lo.Network(delta=9)
+POISSON = lo.Network(delta=9, traffic="poisson")
+ALONE = lo.Network(single_station=True, slots=200, traffic="poisson")
+# With two users on average, one frame in seven is empty.
+SPARSE = lo.Network(single_station=True, slots=10, traffic="poisson")
 CASES = [
     ("irsa, delta 9, load 0.24", "irsa", PAPER, 0.24, 30),
     ("irsa, delta 9, load 0.24", "irsa", PAPER, 0.24, 300),
@@ -19,6 +23,12 @@ CASES = [
     ("x^2, delta 9, load 0.45", "x^2", PAPER, 0.45, 30),
     ("x^2, delta 3, load 0.7", "x^2", lo.Network(delta=3), 0.7, 300),
     ("irsa, one station, load 0.7", "irsa", lo.Network(single_station=True, slots=200), 0.7, 300),
+    ("Poisson, x^2, delta 9, load 0.33", "x^2", POISSON, 0.33, 300),
+    ("Poisson, irsa, one station, load 0.7", "irsa", ALONE, 0.7, 300),
+    ("Poisson, irsa, one station, load 0.7", "irsa", ALONE, 0.7, None),
+    ("Poisson, irsa, one station, load 0.9", "irsa", ALONE, 0.9, 300),
+    ("Poisson, x^2, 2 users in 10 slots", "x^2", SPARSE, 0.2, 30),
+    ("Poisson, x^2, 2 users in 10 slots", "x^2", SPARSE, 0.2, 3000),
 ]
 
 
@@ -34,7 +44,7 @@ def run(study: Study) -> None:
     trials, long_run = study.size((1000, 3_000_000), (10, 10_000))
     rows, truths = [], {}
     print(f"Share of {trials} trials that hold the value from {long_run:,} frames:")
-    for name, distribution, network, load, frames in study.size(CASES, CASES[:2]):
+    for name, distribution, network, load, frames in study.size(CASES, [CASES[0], CASES[-1]]):
         if name not in truths:
             [truths[name]] = lo.simulate(distribution, network, loads=load, frames=long_run).plr
         stop: lo.RunOptions = {"frames": frames} if frames else {"precision": 0.2}
@@ -48,7 +58,7 @@ def run(study: Study) -> None:
             {"case": name, "run": length, "binomial": binomial, "normal": normal, "ours": ours}
         )
         print(
-            f"{name:28} {length:12} binomial {binomial:.1%}  normal {normal:.1%}  ours {ours:.1%}"
+            f"{name:37} {length:12} binomial {binomial:.1%}  normal {normal:.1%}  ours {ours:.1%}"
         )
 
     def load_at_target(frames: int, seed: int) -> lo.MaxLoad:

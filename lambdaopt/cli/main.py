@@ -13,6 +13,7 @@ import typer
 import lambdaopt as lo
 from lambdaopt.cli import runs, simulating, theory
 from lambdaopt.cli.groups import with_groups
+from lambdaopt.cli.sections import SectionedCommand
 from lambdaopt.common import text
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -30,7 +31,7 @@ def _app(words: str, commands: Mapping[str, Callable[..., None]]) -> typer.Typer
     )
     for name, command in commands.items():
         summary = (command.__doc__ or "").partition("\n")[0]
-        app.command(name, short_help=summary)(with_groups(command))
+        app.command(name, short_help=summary, cls=SectionedCommand)(with_groups(command))
     return app
 
 
@@ -72,18 +73,21 @@ def _options(
 
 
 class _Notes(logging.Handler):
-    """Prints notes at once. An error that did not stop the command waits for the result."""
+    """Prints each note at once, and once. An error that ended nothing waits for the result."""
 
     def __init__(self) -> None:
         super().__init__()
         self.errors: dict[str, None] = {}
+        self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
         if record.levelno >= logging.ERROR:
-            self.errors[record.getMessage()] = None
-        else:
+            self.errors[message] = None
+        elif message not in self._said:
+            self._said.add(message)
             # Standard error is looked up each time, because a progress bar redirects it.
-            print(text.paragraph(f"note: {record.getMessage()}"), file=sys.stderr, flush=True)
+            print(text.paragraph(f"note: {message}"), file=sys.stderr, flush=True)
 
 
 def run(arguments: Sequence[str]) -> int:

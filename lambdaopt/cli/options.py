@@ -51,8 +51,8 @@ def described(*options: Described) -> Any:
     return dataclasses.make_dataclass("Group", fields)
 
 
-_CHANNEL = (
-    Described("channel", "NAME", f"{' or '.join(CHANNELS)}.", str, "collision"),
+CHANNEL_OPTIONS = (
+    Described("channel", "NAME", f"{' or '.join(CHANNELS)}; fading has capture.", str, "collision"),
     *(each for kind in CHANNELS.values() for each in kind.options),
 )
 
@@ -71,7 +71,7 @@ class Coverage(described(*Scattered.options, *SingleStation.options)):  # type: 
 
 
 @dataclasses.dataclass
-class Reception(described(*_CHANNEL), Coverage):  # type: ignore[misc]
+class Reception(described(*CHANNEL_OPTIONS), Coverage):  # type: ignore[misc]
     """A coverage and a channel, which is all that a threshold depends on."""
 
     def _channel(self) -> Channel:
@@ -106,7 +106,7 @@ class Setting(Traffic, Reception):  # type: ignore[misc, valid-type]
 class Sweep:
     load: Annotated[
         str | None,
-        option("LIST", "Users per station per slot: 0.3 or 0.1,0.2 or 0.1:0.5:0.1.", "a sweep"),
+        option("LIST", "Users per station per slot: 0.3 or 0.1,0.2 or start:stop:step.", "a sweep"),
     ] = None
     users: Annotated[str | None, option("LIST", "Users per frame, in place of --load.")] = None
 
@@ -143,7 +143,11 @@ class Running:
     frames: Annotated[int | None, option("N", "Simulate exactly this many frames.")] = None
     precision: Annotated[
         float | None,
-        option("X", "Or stop at this relative half-width.", "0.05; for design, 0.005 of the load"),
+        option(
+            "X",
+            "Or stop at this relative half-width of the 95% intervals.",
+            "0.05; for design, 0.005 of the load",
+        ),
     ] = None
     max_time: Annotated[
         float | None, option("SECONDS", "Time cap; inf for none.", "60; none with --frames")
@@ -153,7 +157,9 @@ class Running:
     scheduler: Annotated[
         str | None, option("ADDRESS", "Run on a Dask cluster, such as tcp://host:8786.")
     ] = None
-    store: Annotated[Path | None, option("FILE", "Keep batches here, to resume or extend.")] = None
+    store: Annotated[
+        Path | None, option("FILE", "Save progress here; the same command again resumes.")
+    ] = None
 
     def arguments(self) -> dict[str, Any]:
         return vars(self) | {"seed": self.seed or 0, "progress": sys.stderr.isatty()}

@@ -84,7 +84,7 @@ class MapOutput(Output):
     def draw_map(self, curve: Any, users: int, options: dict[str, Any]) -> None:
         """Simulate the map of a curve's distribution and network, at this many users."""
         if self.map:
-            print(f"note: mapping the losses at {users} users per frame", file=sys.stderr)
+            logger.info("mapping the losses at %d users per frame", users)
             found = lo.loss_map(curve.distribution, curve.network, users=users, **options)
             with _writing(self.map):
                 lo.save_plot(found, self.map)

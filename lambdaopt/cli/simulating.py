@@ -10,6 +10,7 @@ from lambdaopt.cli.deployment import Deployment
 from lambdaopt.cli.options import Running, Search, Sweep, option
 from lambdaopt.cli.output import MapOutput
 from lambdaopt.cli.values import numbers
+from lambdaopt.common.checks import note_idle
 
 
 def map_users(curve: lo.Simulation) -> int:
@@ -33,9 +34,16 @@ def simulate(
     """
     output.check(*setting.inputs(), running.store)
     arguments = sweep.arguments() | {"target_plr": numbers("--target-plr", target_plr)}
-    curve = lo.simulate(
-        distribution, output.mappable(setting.network()), **arguments, **running.arguments()
-    )
+    network = output.mappable(setting.network())
+    # Only here is it known that a radius was given, since a network with fading computes its own.
+    if (
+        network.receiver.hears_all
+        and network.layout is None
+        and running.decoder == "non-cooperative"
+    ):
+        for name in setting.coverage().keys() & {"delta", "radius"}:
+            note_idle(name, "under fading it only limits cancellation, and this decoder has none")
+    curve = lo.simulate(distribution, network, **arguments, **running.arguments())
     output.show(curve)
     output.draw_map(curve, map_users(curve), running.arguments())
 
@@ -51,6 +59,8 @@ def verify(
     """Check the estimate against simulation, and rank candidates.
 
     Example: lambdaopt verify crdsa irsa --delta 9
+
+    Under capture: lambdaopt verify crdsa irsa --channel fading --plot both.pdf
     """
     output.check(*setting.inputs(), running.store)
     targets = numbers("--target-plr", target_plr)
@@ -82,6 +92,8 @@ def design(
     """Find the best distribution for a finite network.
 
     Example: lambdaopt design --delta 9 --target-plr 0.01
+
+    Exact: lambdaopt design --single-station --slots 100 --target-plr 1e-6
     """
     output.check(*setting.inputs(), running.store)
     arguments = search.arguments() | running.arguments()

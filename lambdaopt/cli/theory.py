@@ -43,7 +43,7 @@ def optimize(
     grid_points: options.GridPoints = None,
     verify: Annotated[
         bool,
-        Option("--verify", help="Also simulate it beside crdsa and irsa, with the options below."),
+        Option("--verify", help="Also simulate it beside crdsa and irsa; see Run below."),
     ] = False,
     target_plr: options.Targets = options.TARGETS,
     running: Running,
@@ -160,6 +160,8 @@ def predict(
     """Compute analytic curves, bounds and exact loss rates.
 
     Example: lambdaopt predict "x^2" --delta 9 --load 0.05:0.5:0.05
+
+    Exact, for one station: lambdaopt predict irsa --single-station --slots 200
     """
     output.check()
     arguments = reception.analysed() | vars(traffic) | sweep.arguments()

@@ -1,5 +1,6 @@
-"""Checks of single values, so that each kind of bad input is worded once."""
+"""Checks of single values, so that each kind of bad or idle input is worded once."""
 
+import logging
 import math
 import numbers
 from collections.abc import Collection, Iterable
@@ -9,6 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+logger = logging.getLogger(__name__)
+
+
+def note_idle(option: str, reason: str) -> None:
+    logger.info("--%s changes nothing here: %s", option, reason)
 
 
 def shown(value: object) -> str:

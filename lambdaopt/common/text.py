@@ -11,8 +11,10 @@ def number(value: float | None, spec: str = ".4g") -> str:
 
 
 def interval(low: float | None, high: float | None, spec: str = ".4g") -> str:
-    """An interval, with a question mark for an end that the data does not give."""
-    return " to ".join("?" if end is None else format(end, spec) for end in (low, high))
+    """An interval, in words where the data does not give an end."""
+    if low is None:
+        return "too few frames" if high is None else f"at most {high:{spec}}"
+    return f"at least {low:{spec}}" if high is None else f"{low:{spec}} to {high:{spec}}"
 
 
 def counted(count: int, noun: str) -> str:

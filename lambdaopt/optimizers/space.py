@@ -77,3 +77,10 @@ def search_space(
     if slots is not None and top > slots:
         raise ValueError(f"degree {top} does not fit in {slots} slots; lower it or add slots")
     return space
+
+
+def note_idle_limits(space: SearchSpace, max_degree: int | None, degrees: object) -> None:
+    if max_degree and degrees is not None:
+        checks.note_idle("max-degree", "--degrees names the degrees")
+    if (space.max_mean_degree or 0) >= space.degrees[-1]:
+        checks.note_idle("max-mean-degree", f"the largest degree is {space.degrees[-1]}")

@@ -111,7 +111,7 @@ def _series(result: Curves, label: str | None) -> list[Series]:
         named = [(f"job {run.job[:6]}", run, run) for run in result.runs]
     elif isinstance(result, Verification | Curve):
         each_curve = result.candidates if isinstance(result, Verification) else [result]
-        named = [("", curve, curve) for curve in each_curve]
+        named = [(", ".join(getattr(curve, "names", ())), curve, curve) for curve in each_curve]
     else:
         raise ValueError(f"a {type(result).__name__} has no curves against load")
     found = []

@@ -1,18 +1,17 @@
 """What `threshold`, `optimize` and `predict` analyse, and what stands for a simulated network."""
 
-import logging
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from lambdaopt.analysis.slot_curves import SlotCurve, slot_curve_of
 from lambdaopt.common import checks
+from lambdaopt.common.checks import note_idle
 from lambdaopt.model.channels import Receiver, checked_receiver
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.coverage import DEFAULT_STATIONS, resolve_delta
+from lambdaopt.model.decoders import DEFAULT_DECODER
 from lambdaopt.model.network import Network
 from lambdaopt.results.receiver import Basis
-
-logger = logging.getLogger(__name__)
 
 
 class Subject(NamedTuple):
@@ -49,17 +48,22 @@ def checked_at_plr(at_plr: float | None, grid_points: int | None) -> float | Non
     return checks.between("--at-plr", checks.fraction("--at-plr", at_plr), 1e-30, 1)
 
 
-def note_idle(option: str, reason: str) -> None:
-    logger.info("--%s changes nothing here: %s", option, reason)
-
-
-def note_idle_network(subject: Subject, idle_stations: bool) -> None:
+def note_idle_network(
+    subject: Subject, idle_stations: bool, decoder: str = DEFAULT_DECODER
+) -> None:
     if idle_stations and subject.delta is None:
         note_idle("stations", "--single-station has one station")
     elif idle_stations:
         note_idle("stations", "the formulas are for a large network, and depend on delta alone")
-    if option := subject.receiver.idle_in_analysis():
+    if subject.delta is None:
+        note_idle_at_one_station(subject.receiver, decoder)
+
+
+def note_idle_at_one_station(receiver: Receiver, decoder: str) -> None:
+    if option := receiver.idle_in_analysis():
         note_idle(option, "power control makes up for it at a single station")
+    if decoder == "temporal":
+        note_idle("decoder", "at a single station, temporal decoding is spatio-temporal")
 
 
 def basis_of(

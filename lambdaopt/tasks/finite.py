@@ -1,7 +1,6 @@
 """The exact loss rate of a single station's finite frame, alone and beside other results."""
 
 import contextlib
-import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,8 +18,6 @@ from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
 from lambdaopt.model.traffic import DEFAULT_TRAFFIC
 from lambdaopt.running.options import Settings
-
-logger = logging.getLogger(__name__)
 
 
 def finite_plr(
@@ -78,8 +75,6 @@ def beside_prediction(
                 rates[users > 0] = frame.plr(distribution, users[users > 0], report)
     except DeclinedError as error:
         users[:], notes = 0, [f"no exact finite_plr for --slots {slots}, since {error}"]
-    for note in notes:
-        logger.info("%s", note)
     return [int(count) or None for count in users], rates, tuple(notes)
 
 

@@ -16,7 +16,12 @@ from lambdaopt.model.network import Network
 from lambdaopt.optimizers import choose_optimizer
 from lambdaopt.optimizers.minimax import DUST, cheapest
 from lambdaopt.optimizers.protocol import Objective, Optimizer
-from lambdaopt.optimizers.space import DEFAULT_MAX_DEGREE, SearchSpace, search_space
+from lambdaopt.optimizers.space import (
+    DEFAULT_MAX_DEGREE,
+    SearchSpace,
+    note_idle_limits,
+    search_space,
+)
 from lambdaopt.results.receiver import Basis
 from lambdaopt.results.threshold import Optimum, why_zero
 from lambdaopt.tasks import analysed
@@ -81,11 +86,10 @@ def optimize(
     analysed.note_idle_network(subject, stations is not None and radius is None)
     for option in getattr(optimizer, "ignores", ()):
         if given[option] is not None:
-            analysed.note_idle(option, f"method {name} has no {option}; --method random has")
+            checks.note_idle(option, f"method {name} has no {option}; --method random has")
     if slots and (slots >= DEFAULT_MAX_DEGREE or max_degree or degrees is not None):
-        analysed.note_idle("slots", "the estimate is for endless frames, and every degree fits")
-    if max_degree and degrees is not None:
-        analysed.note_idle("max-degree", "--degrees names the degrees")
+        checks.note_idle("slots", "the estimate is for endless frames, and every degree fits")
+    note_idle_limits(allowed, max_degree, degrees)
     return Optimum(
         **vars(threshold_of(best, subject, at_plr, grid_points)),
         method=name,
@@ -117,9 +121,11 @@ def _problem(
     if grid_points is not None:
         objective = GridTestObjective(space.degrees, delta, curve, grid_points)
     elif curve.floor:
+        least = _least_loss(space, delta, curve)[0]
+        fix = f"add --at-plr with a loss rate above {least:.3g}"
         raise ValueError(
-            f"every threshold is 0, because {why_zero(curve.floor)}; add --at-plr with a loss "
-            f"rate above {_least_loss(space, delta, curve)[0]:.3g}"
+            f"every threshold is 0, because {why_zero(curve.floor)}; "
+            + (fix if least < 1 else "give a channel that decodes something")
         )
     else:
         space = _without_degree_one(space)

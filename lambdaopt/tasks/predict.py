@@ -1,32 +1,30 @@
 """Analytic curves and bounds for each decoder."""
 
+import logging
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from lambdaopt.analysis import bounds, noncooperative
+from lambdaopt.analysis import labelled
 from lambdaopt.analysis.fixed_points import FixedPoints
+from lambdaopt.analysis.labelled import Formula
 from lambdaopt.analysis.tree import and_or_iterates
 from lambdaopt.common import checks
-from lambdaopt.common.checks import Floats
+from lambdaopt.common.checks import Floats, note_idle
 from lambdaopt.common.progress import ProgressLike
-from lambdaopt.model.coverage import DEFAULT_SLOTS, radius_of
+from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.decoders import DEFAULT_DECODER, reach_of
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.traffic import DEFAULT_TRAFFIC, traffic_of
 from lambdaopt.results.prediction import TITLES, PredictedPoint, Prediction
 from lambdaopt.tasks import sweep
-from lambdaopt.tasks.analysed import Subject, note_idle, note_idle_network, subject_of
+from lambdaopt.tasks.analysed import Subject, note_idle_network, subject_of
 from lambdaopt.tasks.finite import beside_prediction
 
 _ALOHA = DegreeDistribution("aloha")
 
-
-class _Formula(NamedTuple):
-    kind: str
-    meaning: str
-    values: Any
+logger = logging.getLogger(__name__)
 
 
 def predict(
@@ -69,33 +67,38 @@ def predict(
     load = np.array(asked or sweep.even_loads(_top(tree, subject, iterated)))
 
     found = _tree(tree, load, subject, steps) if iterated else {}
+    notes: tuple[str, ...] = ()
     alone = not reach.across_slots and distribution == _ALOHA
     if delta is None:
         # A receiver without rounds may need to cancel within the slot.
         if alone and (reach.across_stations or subject.receiver.has_rounds):
-            found["plr"] = _Formula("exact", "for endless frames", subject.curve(load))
+            found["plr"] = Formula("exact", "for endless frames", subject.curve(load))
     elif plain and reach.across_slots:
-        found |= _temporal(distribution, load, delta)
+        found |= labelled.temporal_formulas(distribution, load, delta)
     elif plain and alone and reach.across_stations:
-        found |= _spatial(load, delta)
+        found |= labelled.spatial_formulas(load, delta)
     elif plain and alone:
-        found |= _noncooperative(load, delta)
-        found |= _finite(load, delta, subject.stations, frame) if fixed else {}
+        found |= labelled.noncooperative_formulas(load, delta)
+        finite = labelled.finite_formulas(load, delta, subject.stations, frame)
+        if finite and not fixed:
+            finite, notes = {}, ("no finite_plr, since its formula needs --traffic fixed",)
+        found |= finite
 
     counts: list[int | None] = [None] * len(load)
-    notes: tuple[str, ...] = ()
     if delta is None and slots is not None:
         setting = subject.receiver, traffic, decoder, steps
         counts, exact, notes = beside_prediction(distribution, load, frame, *setting, progress)
         meaning = f"for frames of {frame} slots, with {'a mean of ' * (not fixed)}this many users"
-        found |= {"finite_plr": _Formula("exact", meaning, exact)} if any(counts) else {}
+        found |= {"finite_plr": Formula("exact", meaning, exact)} if any(counts) else {}
 
+    for note in notes:
+        logger.info("%s", note)
     sized = users is not None or "finite_plr" in found
-    note_idle_network(subject, stations is not None and not (radius or (sized and delta)))
+    note_idle_network(subject, stations is not None and not (radius or (sized and delta)), decoder)
     if slots is not None and not (sized or notes):
         reason = "the formulas here are for endless frames, and finite_plr needs --single-station"
         note_idle("slots", reason)
-    if not fixed and "finite_plr" not in found:
+    if not (fixed or "finite_plr" in found or (notes and delta)):
         note_idle("traffic", "in endless frames, Poisson traffic is as even as fixed")
 
     curves = {
@@ -142,7 +145,7 @@ def _top(tree: FixedPoints, subject: Subject, iterated: bool) -> float:
 
 def _tree(
     tree: FixedPoints, load: Floats, subject: Subject, steps: int | None
-) -> dict[str, _Formula]:
+) -> dict[str, Formula]:
     kind, meaning = "approximation", "the and-or tree, a heuristic that errs both ways"
     if subject.delta is None:
         kind, meaning = "exact", "density evolution, for endless frames"
@@ -154,74 +157,6 @@ def _tree(
         meaning += f", after {steps} steps"
     name = "the largest load at which the and-or tree collects every covered user"
     return {
-        "plr": _Formula(kind, meaning, plr),
-        "threshold": _Formula(kind, name, tree.threshold()),
-    }
-
-
-def _floor(delta: float) -> _Formula:
-    return _Formula("bound", "the uncovered share of a large network", math.exp(-delta))
-
-
-def _temporal(distribution: DegreeDistribution, load: Floats, delta: float) -> dict[str, _Formula]:
-    success = bounds.temporal_success_lower_bound(distribution, load, delta=delta)
-    least = bounds.temporal_threshold_lower_bound(distribution, delta=delta)
-    meaning = "from one station that decodes alone, in a large network with long frames"
-    return {
-        "plr_lower_bound": _floor(delta),
-        "plr_upper_bound": _Formula("bound", meaning, np.maximum(1 - success, math.exp(-delta))),
-        "threshold_lower_bound": _Formula("bound", "a lower bound on the true threshold", least),
-    }
-
-
-def _without_replicas(load: Floats, delta: float) -> dict[str, _Formula]:
-    success = noncooperative.noncooperative_success_lower_bound(load, delta=delta)
-    meaning = "from a user that no other disturbs at one station, in a large network"
-    return {
-        "plr_upper_bound": _Formula("bound", meaning, np.maximum(1 - success, math.exp(-delta))),
-        "threshold": _Formula(
-            "exact", "the largest load at which every covered user is collected", 0.0
-        ),
-    }
-
-
-def _spatial(load: Floats, delta: float) -> dict[str, _Formula]:
-    least = bounds.spatial_plr_lower_bound(load, delta=delta)
-    slope = bounds.spatial_slope_lower_bound(delta)
-    return {
-        "plr_lower_bound": _Formula("bound", "from local stopping sets, in a large network", least),
-        **_without_replicas(load, delta),
-        "slope_lower_bound": _Formula("bound", "a lower bound on the slope at load 0", slope),
-    }
-
-
-def _noncooperative(load: Floats, delta: float) -> dict[str, _Formula]:
-    found = {"plr_lower_bound": _floor(delta), **_without_replicas(load, delta)}
-    if delta > noncooperative.MAX_DELTA:
-        return found
-    exact = 1 - noncooperative.noncooperative_success(load, delta=delta)
-    rough = 1 - noncooperative.noncooperative_success_mean_area(load, delta=delta)
-    slope = noncooperative.noncooperative_slope(delta)
-    exact = np.clip(exact, math.exp(-delta), found["plr_upper_bound"].values)
-    return {
-        "plr": _Formula("exact", "for a large network, evaluated to about 0.001", exact),
-        "plr_mean_area": _Formula("approximation", "the paper's series with mean areas", rough),
-        **found,
-        "slope": _Formula("exact", "the slope of the loss rate at load 0", slope),
-    }
-
-
-def _finite(load: Floats, delta: float, stations: int, slots: int) -> dict[str, _Formula]:
-    radius = radius_of(delta, stations)
-    if radius > noncooperative.MAX_FINITE_RADIUS * (1 + 1e-12) or delta > noncooperative.MAX_DELTA:
-        return {}
-    users = np.clip(np.round(load * stations * slots), 1, 1e18)
-    network: dict[str, Any] = {"stations": stations, "slots": slots, "radius": min(radius, 0.25)}
-    inner = noncooperative.noncooperative_success_finite(users, **network)
-    low, high = noncooperative.noncooperative_success_finite_bounds(users, **network)
-    where = f"{stations} stations and {slots} slots, for a user at least 2r from the border"
-    return {
-        "finite_plr": _Formula("exact", where, 1 - inner),
-        "finite_plr_lower_bound": _Formula("bound", "over all users of that square", 1 - high),
-        "finite_plr_upper_bound": _Formula("bound", "over all users of that square", 1 - low),
+        "plr": Formula(kind, meaning, plr),
+        "threshold": Formula(kind, name, tree.threshold()),
     }

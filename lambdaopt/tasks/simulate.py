@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
+from lambdaopt.common.checks import note_idle
+from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
 from lambdaopt.results.curve import curve_fields
@@ -14,6 +16,7 @@ from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import sweep
+from lambdaopt.tasks.analysed import note_idle_at_one_station
 from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
@@ -60,7 +63,10 @@ def simulate(
     else:
         counts = sweep.users_at(asked, network.checks)
         job = settings.job(network, distribution, counts)
+        if len(set(counts)) == 1 and tuple(targets) != sweep.DEFAULT_TARGETS:
+            note_idle("target-plr", "one load is no curve to search; give a range, or no --load")
 
+    note_idle_run(network, settings)
     with open_runner(settings) as runner:
         if asked is None:
             counts = sweep.even_users(users_past_peak(runner, job, targets), network.checks)
@@ -81,6 +87,19 @@ def checked_network(network: Network) -> Network:
     if not isinstance(network, Network):
         raise ValueError(f"the network must be a Network, not {type(network).__name__}")
     return network
+
+
+def note_idle_run(network: Network, settings: Settings) -> None:
+    """Name the options of a network and its decoder that no frame's outcome depends on."""
+    reach, alone = reach_of(settings.decoder), network.single_station
+    if alone:
+        note_idle_at_one_station(network.receiver, settings.decoder)
+    if alone and network.boundary != "square":
+        note_idle("boundary", "a single station hears everyone")
+    if settings.max_rounds and not reach.across_slots and (alone or not reach.across_stations):
+        note_idle("max-rounds", f"{settings.decoder} decoding ends after its first round")
+    if network.receiver.to_dict().get("residual") and not any(reach):
+        note_idle("residual", "non-cooperative decoding cancels nothing")
 
 
 def curve_run(

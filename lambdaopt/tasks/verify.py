@@ -28,7 +28,7 @@ from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 from lambdaopt.tasks.ranking import rank
-from lambdaopt.tasks.simulate import checked_network, curve_run, record_fields
+from lambdaopt.tasks.simulate import checked_network, curve_run, note_idle_run, record_fields
 
 MAX_CANDIDATES = 32
 _CLOSE = 0.03
@@ -73,6 +73,7 @@ def _verify(
     trees = {each: FixedPoints(each, network.delta, curve) for each in distributions}
     thresholds = {each: tree.threshold(basis.at_plr) for each, tree in trees.items()}
     pilots = [pilot_job(network, each, settings) for each in distributions]
+    note_idle_run(network, settings)
     with open_runner(settings) as runner:
         top = max(users_past_peak(runner, pilot, targets) for pilot in pilots)
         users, runs = sweep.even_users(top, network.checks), []

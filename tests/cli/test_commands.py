@@ -3,8 +3,10 @@ import re
 from pathlib import Path
 
 import pytest
+import typer
 
 import lambdaopt as lo
+from lambdaopt.cli.main import app
 from tests.helpers import PAPER, strict_json
 
 COMMANDS = ["optimize", "threshold", "table1", "predict", "simulate", "verify", "design", "runs"]
@@ -49,6 +51,23 @@ def test_help(cli, command, monkeypatch):
     status, out, _ = cli(f"{command} --help")
     assert status == 0 and not re.search(r"\w\.\.\.", out)
     assert_fits_any_terminal(out)
+
+
+@pytest.mark.parametrize("command", sorted({*COMMANDS} - {"table1", "runs"}))
+def test_long_help_has_each_option_once_under_a_heading(cli, command):
+    out = cli(f"{command} --help")[1]
+    flags = [each.opts[0] for each in typer.main.get_command(app).commands[command].params]
+    listed = re.findall(r"^  (--[a-z-]+)", out, re.MULTILINE)
+    assert sorted(listed) == sorted(flag for flag in flags if flag.startswith("--"))
+    assert "\nChannel and decoder:\n" in out and "ptions:" not in out
+
+
+def test_a_verified_optimum_says_which_is_which(cli):
+    out = cli(f"optimize --verify {SMALL}")[1]
+    assert "x^2 (the optimum, crdsa)" in out and "0.22x^8 (irsa)" in out and "?" not in out
+    network = lo.Network(delta=6, stations=10, slots=10)
+    ax = lo.plot_plr(lo.verify_optimum(lo.optimize(delta=6), network, frames=20))
+    assert "x² (the optimum, crdsa)" in ax.get_legend_handles_labels()[1]
 
 
 def test_the_main_job(cli):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
+from lambdaopt.exact.frame import ExactFrame
 from tests.helpers import PAPER, strict_json
 
 
@@ -22,6 +23,7 @@ def test_the_reference_optima_are_reached_as_printed(slots, target, erasure, use
     counts = [best.max_users, best.max_users + 1]
     within, beyond = lo.finite_plr(printed, counts, slots=slots, channel=network.channel)
     assert best.plr_at_max_users == pytest.approx(within, rel=1e-9) and within <= target < beyond
+    assert best.max_users in [point.users for point in best.points]
     assert len(best.distribution) <= 4 and "proved" not in str(best)
 
 
@@ -118,6 +120,20 @@ def test_time_and_an_interrupt_return_the_best_so_far():
         best = lo.design(single(50), target_plr=0.01, **options)
         assert best.stopped_by == reason and 0 < best.plr_at_max_users <= 0.01
     assert np.all(np.diff(seen) >= 0)
+
+
+def test_an_interrupt_after_the_search_still_names_the_best(caplog):
+    def interrupt(done, message):
+        if message.startswith("the curves"):
+            monkeypatch.setattr(ExactFrame, "plr", stop)
+
+    def stop(*arguments):
+        raise KeyboardInterrupt
+
+    caplog.set_level("INFO", "lambdaopt")
+    with pytest.MonkeyPatch.context() as monkeypatch, pytest.raises(KeyboardInterrupt):
+        lo.design(single(50), target_plr=1e-4, degrees=[4, 5], progress=interrupt)
+    assert "the best found is x^5" in caplog.text
 
 
 def test_a_simulated_baseline_that_carries_almost_nothing_gets_words():

@@ -11,15 +11,14 @@ from lambdaopt.exact.recursion import DeclinedError
 from lambdaopt.model.network import Network
 from lambdaopt.optimizers import choose_optimizer
 from lambdaopt.optimizers.protocol import Optimizer
-from lambdaopt.optimizers.space import search_space
+from lambdaopt.optimizers.space import note_idle_limits, search_space
 from lambdaopt.results.design import Design
 from lambdaopt.running.options import RunOptions, settings_of
-from lambdaopt.tasks.analysed import note_idle
 from lambdaopt.tasks.design.candidates import analytic_basis
 from lambdaopt.tasks.design.exact import check_size, exact_design
 from lambdaopt.tasks.design.request import DESIGN_PRECISION, Request
 from lambdaopt.tasks.design.search import simulated_design
-from lambdaopt.tasks.simulate import checked_network
+from lambdaopt.tasks.simulate import checked_network, note_idle_run
 
 logger = logging.getLogger(__name__)
 
@@ -81,6 +80,8 @@ def design(
             precision_named=options.get("precision") is not None,
         )
 
+    note_idle_limits(space, max_degree, degrees)
+    note_idle_run(network, settings)
     found = None
     if evaluation != "simulation":
         found = _exact(request("gradient"), options, named=evaluation == "exact")
@@ -101,18 +102,22 @@ def _exact(request: Request, options: RunOptions, named: bool) -> Design | None:
     ]
     if simulating and named:
         raise ValueError(f"--evaluation exact simulates nothing, so it has no --{simulating[0]}")
-    if not named and (simulating or not network.single_station):
+    if not named and not network.single_station:
         return None
     try:
         frame = frame_in(network.to_dict(), settings.decoder, settings.max_rounds)
         check_size(frame, request.space, request.target_plr, named)
+        if simulating:
+            logger.info("--%s makes design simulate; without it, design is exact", simulating[0])
+            return None
         found = exact_design(request, frame)
     except DeclinedError as error:
         if named:
             raise ValueError(f"no exact loss rate, since {error}; drop --evaluation") from None
-        logger.info("design simulates, and has no exact loss rate, since %s", error)
+        if not simulating:
+            logger.info("design simulates, and has no exact loss rate, since %s", error)
         return None
     for name in ("precision", "workers", *getattr(request.optimizer, "ignores", ())):
         if options.get(name) is not None:
-            note_idle(name, "the search is exact; --evaluation simulation would use it")
+            checks.note_idle(name, "the search is exact; --evaluation simulation would use it")
     return found

@@ -48,12 +48,18 @@ def exact_design(request: Request, frame: ExactFrame) -> Design:
         for name, each in baselines(request.network, space, target).items()
     }
     with reporting(settings.progress) as report:
+        frame.plr(
+            DegreeDistribution("x"), 1
+        )  # This may compile, which the time cap does not count.
+        deadline = time.monotonic() + settings.max_time
         stopped_by = _search(request, score, known, budget, report)
         found, evaluated = score.best, len(score.scores)
         report(0.9, f"rounding {found:.3g}")
-        winner = (
-            _printed(space, found) if stopped_by == "interrupt" else score.shortest(space, found)
-        )
+        winner = _printed(space, found)
+        try:
+            winner = winner if stopped_by == "interrupt" else score.shortest(space, found, deadline)
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
         rival = max(known.values(), key=score.figure, default=None)
         improved = rival is None or not score.matches(rival, winner)
         chosen = winner if improved or rival is None else rival
@@ -64,7 +70,11 @@ def exact_design(request: Request, frame: ExactFrame) -> Design:
                 "loosen the target, allow higher degrees, or improve the channel"
             )
         report(0.95, f"the curves of {chosen:.3g} and the baselines")
-        figures = exact_figures(score, [*dict.fromkeys([chosen, *known.values()])])
+        try:
+            figures = exact_figures(score, [*dict.fromkeys([chosen, *known.values()])])
+        except KeyboardInterrupt:
+            logger.info("the best found is %s, but its curves were cut short", f"{chosen:.6g}")
+            raise
     if target and found.get(top := space.degrees[-1], 0) > 0.9 and 1 < top < frame.slots:
         logger.info("the best found leans on degree %d; a higher --max-degree may carry more", top)
 
@@ -107,8 +117,8 @@ def _search(
     # At a strict target the best is close to one high degree.
     pure = map(space.project, np.eye(len(space.degrees))[:16])
     starts = [*{tuple(w): w for w in (*starting_points(space, known), *pure)}.values()]
-    score(space.distribution(starts[0]))  # This may compile, which the time cap does not count.
     began, allowed = time.monotonic(), _SEARCH_ENDS * request.settings.max_time
+    score(space.distribution(starts[0]))
 
     def objective(weights: Floats) -> float:
         nonlocal calls

@@ -15,7 +15,7 @@ from lambdaopt.tasks.design.exact_score import ExactScore
 def exact_figures(
     score: ExactScore, field: list[DegreeDistribution]
 ) -> dict[DegreeDistribution, Measured]:
-    """Each distribution's curve, over one span that passes every peak and the target."""
+    """The curves of `field`, the design first, over one span past every peak and the target."""
     frame, found = score.frame, {}
     top = max([1.1 * frame.slots + 2, *(score(each) + 1 for each in field)])
     while True:
@@ -26,6 +26,8 @@ def exact_figures(
         if max(peaks.values()) < users[-1]:
             break
         top *= 1.5
+    # A line drawn through the points must cross the target where the design does.
+    users = sorted({*users, max(int(score(field[0])), 1)}) if score.target_plr else users
     for each, plr in curves.items():
         most = (int(score.figure(each)) or None) if score.target_plr else None
         load = most and most / frame.slots

@@ -1,6 +1,7 @@
 """The exact loss rate as an objective, and the shortest distribution that keeps its score."""
 
 import math
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -62,10 +63,17 @@ class ExactScore:
         slack = 0 if self.target_plr else _PEAK_TOLERANCE
         return self.figure(distribution) >= self.figure(other) * (1 - slack)
 
-    def shortest(self, space: SearchSpace, best: DegreeDistribution) -> DegreeDistribution:
-        """The simplest rounding that gives nothing away, or else the one that gives least."""
+    def shortest(
+        self, space: SearchSpace, best: DegreeDistribution, deadline: float
+    ) -> DegreeDistribution:
+        """The simplest rounding that gives nothing away, or else the one that gives least.
+
+        At the `deadline` it is the finest one, untried.
+        """
         tried = []
-        for each in _roundings(space, best):
+        for each in (roundings := [*_roundings(space, best)]):
+            if time.monotonic() > deadline:
+                return roundings[-1]
             if self.matches(each, best):
                 return each
             tried.append(each)
