@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from typing import Any
 
 from lambdaopt.common.checks import shown
@@ -30,7 +31,8 @@ def numbers(option: str, text: str | None) -> Any:
     if text is None:
         return None
     values: list[float] = []
-    for item in text.strip().removeprefix("[").removesuffix("]").split(","):
+    inner = text.strip("; ").removeprefix("[").removesuffix("]")
+    for item in re.split(r",|(?<=\d) +(?=[\d.])" if "[" in text else ",", inner):
         parts = [number(option, part) for part in item.split(":")]
         values += parts if len(parts) == 1 else _range(option, item, parts)
         if len(values) > MAX_POINTS:

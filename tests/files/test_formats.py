@@ -1,7 +1,9 @@
+import contextlib
 import gzip
 import json
 import sqlite3
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -10,10 +12,22 @@ from pyogrio import raw
 
 import lambdaopt as lo
 from lambdaopt.files import opening
-from tests.files.helpers import LISTS, advice, assert_same, features, listed, on_grid, table, zipped
+from tests.files.helpers import (
+    EXPECTED,
+    LISTS,
+    PLACES,
+    advice,
+    assert_same,
+    features,
+    listed,
+    on_grid,
+    table,
+    zipped,
+)
 
 RECORD = '{"id": "gNUMBER", "lat": LAT, "lon": LON}'
 MARK = "<Placemark><Point><coordinates>LON,LAT,0</coordinates></Point></Placemark>"
+SHEET = "xl/worksheets/sheet1.xml"
 SQUARE = [(8.2, 47.05), (8.35, 47.05), (8.35, 47.2), (8.2, 47.2), (8.2, 47.05)]
 
 
@@ -183,6 +197,33 @@ def test_an_area_in_every_format(tmp_path, write):
     assert found[0]["area_km2"] == pytest.approx(11.38 * 16.676, rel=1e-3)
 
 
+def test_devices_and_their_weights_in_every_format(tmp_path, write):
+    points, weights = shapely.points(on_grid(4326)), [1, 2, 3]
+    data = '<ExtendedData><Data name="cmt"><value>NUMBER</value></Data></ExtendedData><Point>'
+    marked = kml(table("", MARK.replace("<Point>", data)))
+    point = '{"type": "Point", "coordinates": [LON, LAT]}'
+    texts = [
+        table("lat,lon,cmt", "LAT,LON,NUMBER"),
+        listed('"dNUMBER": {"location": {"lat": LAT, "lon": LON}, "cmt": NUMBER}', "{", "}"),
+        table("", f'{{"type": "Feature", "geometry": {point}, "properties": {{"cmt": NUMBER}}}}'),
+        marked,
+        table("<gpx>", '<wpt lat="LAT" lon="LON"><cmt>NUMBER</cmt></wpt>') + "</gpx>",
+    ]
+    lat, lon = np.transpose(PLACES).copy()
+    for devices in (
+        *(write(text, str(index)) for index, text in enumerate(texts)),
+        zipped(tmp_path / "kmz", {"doc.kml": marked}),
+        save(tmp_path / "a.gpkg", points, cmt=weights),
+        save(tmp_path / "a.xlsx", None, lat=lat, lon=lon, cmt=weights),
+        shapefile(tmp_path, shapely.points(on_grid(2056)), 2056, cmt=weights),
+    ):
+        found = lo.site_network(
+            EXPECTED, radius="1km", devices=devices, device_columns="weight=cmt"
+        )
+        assert found.layout.devices[:, :2] == pytest.approx(EXPECTED.positions, abs=0.005)
+        assert found.layout.devices[:, 2] == pytest.approx([1 / 6, 2 / 6, 3 / 6])
+
+
 def test_no_file_opens_another(tmp_path, read):
     other = tmp_path / "other.geojson"
     other.write_text(features([(47.0, 8.0)]))
@@ -201,15 +242,60 @@ def test_no_file_opens_another(tmp_path, read):
             read(content)
     assert_same(read(kml(f"<!--{pointer}-->{pointer}{link}{table('', MARK)}")))
 
+
+@pytest.mark.parametrize(
+    ("kind", "page", "sql"),
+    [
+        ("view", 0, "CREATE VIEW v AS SELECT 47.0 AS lat, 8.0 AS lon"),
+        ("table", 0, 'CREATE VIRTUAL TABLE v USING VirtualOGR("OTHER")'),
+        ("table", 2, 'CREATE VIRTUAL TABLE v USING VirtualOGR("OTHER")'),
+    ],
+)
+def test_a_geopackage_runs_nothing_of_its_own(tmp_path, write, kind, page, sql):
+    def change(statement, *values):
+        with contextlib.closing(sqlite3.connect(package, isolation_level=None)) as database:
+            database.execute("PRAGMA writable_schema = ON")
+            database.execute(statement, values)
+
     package = save(tmp_path / "a.gpkg", shapely.points(on_grid(4326)))
-    database = sqlite3.connect(package)
-    database.executescript(
-        "PRAGMA writable_schema = ON; INSERT INTO sqlite_master VALUES ('table', 'v', 'v', 0, "
-        f"'CREATE VIRTUAL TABLE v USING VirtualOGR(\"{other}\")')"
-    )
-    database.close()
-    with pytest.raises(ValueError, match="virtual tables"):
+    sql = sql.replace("OTHER", str(write("lat,lon\n47,8\n", "other.csv")))
+    change("INSERT INTO sqlite_master VALUES (?, 'v', 'v', ?, ?)", kind, page, sql)
+    before = package.read_bytes()
+    assert_same(lo.read_sites(package))
+    assert package.read_bytes() == before
+    change("INSERT INTO gpkg_contents (table_name, data_type) VALUES ('V', 'attributes')")
+    with pytest.raises(ValueError, match="'V' is a view or a virtual table"):
         lo.read_sites(package)
+
+
+def test_a_crs_opens_no_file(tmp_path):
+    save(tmp_path / "a.shp", shapely.points(on_grid(4326)))
+    definition = (tmp_path / "a.prj").read_text()[:-1]
+    (tmp_path / "a.prj").write_text(f'{definition},EXTENSION["PROJ4","+nadgrids={tmp_path}/a"]]')
+    with pytest.raises(ValueError, match="its CRS points to other files"):
+        lo.read_sites(tmp_path / "a.shp")
+
+
+def workbook(path, member, old, new):
+    with zipfile.ZipFile(LISTS / "points.xlsx") as archive:
+        members = {name: archive.read(name).decode() for name in archive.namelist()}
+    assert old in members[member]
+    return zipped(path, members | {member: members[member].replace(old, new)})
+
+
+def test_a_spreadsheet_opens_no_sheet_outside_it(tmp_path, write):
+    with zipfile.ZipFile(LISTS / "points.xlsx") as archive:
+        outside = write(archive.read(SHEET), "sheet.xml")
+    for target in (str(outside), "../" * 20 + str(outside)[1:]):
+        path = workbook(tmp_path / "a", "xl/_rels/workbook.xml.rels", f"/{SHEET}", target)
+        with pytest.raises(ValueError, match="no columns with positions"):
+            lo.read_sites(path)
+
+
+def test_a_sheet_formatted_to_its_far_corner(tmp_path):
+    far = '<row r="90000" s="1"/><row r="1048576"><c r="XFD1048576" s="1"/></row></sheetData>'
+    found = lo.read_sites(workbook(tmp_path / "a", SHEET, "</sheetData>", far))
+    assert_same(found, lo.read_sites(LISTS / "right.csv"))
 
 
 @pytest.mark.parametrize(
@@ -221,6 +307,8 @@ def test_no_file_opens_another(tmp_path, read):
         (gzip.compress(b"lat,lon\n" * 99)[:-9], "damaged"),
         ('[{"id": 1, "a": 47.1, "b": 8.2}]', "no columns with positions among 'id, a, b'"),
         (features([(47, "east")]), "feature 1: cannot read"),
+        ('{"type": "Topology", "objects": {}}', "TopoJSON"),
+        (b"BZh91AY&SY", "bzip2"),
         (b"\0\0\x27\x0a" + bytes(96), "needs its .shx"),
     ],
     ids=lambda value: repr(value[-20:]),
@@ -233,9 +321,18 @@ def test_faults_are_named(read, content, cause):
 def test_the_size_limit_holds_for_what_is_unpacked(tmp_path, read, monkeypatch):
     monkeypatch.setattr(opening, "MAX_BYTES", 10**6)
     text = b"lat,lon\n" + b"47,8\n" * 10**6
-    for data in (gzip.compress(text), zipped(tmp_path / "a", {"a.csv": text}).read_bytes()):
+    halves = {"doc.kml": text[:600_000], "b.kml": text[:600_000]}
+    archives = ({"a.csv": text}, halves, {"xl/workbook.xml": "", SHEET: text})
+    for data in (gzip.compress(text), *(zipped(tmp_path / "a", a).read_bytes() for a in archives)):
         with pytest.raises(ValueError, match="what it unpacks to is over the limit of 1 MB"):
             read(data)
+
+
+def test_an_archive_that_understates_a_size_is_not_unpacked(tmp_path, read):
+    text = b"lat,lon\n" + b"47,8\n" * 10**5
+    data = zipped(tmp_path / "a", {"a.csv": text}).read_bytes()
+    with pytest.raises(ValueError, match="damaged"):
+        read(data.replace(len(text).to_bytes(4, "little"), (13).to_bytes(4, "little")))
 
 
 def test_a_missing_extra(read, monkeypatch):

@@ -109,6 +109,7 @@ def test_unclear_columns_are_asked_about_and_then_settled(read, text, cause, col
         (PLAIN + "a,b,47.1,8.2\n", "line 5 has 4 cells"),
         (PLAIN.replace("Zürich", '"Zürich', 1), "line 2 opens a quotation mark"),
         (PLAIN + "a,-33.9,151.2\n", "split the list, or check latitude -33.9"),
+        ("lat_rad,lon_rad\n0.82,0.14\n", "is in rad; write decimal degrees"),
         (features()[:-40], "not valid JSON"),
         (features(crs=crs("+init=/some/file")), "unknown crs"),
         ("[" * 100_000, "nested too deeply"),

@@ -16,6 +16,7 @@ from tests.files.helpers import (
     assert_same,
     distances,
     features,
+    listed,
     on_grid,
     table,
 )
@@ -88,6 +89,18 @@ def test_small_x_and_y_can_be_degrees_metres_or_kilometres():
 
 
 POLYGON = '"POLYGON ((' + ", ".join(["8.1 47.1"] * 30_000) + '))"'
+
+
+def zoned(title, spelling):
+    places = [(zone, on_grid(32600 + zone)[at]) for at, zone in enumerate((32, 31, 32))]
+    return f"{title},x,y\n" + "".join(f"{spelling.format(z)},{x},{y}\n" for z, (x, y) in places)
+
+
+def in_parts(header, row):
+    angles = [(47, 7, 30, 8, 15, 0), (47, 9, 0, 8, 16, 30), (47, 6, 0, 8, 18, 0)]
+    return "\n".join([header, *(row.format(*each) for each in angles)])
+
+
 CLEAR = {
     "a huge cell": table("shape,lat,lon", POLYGON + ",LAT,LON"),
     "a huge cell beside WKT": table("shape,geom", POLYGON + ",POINT (LON LAT)"),
@@ -106,9 +119,20 @@ CLEAR = {
     "a CRS for each row": "x,y,epsg\n8.25,47.125,4326\n{},{},2056\n{},{},3857\n".format(
         *on_grid(2056)[1], *on_grid(3857)[2]
     ),
-    "zones and bands": "utm_zone,x,y\n32T,{},{}\n31T,{},{}\n32T,{},{}\n".format(
-        *on_grid(32632)[0], *on_grid(32631)[1], *on_grid(32632)[2]
-    ),
+    "zones and bands": zoned("utm_zone", "{}T"),
+    "zones under a joined title": zoned("zonenumber", "{} North"),
+    "zones by name": zoned("grid", "ETRS89 / UTM zone {}N"),
+    "codes under any title": zoned("grid", "EPSG:326{}"),
+    "a CRS above the header": table("# CRS: EPSG:3857\nx,y", "EAST,NORTH", code=3857),
+    "a CRS beside a list": listed('{"x": EAST, "y": NORTH}', '{"srid": 3857, "a": [', "]}", 3857),
+    "a row of units": table("name,lat,lon\n,deg,deg", "a,LAT,LON"),
+    "Markdown": table("| name | lat | lon |\n|---|---|---|", "| a | LAT | LON |"),
+    "parts under two header lines": in_parts("lat,,,lon,,\n" + "deg,min,sec," * 2, "{}," * 6),
+    "parts under a merged title": in_parts("Latitude,,,Longitude,,", "{},{},{},{},{},{}"),
+    "parts between dots": in_parts("lat,lon", "{}.{:02}.{:02},{}.{:02}.{:02}"),
+    "parts round a letter": in_parts("lat,lon", "{}N{:02}{:02},{:03}E{:02}{:02}"),
+    "parts in a pair": in_parts("id;position", "1;{}-{}-{}N {}-{}-{}E"),
+    "names after a hash": table("name,lat,lon", "#NUMBER,LAT,LON"),
     "a datum": table("datum,lat,lon", "NAD83,LAT,LON"),
     "padding": table("name,lat,lon", "a\0\0,LAT,LON").replace("4", "４"),
     "exponents": table("lat,ns,lon,ew", "LATe+00,N,LONe+00,E"),
@@ -151,6 +175,8 @@ def test_what_is_clear_is_read(read, form):
         table("GPSLatitudeRef,GPSLongitudeRef,GPSLatitude,GPSLongitude", "South,West,LAT,LON"),
         table("N/S,lat,E/W,lon", "S,LAT,W,-LON"),
         table("lat,,lon,", "LAT,s,LON,w"),
+        table("lat,lon,lat_sign,lon_sign", "LAT,LON,-1,-1"),
+        table("position;hemisferio", "LAT, LON;SW"),
         table("Latitude (°S),Longitude (°W)", "LAT,LON"),
         table("lat_south,lon_west", "LAT,LON"),
         "lat_d,lat_m,lat_h,lon_d,lon_m,lon_h\n47,7.5,S,8,15,W\n47,9,S,8,16.5,W\n47,6,S,8,18,W\n",
@@ -166,6 +192,13 @@ UNCLEAR = {
     "a grid elsewhere": (table("lat,lon,x,y", "LAT,LON,NUMBER000,5000"), "disagree"),
     "properties elsewhere": (features(properties={"lat": 47.2, "lon": 8.1}), "disagree"),
     "a letter that may be a side": (table("lat,lon,wall", "LAT,LON,W"), "hemisphere"),
+    "an untitled pair": (table("lat;lon;where", "47.1;8.2;LON,LAT,0"), "disagree"),
+    "untitled angles": (in_parts("lat,lon,at", "47.1,8.2,{}°{}'{}″N {}°{}'{}″E"), "disagree"),
+    "a column that starts late": (
+        "lat,lon,where\n" + "47,8,\n" * 99 + table("", "47,8,POINT (LON LAT)"),
+        "disagree",
+    ),
+    "untitled zones": (zoned("grid", "{}T"), "may give UTM zones"),
     "a height": (table("id;coordinates", "1;LON,LAT,12"), "comes first"),
     "odd titles": (table("Mast X (?),Mast Y (?)", "LON,LAT"), "look like degrees"),
 }
@@ -196,6 +229,9 @@ def test_every_piece_of_advice_works_and_one_is_right(read, form):
         ("x,y,height,unit\n1000,2000,5,ft\n3000,2000,5,ft\n", "may give the unit"),
         ("x;y\n1.400;300\n2.500;900\n", "thousands mark"),
         ("x;y\n1,400;300\n2,500;900\n", "thousands mark"),
+        ("lat,lon,ew\n52.1,0.1,Ost\n52.1,0.2,Ost\n", "more than E and W"),
+        ("side,n,lat,lon\nE,a,52.1,0.1\nW,b,52.1,0.2\n", "may give the hemisphere"),
+        ("Positions in km\nx,y\n500,400\n600,700\n", "the file says 'in km'"),
         ("lat,lon,ew\n52.1,0.1,W\n52.1,0.2,O\n", "more than E and W"),
     ],
 )
@@ -207,7 +243,8 @@ def test_other_advice_works(read, text, cause):
 
 def test_metres_on_one_true_grid_stay_as_they_are(read):
     plain = read(table("x,y", "EAST,NORTH", code=32632))
-    for title, cell in [("zone", "32T"), ("zone", "32"), ("epsg", "25832"), ("zone", "B")]:
+    columns = [("zone", "32T"), ("zone", "32"), ("epsg", "25832"), ("zone", "B")]
+    for title, cell in [*columns, ("power", "NUMBER0W"), ("radio", "NUMBERG")]:
         assert_same(read(table(f"x,y,{title}", f"EAST,NORTH,{cell}", code=32632)), plain)
     assert_same(read(table("x,y,geom", "EAST,NORTH,POINT (LON LAT)", code=32632)), plain)
 
@@ -226,6 +263,8 @@ def test_a_grid_can_be_given(read):
     [
         "x,y,unit\n0,0,km\n1500,2000,m\n",
         "x (km) y (km) h\n0 0 9\n1.5 2 9\n",
+        "x,y\nkm,km\n0,0\n1.5,2\n",
+        "Rechtswert;Hochwert\n0;0\n1500;2000\n",
         "xkm,ykm\n0,0\n1.5,2\n",
     ],
 )

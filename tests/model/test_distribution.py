@@ -55,6 +55,7 @@ def test_every_spelling(spelled):
         "0.6x^2 + ... 0.4x^3",
         "[0 0.6 0.4];",
         "Lambda = [0; 0.6; 0.4]';",
+        r"\boldsymbol{\Lambda} = [0,\ 0.6,\ 0.4]^T",
         "Lambda_2 = [0 3/5 ...\n 2/5]",
         "3/5x^2+2/5x^3",
         "(3/5)*x^(2) + 2x^3/5",
@@ -88,13 +89,18 @@ def test_flat_pairs_are_shown_the_spelling_that_works(pasted):
 
 @pytest.mark.parametrize(
     ("typed", "loads"),
-    [("0.1:0.1:0.4", [0.1, 0.2, 0.3, 0.4]), ("0.2:0.05:0.3", [0.2, 0.25, 0.3])],
+    [("0.1:0.1:0.4", [0.1, 0.2, 0.3, 0.4]), ("[0.2:0.05:0.3];", [0.2, 0.25, 0.3])],
 )
 def test_a_range_in_matlabs_order_is_shown_ours(cli, typed, loads):
     status, _, error = cli("predict x^2 --delta 3 --load", typed)
     assert status == 2 and "MATLAB" in error
     found = strict_json(cli("predict x^2 --delta 3 --json --load", error.split()[-1])[1])
     assert [point["load"] for point in found["points"]] == loads
+
+
+def test_loads_as_matlab_lists_them(cli):
+    found = strict_json(cli("predict x^2 --delta 3 --json --load", "[0.1 0.25, .3];")[1])
+    assert [point["load"] for point in found["points"]] == [0.1, 0.25, 0.3]
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def _archive(data: bytes, choice: Choice, outlines: bool) -> list[Table]:
     members = archives.unzipped(data)
     if "xl/workbook.xml" in members:
         note_unicode(choice)
-        return gis.read_workbook(data, choice)
+        return gis.read_workbook(members, choice)
     names = {name.lower(): name for name in members}
     tables = []
     if documents := [members[name] for low, name in names.items() if low.endswith(".kml")]:

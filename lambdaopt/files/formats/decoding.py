@@ -9,19 +9,9 @@ from collections.abc import Iterator
 
 from lambdaopt.common.checks import shown
 from lambdaopt.files.choice import Choice
+from lambdaopt.files.opening import check_text, wide_encoding
 from lambdaopt.files.positions.titles import AXES
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old or locked spreadsheet; save it as xlsx or CSV",
-    b"%PDF": "a PDF file; copy its table into a CSV file",
-    b"PAR1": "a Parquet file; export it as CSV",
-}
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=['\"]([\w-]+)")
 # What shows that a code page is the right one: a degree sign, or a title that we know.
 _TELLING = re.compile(
@@ -41,9 +31,6 @@ logger = logging.getLogger(__name__)
 
 def decoded(data: bytes, choice: Choice) -> tuple[str, str | None]:
     """The text with plain line ends, and its encoding if that was only a guess."""
-    for start, kind in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise ValueError(f"this is {kind}")
     encoding = _evident(data) or choice.encoding or _declared(data)
     guessed = None
     if choice.encoding and codecs.lookup(choice.encoding).name != encoding != choice.encoding:
@@ -53,9 +40,7 @@ def decoded(data: bytes, choice: Choice) -> tuple[str, str | None]:
     if encoding not in ("utf-16", "utf-32"):
         data = data.removeprefix(codecs.BOM_UTF8)
     text = data.decode(encoding, "replace").replace("\ufeff", "").rstrip("\x1a\0")
-    # Exports of fixed width pad their texts with NULs, which other control codes never do.
-    if "\0" in text and re.search(r"[\x01-\x08]|^\0", text[:_START]):
-        raise ValueError("this is not a text file, nor a format that is known; save it as CSV")
+    check_text(text[:_START])
     text = text.replace("\0", "")
     if not text.strip():
         raise ValueError("the file is empty")
@@ -79,12 +64,8 @@ def checked_encoding(name: str | None) -> str | None:
 
 def _evident(data: bytes) -> str | None:
     """An encoding that the bytes leave no doubt of, which therefore also wins over --encoding."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:2000:2], data[1:2000:2]
-    if max(even.count(0), odd.count(0)) > len(even) / 2:
-        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    if encoding := wide_encoding(data):
+        return encoding
     with contextlib.suppress(UnicodeDecodeError):
         data.decode("utf-8")
         return "utf-8"

@@ -5,16 +5,19 @@ only given a checked copy, alone in a folder, and with the driver's prefix where
 """
 
 import contextlib
+import io
 import re
 import sqlite3
 import tempfile
 import warnings
+import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from lambdaopt.common.checks import shown
 from lambdaopt.files import opening, systems
 from lambdaopt.files.choice import Choice
 from lambdaopt.files.formats.headers import read_grid
@@ -25,14 +28,20 @@ SQLITE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
 
 _MAX_LAYERS = 200
 _POINT_TYPES, _COLLECTION = (0, 4), 7
-_RTREE = re.compile(r"create virtual table (?:\"[^\"]*\"|'[^']*'|\w+) using rtree ?\(", re.I)
+_HARMLESS = re.compile(
+    r"create (?:table|(?:unique )?index|trigger)\b"
+    r"|create virtual table (?:\"[^\"]*\"|'[^']*'|\w+) using rtree ?\(",
+    re.I,
+)
+# Formatting leaves empty cells and rows up to a sheet's far corner, which GDAL refuses.
+_EMPTY = [re.compile(rb'<%s r="\w+"[^<>]*(?:/>|></%s>)' % (tag, tag)) for tag in (b"c", b"row")]
 # Only the points of a GPX file's routes and tracks are of use, and only if it has no others.
 _GPX_LAYERS = {"waypoints": False, "route_points": True, "track_points": True}
 
 
 def read_geopackage(data: bytes) -> list[Table]:
     with _copied({".gpkg": data}, "GeoPackage") as path:
-        _check_geopackage(path)
+        _disarm(path)
         return [_layer(f"GPKG:{path}", name) for name in _layers(f"GPKG:{path}")]
 
 
@@ -58,8 +67,14 @@ def read_xml(data: bytes, kind: str) -> list[Table]:
         return tables
 
 
-def read_workbook(data: bytes, choice: Choice) -> list[Table]:
-    with _copied({".xlsx": data}, "spreadsheet") as path:
+def read_workbook(members: Mapping[str, bytes], choice: Choice) -> list[Table]:
+    """Packed anew, so that GDAL finds only the members whose size was checked."""
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, data in members.items():
+            for pattern in _EMPTY if name.startswith("xl/worksheets/") else ():
+                data = pattern.sub(b"", data)
+            archive.writestr(name, data)
+    with _copied({".xlsx": packed.getvalue()}, "spreadsheet") as path:
         source = f"XLSX:{path}"
         return [read_grid(_sheet(source, name), "row", name, choice) for name in _layers(source)]
 
@@ -89,23 +104,27 @@ def _copied(parts: Mapping[str, bytes], what: str) -> Iterator[Path]:
             ) from None
 
 
-def _check_geopackage(path: Path) -> None:
-    """A view runs the file's own SQL, and a virtual table can stand for another file."""
+def _disarm(path: Path) -> None:
+    """Leaves only tables: a view runs the file's own SQL, and a virtual table can be another file.
+
+    GDAL would also open those that the file does not list as layers.
+    """
+    with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as database:
+        listed = database.execute("SELECT rowid, name, sql FROM sqlite_master WHERE sql != ''")
+        active = {
+            row: str(name).lower() for row, name, sql in listed if not _HARMLESS.match(str(sql))
+        }
+        database.execute("PRAGMA writable_schema = ON")
+        database.executemany("DELETE FROM sqlite_master WHERE rowid = ?", zip(active))
     with contextlib.closing(sqlite3.connect(path)) as database:
-        listed = database.execute(
-            "SELECT type, lower(name), sql FROM sqlite_master "
-            "WHERE type IN ('table', 'view') AND NOT coalesce(rootpage, 0)"
-        ).fetchall()
-        views = {name for kind, name, _ in listed if kind == "view"}
-        refused = any(kind == "table" and not _RTREE.match(sql) for kind, _, sql in listed)
-        if not (refused or any(name.startswith(("gpkg", "rtree")) for name in views)):
-            layers = database.execute("SELECT lower(table_name) FROM gpkg_contents")
-            refused = bool(views & {name for (name,) in layers})
-            for (definition,) in database.execute("SELECT definition FROM gpkg_spatial_ref_sys"):
-                systems.checked_definition(str(definition))
-            if not refused:
-                return
-    raise ValueError("it has views or virtual tables, which are not run; export the layer alone")
+        for (name,) in database.execute("SELECT table_name FROM gpkg_contents"):
+            if str(name).lower() in active.values():
+                raise ValueError(
+                    f"its layer {shown(name)} is a view or a virtual table, which is not run; "
+                    "export the layer that you need alone"
+                )
+        for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
+            systems.checked_definition(" ".join(map(str, system)))
 
 
 def _layers(source: str) -> list[str]:

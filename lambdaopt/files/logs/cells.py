@@ -15,11 +15,11 @@ MISSING = frozenset(
     spelling
     for word in ("", "-", "--", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n")
     for spelling in (word, word.upper(), word.title())
-) | {"NaN", "NaT", "\u2013", "\u2014"}
+) | {"NaN", "NaT", "\u2013", "\u2014", "#DIV/0!", "#VALUE!", "#REF!"}
 UNREADABLE = math.inf
 
 _ROUNDED = re.compile(r"^\d[.,]\d+E\+\d\d$", re.MULTILINE)
-_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", ",": ".", "\xa0": " "})
+_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\uff0d": "-", ",": ".", "\xa0": " "})
 
 
 class Memo(dict[Any, Any]):

@@ -9,7 +9,6 @@ from lambdaopt.common import checks
 Given = Mapping[str, str]
 
 LONG_FIX = "--reception-columns message=A+B,station=C"
-WIDE_FIX = "--reception-columns stations=FIRST:LAST"
 _LONG_KEYS, _WIDE_KEYS = ("message", "station", "rssi", "time"), ("stations", "unheard")
 
 _STATION = "(gateway|gw|gtw|(base|rx)?station|bs|bts|hotspot|receiver)"
@@ -118,6 +117,17 @@ def position(header: Sequence[str], name: str) -> int:
 def positions(header: Sequence[str], names: str) -> tuple[int, ...]:
     parts = [names] if names in header else names.split("+")
     return tuple(position(header, part.strip()) for part in parts)
+
+
+def refuse_slots(header: Sequence[str]) -> None:
+    """A flattened event has the first, second and third reception in columns, whoever heard it."""
+    names = [re.sub(r"\d", "", plain(name)) for name in header if re.search(r"\d", name)]
+    kinds = rf".*{_STATION}(ids?|eui|mac|name)?", r".*rssi?(dbm)?"
+    if all(sum(bool(re.fullmatch(kind, name[:200])) for name in names) > 1 for kind in kinds):
+        raise ValueError(
+            "its columns number the receptions of a message, not the stations; give each reception "
+            "its own row, or if each level is one station's, use --reception-columns stations=A+B+C"
+        )
 
 
 def is_long(header: Sequence[str], given: Given) -> bool:

@@ -62,5 +62,5 @@ def sentinel_in(values: checks.Floats, given: headers.Given) -> float:
         return 0.0
     common = float(levels[counts.argmax()])
     lowest = common == levels[0] and common <= -100 and not np.isnan(values).any()
-    apart = lowest or common == 0 or common >= 99
+    apart = lowest or common in (0, -1) or common >= 99
     return common if apart and counts.max() > max(2, values.size / 5) else math.nan

@@ -79,7 +79,7 @@ def _keys(rows: Rows, columns: Sequence[int]) -> Indices:
     """A hash of these cells of each row, or 0 where the last, the id or counter, is empty."""
     if not columns:
         return np.zeros(len(rows), np.int64)
-    parts = [[row[at].strip(cells.PADDING) for row in rows] for at in columns]
+    parts = [[row[at].strip(cells.PADDING).removesuffix(".0") for row in rows] for at in columns]
     for part in parts:
         cells.check_not_rounded(part)
     keys = np.fromiter(map(hash, zip(*parts, strict=True)), np.int64, len(rows))

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -78,15 +79,26 @@ def _read_file(path: Path, given: headers.Given, needs_rssi: bool, notes: Notes)
             raise ValueError("--reception-columns is for tables, and this is JSON; drop it")
         heard = events.read_events(stream, notes)
     else:
-        table = Table(stream, given, notes)
-        if headers.is_long(table.header, given):
-            columns = headers.long_columns(table.header, table.sample, given)
-            heard = read_long(table, columns, needs_rssi, notes)
-        else:
-            heard = read_wide(table, given, notes)
+        try:
+            heard = _read_table(Table(stream, given, notes), given, needs_rssi, notes)
+        except ValueError:
+            if not given and re.search(r'""gateway_?id|""hotspots', stream.head, re.IGNORECASE):
+                raise ValueError(
+                    "its receptions are JSON inside a table; export the events as JSON Lines"
+                ) from None
+            raise
     if stream.cut:
         notes.remarks.append("The gzip file is cut off; what came before the cut was read.")
     return heard
+
+
+def _read_table(table: Table, given: headers.Given, needs_rssi: bool, notes: Notes) -> Heard:
+    if not given:
+        headers.refuse_slots(table.header)
+    if not headers.is_long(table.header, given):
+        return read_wide(table, given, notes)
+    columns = headers.long_columns(table.header, table.sample, given)
+    return read_long(table, columns, needs_rssi, notes)
 
 
 def _read_sets(log: Any) -> Heard:

@@ -9,27 +9,12 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from lambdaopt.files.opening import check_text, wide_encoding
+
 MAX_BYTES = 2 * 10**9
 MAX_RECEPTIONS = 10_000_000
 MAX_RECORD = 2 * 10**6
 PIECE = 2**18
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
-    b"\x1f\x8b": "compressed twice; unpack it once",
-    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
-    b"SQLite format": "a database; export it as CSV",
-    b"PAR1": "a Parquet file; export it as CSV",
-}
 
 
 def check_count(count: int, what: str) -> None:
@@ -111,21 +96,13 @@ class Stream:
         for data in itertools.chain([first], unpacked):
             # Joined files have marks inside, and a crash can leave zeros at the end.
             text = decoder.decode(data).replace("\ufeff", "").replace("\x1a", "")
-            if data is first and "\0" in text[:1] + text[:1000].rstrip("\0"):
-                raise ValueError("it is not a text file; give CSV or JSON, plain or gzipped")
+            if data is first:
+                check_text(text[:1000])
             yield text.replace("\0", "")
         yield decoder.decode(b"", final=True)
 
 
 def _decoder(start: bytes) -> codecs.IncrementalDecoder:
-    for mark, kind in _NOT_TEXT.items():
-        if start.startswith(mark):
-            raise ValueError(f"it is {kind}")
-    if start[257:263] in (b"ustar\0", b"ustar "):
-        raise ValueError("it is a tar archive; unpack it, and join the logs in it")
-    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
-    even, odd = start[:2000:2].count(0), start[1:2000:2].count(0)
-    if not encoding and abs(even - odd) > len(start[:2000]) / 4:
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    encoding = wide_encoding(start)
     errors = "replace" if encoding else "surrogateescape"
     return codecs.getincrementaldecoder(encoding or "utf-8")(errors)

@@ -40,6 +40,8 @@ class _Columns:
         odd = (heard & (values > levels.CEILING)).sum(axis=0)
         # A few strong levels at the start do not rule a station out.
         wanted = sure | (2 * odd <= heard.sum(axis=0)) | ((odd < 100) & self._marks(values))
+        # Any level below the floor means "not heard", but another quantity has many such values.
+        wanted &= sure | [len(set(each[each <= levels.FLOOR])) < 4 for each in values.T]
         if not wanted.any():
             raise headers.unclear(table.header, "the stations", _FIX)
         self.places, self.sure = list(itertools.compress(places, wanted)), sure[wanted]
@@ -101,7 +103,7 @@ class _Columns:
         if doubtful and not self.sure.any():
             raise ValueError(
                 f"cannot tell whether {headers.listed(doubtful)} is a station that heard "
-                f"everything; list the stations with {headers.WIDE_FIX}, or stations=A+B+C"
+                f"everything; use {_FIX} or stations=A+B+C"
             )
         for at, fault in self.faults.items():
             if found[at]:
@@ -130,6 +132,11 @@ def read_wide(table: Table, given: headers.Given, notes: Notes) -> Heard:
         notes.remarks.append(
             f"Counted as heard: {text.counted(high, 'level')} of 0 dBm or more. If such a value "
             "means not heard, use --reception-columns unheard=VALUE."
+        )
+    elif not columns.marked.any():
+        notes.remarks.append(
+            "Every station heard every message. If some value means not heard, add "
+            "unheard=VALUE to --reception-columns."
         )
     blank = math.isnan(columns.sentinel)
     # Where only stations have columns, a row of empty cells is a message that nobody heard.

@@ -52,6 +52,7 @@ def _angle(cell: str, axis: str, side: str) -> float | None:
         parts = " ".join(filter(None, packed.group(2, 3, 4)))
         cell = f"{packed[1]}{parts}{packed[5] or ''}{packed[6]}"
     cell = re.sub(r"(?<!\d)(\d+)[._](\d\d?)[._](?=\d)", r"\1 \2 ", cell)
+    cell = re.sub(r"^(\d+[nsew]\d\d)(\d\d)$", r"\1 \2", cell)  # 010E2904
     # After 7m, the s of 12s is its unit.
     if not (angle := _ANGLE.fullmatch(re.sub(r"(m ?[\d.,]+) ?s", r'\1"', cell))):
         return None
@@ -71,12 +72,11 @@ def _angle(cell: str, axis: str, side: str) -> float | None:
 
 
 def is_coordinate(text: str) -> bool:
+    if (plain := PLAIN.fullmatch(text)) or len(text) > _MAX_LENGTH:
+        return bool(plain)
     # A name such as S01 must not pass for one degree south.
-    marked = set(text) & set(".°º˚'′") or (
-        set(text) & set("nsew") and re.search(r"\d[ :-]\d", text)
-    )
-    marked = len(text) <= _MAX_LENGTH and marked and _ANGLE.fullmatch(text)
-    return bool(marked or PLAIN.fullmatch(text))
+    marked = set(text) & set(".°º˚'′") or (side_of(text) and re.search(r"\d[ :-]\d", text))
+    return bool(marked and _ANGLE.fullmatch(text))
 
 
 def side_of(text: str) -> str:

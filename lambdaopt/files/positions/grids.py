@@ -6,22 +6,17 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.files import systems
-from lambdaopt.files.positions import titles
+from lambdaopt.files.positions import modifiers, titles
 from lambdaopt.files.positions.angles import initials
 from lambdaopt.files.positions.cells import is_missing
-from lambdaopt.files.positions.modifiers import (
-    A_CODE,
-    A_ZONE,
-    BAND,
-    CRS,
-    ZONE,
-    filled_like,
-    sides,
-    titled,
-)
+from lambdaopt.files.positions.modifiers import BAND, CRS, ZONE, filled_like, sides, titled
 from lambdaopt.files.positions.sheet import Sheet
 
-_UTM = re.compile(r"(?:utm)?[ _]?(?:zone)? ?(0?[1-9]|[1-5]\d|60)(?:\.0)? ?([c-hj-np-x]?)")
+# These datums are within a few metres of WGS 84.
+_UTM = re.compile(
+    r"(?:(?:wgs|etrs|nad ?83|gda|sirgas)[\W\d]*)?(?:utm)?[\W_]?(?:zone)? ?"
+    r"(0?[1-9]|[1-5]\d|60)(?:\.0)? ?([c-hj-np-x]?)"
+)
 _MAX_SYSTEMS = 200
 
 
@@ -31,9 +26,8 @@ def row_systems(
     """The CRS that the table's other columns, or its titles, give to each of these points."""
     header, choice = sheet.header, sheet.choice
     degrees = systems.in_degree_range(points)
-    for index in (
-        titled(header, CRS) + filled_like(sheet, A_CODE) if "zone" not in choice.given else []
-    ):
+    columns = titled(header, CRS) + filled_like(sheet, modifiers.A_CODE)
+    for index in [] if "zone" in choice.given else columns:
         cells = [sheet[index][row] for row in rows]
         distinct = {cell for cell in cells if not is_missing(cell)}
         if index in indices or len(distinct) > _MAX_SYSTEMS:
@@ -55,23 +49,39 @@ def row_systems(
             )
         if any(found):
             return found
-    if not degrees.all() and (zones := _zones(sheet, rows, points)):
-        return zones
     if degrees.all():
         return [None] * len(rows)
+    if zones := _zones(sheet, rows, points):
+        return zones
     crs = systems.crs_in_title(header[indices[0]]) or systems.crs_in_caption(sheet.table.caption)
     return [crs] * len(rows)
 
 
+def _zone_cells(sheet: Sheet, points: Floats) -> list[str]:
+    """The column that gives the UTM zones, if the points could be on that grid."""
+    east, north = np.median(points, axis=0)
+    if not (1e5 < east < 9e5 and 0 <= north <= 1e7):
+        return []
+    named = titled(sheet.header, ZONE) + filled_like(sheet, modifiers.A_ZONE)
+    for index in named:
+        if any(map(_UTM.fullmatch, map(initials, set(sheet[index])))):
+            return sheet[index]
+    for index in named + filled_like(sheet, modifiers.MAYBE_A_ZONE):
+        found = (re.search(r"(?<!\d)(\d\d)\D*$", cell[:50]) for cell in set(sheet[index]))
+        numbers = {int(number[1]) for number in found if number}
+        if len(numbers) > 1 and max(numbers) - min(numbers) < len(numbers):
+            raise ValueError(
+                f"column {sheet.title(index)} may give UTM zones; if it does, write them like 32N "
+                f"and use {sheet.choice.advice(zone=sheet.typed(index))}, or else use "
+                f"{sheet.choice.advice(zone='none')}"
+            )
+    return []
+
+
 def _zones(sheet: Sheet, rows: list[int], points: Floats) -> list[str | None] | None:
     choice, cells = sheet.choice, sheet.setting("zone")
-    if cells is None:
-        east, north = np.median(points, axis=0)
-        columns = (sheet[i] for i in titled(sheet.header, ZONE) + filled_like(sheet, A_ZONE))
-        cells = next((c for c in columns if any(map(_UTM.fullmatch, map(initials, set(c))))), None)
-        if cells is None or not (1e5 < east < 9e5 and 0 <= north <= 1e7):
-            return None
-    elif not any(cells):
+    cells = _zone_cells(sheet, points) if cells is None else cells
+    if not any(cells):
         return None
     bands = next((sheet[index] for index in titled(sheet.header, BAND)), [""] * len(sheet))
     texts = [initials(cells[row]) for row in rows]

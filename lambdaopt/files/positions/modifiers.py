@@ -18,8 +18,10 @@ BAND = {"band", "letter"}
 _UNIT = {"unit", "units"}
 # Cells that tell what their column is, whatever its title.
 A_CODE = re.compile(r"epsg\W{0,2}\d{4,6}")
-A_ZONE = re.compile(r"utm[ _]?(?:zone)? ?\d\d? ?[a-z]?")
+A_ZONE = re.compile(r".*utm\D{0,7}\d\d? ?[a-z]?")
+MAYBE_A_ZONE = re.compile(r"[1-6]\d ?[c-hj-np-x]")
 _A_SIDE = re.compile(r"[nsew]|north|south|east|west")
+_TELLING = (A_CODE, A_ZONE, MAYBE_A_ZONE, _A_SIDE)
 _UNIT_ABOVE = re.compile(r"\b(?:in|units?\W{0,3}) ?(km|kilomet\w+|ft|feet|miles)\b", re.I)
 _SIGNS = {"+": 0, "1": 0, "+1": 0, "-": 1, "-1": 1}
 
@@ -28,26 +30,26 @@ def titled(header: Sequence[str], names: set[str]) -> list[int]:
     def words(name: str) -> set[str]:
         joined = "".join(titles.words(name))
         joined = re.sub("coordinate(reference)?system|spatialreference", "crs", joined)
-        return {*titles.words(name), re.sub("(?<=[nsew])(orth|outh|ast|est)", "", joined)}
+        stems = re.findall("^(?:zone|epsg|srid)", joined)
+        return {*titles.words(name), *stems, re.sub("(?<=[nsew])(orth|outh|ast|est)", "", joined)}
 
     return [index for index, name in enumerate(header) if words(name) & names]
 
 
 def filled_like(sheet: Sheet, pattern: re.Pattern[str]) -> list[int]:
     """The columns whose first cells all match."""
-    rows = sheet.sample[:10]
-    return [
-        index
-        for index in range(min(len(sheet.header), 2000))
-        if (cells := {tidy(row[index][:50]) for row in rows if index < len(row)} - {""})
-        if all(map(pattern.fullmatch, cells))
-    ]
+
+    def fits(index: int) -> bool:
+        cells = filter(None, (tidy(row[index][:50]) for row in sheet.sample if index < len(row)))
+        return bool(pattern.fullmatch(next(cells, ""))) and all(map(pattern.fullmatch, cells))
+
+    return [*filter(fits, range(min(len(sheet.header), 2000)))]
 
 
 def wanted(sheet: Sheet) -> list[int]:
     """The columns that may turn out to be modifiers."""
     found = [i for i, name in enumerate(sheet.header) if titles.title_of(name, ("lon", "lat"))]
-    found += [i for pattern in (A_CODE, A_ZONE, _A_SIDE) for i in filled_like(sheet, pattern)]
+    found += [i for cells in _TELLING for i in filled_like(sheet, cells)]
     return found + titled(sheet.header, CRS | ZONE | _HEMISPHERE | BAND | _UNIT)
 
 

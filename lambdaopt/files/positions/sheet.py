@@ -13,6 +13,7 @@ from lambdaopt.files.table import Table
 _SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 _MARKS = {"point": ".", "comma": ","}
 _SAMPLE = 50
+_CELLS_AHEAD = 1_000_000
 _UNIT = re.compile(rf"[(\[]?(?:{'|'.join(METRES)}|deg\w*|min\w*|sec\w*|°|:?--+:?)[)\]]?")
 
 
@@ -22,8 +23,15 @@ def _are_units(row: Sequence[str]) -> bool:
     return units > 1 and not any(re.search(r"\d", cell) for cell in row)
 
 
+def _has(row: Sequence[str], index: int) -> bool:
+    return index < len(row) and bool(row[index].strip())
+
+
 class Sheet:
-    """`sample` is the first rows, whole. After `load`, `sheet[index]` is a column's tidy cells."""
+    """After `load`, `sheet[index]` is a column's tidy cells.
+
+    `sample` is the first rows, whole, and the first to fill each column that those leave empty.
+    """
 
     def __init__(self, table: Table, choice: Choice) -> None:
         self.table, self.header, self.choice = table, table.header, choice
@@ -33,8 +41,14 @@ class Sheet:
             pairs = itertools.zip_longest(self.header, below[: len(self.header)], fillvalue="")
             self.header = [f"{title} {unit}".strip(" :-") for title, unit in pairs]
             del first[0]
-        self._rows = itertools.chain(first, rows)
         self.sample = [row for _, row in first]
+        blank = [i for i in range(len(self.header)) if not any(_has(r, i) for r in self.sample)]
+        for number, row in itertools.islice(rows, _CELLS_AHEAD // (len(self.header) + 10)):
+            first.append((number, row))
+            if any(_has(row, index) for index in blank):
+                self.sample.append(row)
+                blank = [index for index in blank if not _has(row, index)]
+        self._rows = itertools.chain(first, rows)
         self.numbers: list[int] = []
         self._columns: dict[int, list[str]] = {}
 

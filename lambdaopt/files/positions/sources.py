@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from lambdaopt.files.choice import KINDS, Choice, find_column
 from lambdaopt.files.positions import titles
-from lambdaopt.files.positions.angles import read_degrees
+from lambdaopt.files.positions.angles import read_degrees, side_of
 from lambdaopt.files.positions.cells import is_missing, read_length, tidy
 from lambdaopt.files.positions.points import is_labelled, split_point
 from lambdaopt.files.positions.titles import Title
 
 _RADIO_TYPES = {"gsm", "umts", "lte", "cdma", "nr"}
 _MAX_COLUMNS = 2000
-_FINE_PAIR = re.compile(r"[(\[]?-?1?\d?\d\.\d{3,}[,; ]+-?1?\d?\d\.\d{3,}(?:, ?[\d.-]+)?[)\]]?")
+_FINE_PAIR = re.compile(r"[(\[]?-?1?\d?\d\.\d\d+[,; ]+-?1?\d?\d\.\d\d+(?:, ?[\d.-]+)?[)\]]?")
 # Where sources agree, the first in this order is read.
 GEOMETRY, DEGREES, METRES, JOINED, LABELLED, PAIRS, ASIDE = range(7)
 
@@ -97,12 +97,12 @@ def all_sources(
     minutes = {part for index in degrees[:100] for part in parts_of(header, sample, index)[1:]}
     found = [source for source in found if minutes.isdisjoint(source.indices)]
     found += [source for row in sample for source in recognised(header, row)]
-    # Fine decimals in pairs are a position under any title, and may contradict the others.
+    # Pairs of fine decimals or of angles may contradict the others, under any title.
     found += [
         Source(PAIRS, "point", (index,))
         for row in (sample if found else ())
         for index, cell in enumerate(row[: min(len(header), _MAX_COLUMNS)])
-        if _FINE_PAIR.fullmatch(cell.strip()) and index not in paired
+        if index not in paired and _is_fine_pair(cell)
     ]
     # A column that is empty at the top may be filled further down.
     found += [
@@ -115,6 +115,12 @@ def all_sources(
     for source in sorted(found, key=lambda source: source.rank):
         first.setdefault(source.indices, source)
     return list(first.values())
+
+
+def _is_fine_pair(cell: str) -> bool:
+    if "°" in cell:
+        return {*map(side_of, split_point(tidy(cell)) or ())} == {"lat", "lon"}
+    return bool(_FINE_PAIR.fullmatch(cell.strip()))
 
 
 def holds_position(row: Sequence[str], source: Source) -> bool:

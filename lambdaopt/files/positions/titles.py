@@ -20,7 +20,7 @@ SECONDS = {"s", "sec", "secs", "second", "seconds", "sek", "sekunden", "segundos
 SIDE = {"dir", "direction", "hem", "hemi", "hemisphere", "h", "ref", "ns", "ew", "sn", "we"}
 # Columns that are about a position without being one.
 ASIDE = {"error", "err", "accuracy", "acc", "precision", "sigma", "std", "sd", "stddev", "var"}
-ASIDE |= {"uncertainty", "offset", "delta", "diff", "max", "span", "pixel", "px", "tile"}
+ASIDE |= {"uncertainty", "offset", "delta", "diff", "sign", "max", "span", "pixel", "px", "tile"}
 ASIDE |= {"min", "minutes", "sec", "seconds", "bounds", "bbox", "viewport", "scale", "size"}
 
 _POINT = {"point", "geopoint", "position", "location", "coordinates", "coords", "gps", "latlon"}

@@ -80,6 +80,9 @@ def test_reception_columns_settle_an_unclear_table(log, columns, read):
         ('message,gateway,rssi\n1,"a\nb",-90\n', "control character"),
         ("x,y\n-100,-200\n-200,-100\n", "--reception-columns"),
         ("a,b,c\n-90,-200,-80\n-200,-95,-81\n", "'c' is a station"),
+        ("gw1_id,gw1_rssi,gw2_id,gw2_rssi\na,-90,b,-99\nb,-91,,\n", "number the receptions"),
+        ("gateway_1,rssi_1,gateway_2,rssi_2\n7,-90,8,-99\n8,-91,,\n", "number the receptions"),
+        ('id,rx_info\n1,"[{""gatewayId"": ""a"", ""rssi"": -90}]"\n', "as JSON Lines"),
         ("BS 1,BS 2\n-90,-200\n-200,oops\n", "line 3: 'oops'"),
     ],
 )
@@ -168,7 +171,9 @@ def test_counters_that_may_have_wrapped_are_reported(read, caplog):
     assert "often repeat" in caplog.text
 
 
-@pytest.mark.parametrize("sentinel", ["-200", "-200.0", "-999", "", "NaN", "0", "100", "-150"])
+@pytest.mark.parametrize(
+    "sentinel", ["-200", "-200.0", "-999", "", "NaN", "0", "-1", "100", "-150"]
+)
 @pytest.mark.parametrize("spell", ["{}", "rssi_{}", "{} (dBm)"])
 def test_wide_tables(sentinel, spell, read, caplog):
     names = ["alder", "birch", "cedar", "dune", "elm"]
@@ -213,6 +218,22 @@ def test_stations_are_told_from_columns_that_resemble_them(read):
     assert read("\n".join([",".join(names), *rows])) == network(names)
 
 
+def test_a_quantity_that_passes_through_the_levels_is_no_station(read):
+    rows = "".join(f"-90,-200,{-50 * k}\n-200,-95,{-50 * k - 7}\n" for k in range(1, 9))
+    assert read("a,b,drift\n" + rows) == network("ab" * 8)
+
+
+def test_stations_with_their_ids_beside_them_can_be_named(read):
+    log = "gw1_id,gw1_rssi,gw2_id,gw2_rssi\na,-90,b,-99\n,,b,-91\n"
+    assert read(log, reception_columns="stations=gw1_rssi+gw2_rssi") == network(["ab", "b"])
+
+
+def test_counters_and_names_as_other_programs_leave_them(read, caplog):
+    log = "device,fcnt,gw\nx,7,a\0\0\nx,7.0,b\nx,#REF!,a\nx,8,a\n"
+    assert read(log) == network(["ab", "a"])
+    assert "1 row with no fcnt" in caplog.text
+
+
 def test_a_station_that_starts_with_a_strong_level_is_kept(read):
     log = "a,b\n-200,-20\n" + "-90,-200\n" * 600 + "-200,-99\n" * 2
     assert read(log) == network("a" * 600 + "bbb")
@@ -221,6 +242,8 @@ def test_a_station_that_starts_with_a_strong_level_is_kept(read):
 def test_doubtful_levels_and_spellings_get_a_note(read, caplog):
     read("gw1,gw2\n-90,-200\n0,-80\n")
     assert "1 level of 0 dBm or more" in caplog.text
+    read("a,b\n-90,-5\n-5,-80\n", reception_columns="stations=a:b")
+    assert "unheard=VALUE" in caplog.text
     read("message,gateway\n1,eui-00aa\n2,00:AA\n")
     assert "count as two stations" in caplog.text
 
