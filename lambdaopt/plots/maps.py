@@ -19,9 +19,10 @@ def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
     ax, layout = axes_or_new(ax), result.network.layout
     unit = 1000 if layout else 1
     x, y, users = np.array(result.x) / unit, np.array(result.y) / unit, np.array(result.cell_users)
-    _draw_scale(
-        ax, _draw_devices(ax, result.devices) if result.devices else _draw_cells(ax, x, y, result)
-    )
+    if result.devices:
+        _draw_scale(ax, _draw_devices(ax, result.devices), "Packet loss rate at each device")
+    else:
+        _draw_scale(ax, _draw_cells(ax, x, y, result), "Packet loss rate")
 
     rows, columns = np.nonzero(users)
     shown = np.column_stack([x[columns], y[rows]])
@@ -34,7 +35,8 @@ def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
     xlim, ylim = np.column_stack([middle - half, middle + half])
     ax.set(xlim=xlim, ylim=ylim, aspect="equal")
     if layout:
-        _draw_stations(ax, layout.positions / unit, float(np.median(layout.radii)) / unit)
+        radius = float(np.median(layout.radii)) / unit
+        _draw_stations(ax, layout.positions / unit, radius, among_dots=bool(result.devices))
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.set_title(
         f"{polynomial(result.distribution)}\n{result.overall.users} users per frame, "
@@ -75,19 +77,19 @@ def _draw_devices(ax: "Axes", devices: Sequence[DeviceLoss]) -> Any:
     return ax.scatter(x / 1000, y / 1000, size, values, linewidths=0, **style)
 
 
-def _draw_scale(ax: "Axes", mesh: Any) -> None:
+def _draw_scale(ax: "Axes", mesh: Any, label: str) -> None:
     from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
     low, high = mesh.norm.vmin, mesh.norm.vmax
     beside = ax.inset_axes((1.03, 0, 0.04, 1))
-    bar = ax.figure.colorbar(mesh, cax=beside, label="Packet loss rate", extend="both")
+    bar = ax.figure.colorbar(mesh, cax=beside, label=label, extend="both")
     steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 1000 * low else (1,)
     bar.ax.yaxis.set_major_locator(LogLocator(subs=steps))
     bar.ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
 
 
-def _draw_stations(ax: "Axes", stations: Floats, radius: float) -> None:
+def _draw_stations(ax: "Axes", stations: Floats, radius: float, among_dots: bool) -> None:
     """Markers as large as the gaps between them allow, which leave the cells to be seen."""
     from scipy.spatial import KDTree
 
@@ -103,7 +105,7 @@ def _draw_stations(ax: "Axes", stations: Floats, radius: float) -> None:
         style = {"facecolors": "none", "linewidths": 0.6}
     else:
         # White inside black shows on every colour. A small triangle is only a smudge.
-        marker = "^" if np.median(widths) >= 4 else "o"
+        marker = "^" if np.median(widths) >= (2.5 if among_dots else 4) else "o"
         style = {"marker": marker, "facecolors": "white", "linewidths": 0.3 + widths / 20}
     x, y = stations.T
     ax.scatter(x, y, widths**2, label="station", edgecolors="black", **style)

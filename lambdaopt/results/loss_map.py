@@ -29,7 +29,7 @@ class LossMap(RunRecord, Result):
 
     Coordinates are the cells' centres, in metres for a station list and otherwise in the unit
     square. `overall` is the whole area's loss rate; a single cell has no interval. A network with
-    devices also has the counts at each of them, in `devices`.
+    devices also has the counts at each of them, in `devices`; its text and table are about those.
     """
 
     distribution: DegreeDistribution
@@ -47,19 +47,26 @@ class LossMap(RunRecord, Result):
         return np.array(self.cell_lost) / np.where(users > 0, users, np.nan)
 
     def _rows(self) -> list[dict[str, Any]]:
-        return [
-            {"x": x, "y": y, "users": users, "lost": lost, "plr": lost / users}
+        cells = (
+            (x, y, users, lost)
             for y, row, losses in zip(self.y, self.cell_users, self.cell_lost, strict=True)
             for x, users, lost in zip(self.x, row, losses, strict=True)
+        )
+        places = [(each.x, each.y, each.users, each.lost) for each in self.devices] or cells
+        return [
+            {"x": x, "y": y, "users": users, "lost": lost, "plr": lost / users}
+            for x, y, users, lost in places
             if users
         ]
 
     def __str__(self) -> str:
-        lead = f"{self.distribution:.6g} with "
-        middle, worst = np.nanpercentile(self.plr, [50, 95])
+        lead, place = f"{self.distribution:.6g} with ", "device" if self.devices else "cell"
+        middle, worst = np.percentile([row["plr"] for row in self._rows()] or np.nan, [50, 95])
+        at = "at" if self.devices else "in"
         summary = (
-            f"With {self.overall.users} users per frame the PLR is {self.overall.plr:.3g} overall,"
-            f" {middle:.3g} in the median cell, and over {worst:.3g} in the worst 5% of the cells."
+            f"With {self.overall.users} users per frame the PLR is {self.overall.plr:.3g} overall, "
+            f"{middle:.3g} {at} the median {place}, and over {worst:.3g} {at} the worst 5% of the "
+            f"{place}s."
         )
         return text.blocks(
             describe_setting(self, lead),

@@ -1,3 +1,4 @@
+import csv
 import logging
 
 import pytest
@@ -61,6 +62,15 @@ def test_devices_share_the_stations_projection(write):
             EXPECTED, radius="9m", devices=write(text), device_columns=columns
         )
         assert network.layout.devices[:, :2] == pytest.approx(EXPECTED.positions, abs=0.005)
+
+
+def test_a_map_tells_of_the_devices_and_not_of_cells(tmp_path):
+    network = lo.site_network([(0, 0)], radius=500, devices=[(10, 0), (11, 0), (9000, 0)])
+    found = lo.loss_map("x", network, users=1, frames=300, bins=5)
+    found.to_csv(tmp_path / "map.csv")
+    rows = [*csv.DictReader((tmp_path / "map.csv").read_text().splitlines())]
+    assert [(float(row["x"]), float(row["plr"])) for row in rows] == [(10, 0), (11, 0), (9000, 1)]
+    assert "0 at the median device" in " ".join(str(found).split())
 
 
 def test_advice_about_devices_names_their_option(write):
