@@ -35,8 +35,11 @@ def run(study: Study) -> None:
         span = {"xscale": "log", "xlim": (0.3, 1e-9 / 3), "xticks": targets, "ylim": (0, 1)}
         decorate(loads, "Target PLR", "Largest load", title=f"{slots} slots", **span)
         below, edges = np.zeros(len(targets)), np.array(targets)
+        crowded = np.array([each.max_users > 1 for each in designs])
+        for target in edges[~crowded]:
+            shares.text(target, 0.5, "one user: any will do", ha="center", va="center", rotation=90)
         for degree in range(1, 9):
-            weights = np.array([each.distribution.get(degree, 0) for each in designs])
+            weights = crowded * [each.distribution.get(degree, 0) for each in designs]
             look = {"color": str(1 - 0.07 * degree), "edgecolor": "black", "linewidth": 0.5}
             shares.bar(edges / 2.2, weights, edges * 1.75, below, align="edge", **look)
             for target, weight, start in zip(targets, weights, below, strict=True):

@@ -26,7 +26,10 @@ def option(metavar: str, words: str, default: object = None) -> Any:
     return Option(metavar=metavar, help=words + note)
 
 
-SPELLINGS = "Such as 0.5x^2+0.5x^3, 2:0.5,3:0.5, 0,0.5,0.5, aloha, crdsa or irsa."
+SPELLINGS = (
+    "A polynomial (0.5x^2+0.5x^3), pairs (2:0.5,3:0.5), weights from degree 1 (0,0.5,0.5), "
+    "or aloha, crdsa or irsa."
+)
 Distribution = Annotated[str, Argument(metavar="DISTRIBUTION", help=SPELLINGS)]
 Slots = Annotated[int, option("N", "Slots per frame.")]
 Decoder = Annotated[str, option("NAME", f"One of {', '.join(DECODERS)}.")]

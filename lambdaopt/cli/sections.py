@@ -35,15 +35,18 @@ class SectionedCommand(TyperCommand):
     """Typer has headings only in its boxed help, which depends on the terminal."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        left = {each.name: each for each in self.get_params(ctx)}
-        if len(left) <= _MOST_IN_ONE_LIST:
-            super().format_options(ctx, formatter)
-            return
-        arguments = [name for name, each in left.items() if each.param_type_name == "argument"]
-        sections = {"Arguments": [left.pop(name) for name in arguments]}
-        for heading, names in _SECTIONS.items():
-            sections[heading] = [left.pop(name) for name in names.split() if name in left]
-        for heading, members in (sections | {"Other options": [*left.values()]}).items():
+        arguments, records = [], {}
+        for each in self.get_params(ctx):
+            usage, words = each.get_help_record(ctx) or ("", "")
+            if each.param_type_name == "argument":
+                # Typer follows an argument's name with its Python type.
+                arguments.append((usage.split()[0], words))
+            else:
+                records[each.name] = usage, words
+        sections = {"Arguments": arguments}
+        for heading, names in _SECTIONS.items() if len(records) > _MOST_IN_ONE_LIST else ():
+            sections[heading] = [records.pop(name) for name in names.split() if name in records]
+        for heading, members in (sections | {"Options": [*records.values()]}).items():
             if members:
                 with formatter.section(heading):
-                    formatter.write_dl([each.get_help_record(ctx) for each in members])
+                    formatter.write_dl(members)

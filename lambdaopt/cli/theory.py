@@ -43,9 +43,11 @@ def optimize(
     grid_points: options.GridPoints = None,
     verify: Annotated[
         bool,
-        Option("--verify", help="Also simulate it beside crdsa and irsa; see Run below."),
+        Option("--verify", help="Also simulate it beside crdsa and irsa, as Run below says."),
     ] = False,
-    target_plr: options.Targets = options.TARGETS,
+    target_plr: Annotated[
+        str, option("LIST", "With --verify: loss rates at which to find the largest load.")
+    ] = options.TARGETS,
     running: Running,
     output: MapOutput,
 ) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import column, plain
 from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.spelling import NAMED
 from lambdaopt.plots.style import axes_or_new, finish, literal, next_style, once, polynomial
 from lambdaopt.plots.theory import (
     Series,
@@ -109,9 +110,14 @@ def _series(result: Curves, label: str | None) -> list[Series]:
         named = [(", ".join(names[key]), curve, result) for key, curve in curves.items()]
     elif isinstance(result, StoredRuns):
         named = [(f"job {run.job[:6]}", run, run) for run in result.runs]
-    elif isinstance(result, Verification | Curve):
-        each_curve = result.candidates if isinstance(result, Verification) else [result]
-        named = [(", ".join(getattr(curve, "names", ())), curve, curve) for curve in each_curve]
+    elif isinstance(result, Verification):
+        known = {DegreeDistribution(name): name for name in NAMED}
+        named = [
+            (", ".join(each.names) or known.get(each.distribution, ""), each, each)
+            for each in result.candidates
+        ]
+    elif isinstance(result, Curve):
+        named = [("", result, result)]
     else:
         raise ValueError(f"a {type(result).__name__} has no curves against load")
     found = []

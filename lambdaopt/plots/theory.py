@@ -46,9 +46,8 @@ def estimate_of(series: Series, load: Floats) -> tuple[Floats, Floats] | None:
     if series.max_rounds is None or series.max_rounds > _MOST_STEPS:
         return fine, and_or_plr(series.distribution, fine, **setting)
     # A round of the decoder is a step of the tree.
-    return fine, and_or_iterates(series.distribution, fine, steps=series.max_rounds, **setting).plr[
-        -1
-    ]
+    iterates = and_or_iterates(series.distribution, fine, steps=series.max_rounds, **setting)
+    return fine, iterates.plr[-1]
 
 
 def draw_estimate(ax: "Axes", load: Floats, values: Floats, style: dict[str, Any]) -> None:

@@ -34,7 +34,7 @@ class Keeper:
         self.failure: str | None = None
         self._store = Store(path, create=True, patience=_TRY_SECONDS)
         self._earlier: Earlier | None = None
-        self._has_frames = self._said_locked = False
+        self._has_frames = self._said_locked = self._said_resumed = False
         self._unsaved_bytes = 0
         self._next_read, self._next_write = 0.0, time.monotonic() + _FLUSH_SECONDS
         try:
@@ -53,7 +53,12 @@ class Keeper:
                 self._earlier = Earlier(self._store.descriptions())
             if batch.number == 0:
                 self._earlier.note_if_passed_over(job)
-            return self._store.load(job, batch)
+            counts = self._store.load(job, batch)
+            # All seeds share one pilot, so finding that is no resumption.
+            if counts and job.stream != "pilot" and not (self._has_frames or self._said_resumed):
+                self._said_resumed = True
+                logger.info("resuming from the frames in %s", self._store.path)
+            return counts
         self._next_read = time.monotonic() + _FLUSH_SECONDS
         return None
 

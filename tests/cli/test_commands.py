@@ -68,6 +68,8 @@ def test_a_verified_optimum_says_which_is_which(cli):
     network = lo.Network(delta=6, stations=10, slots=10)
     ax = lo.plot_plr(lo.verify_optimum(lo.optimize(delta=6), network, frames=20))
     assert "x² (the optimum, crdsa)" in ax.get_legend_handles_labels()[1]
+    ax = lo.plot_plr(lo.verify(["crdsa", "x^3"], network, frames=20))
+    assert {"x² (crdsa)", "x³"} <= {*ax.get_legend_handles_labels()[1]}
 
 
 def test_the_main_job(cli):

@@ -83,7 +83,21 @@ def test_an_option_that_counts_gets_none(cli, line):
     [
         (f"design {ALONE} --budget 1 --frames 20", "--frames makes design simulate"),
         ("predict x --delta 3 --decoder non-cooperative --load 0.1 --traffic poisson", "no finite"),
+        (f"design {ALONE} --target-plr 1e-3 --max-degree 4", "even two users miss"),
+        (
+            "design --single-station --slots 20 --target-plr 0.01 --max-degree 3",
+            "leans on degree 3",
+        ),
     ],
 )
-def test_an_option_that_costs_an_exact_value_says_so(cli, line, words):
+def test_an_option_that_stands_in_the_way_is_named(cli, line, words):
     assert words in (note := cli(line)[2]) and "changes nothing" not in note
+
+
+def test_a_resumed_run_says_so(cli):
+    line = f"simulate x^2 {ALONE} --frames 50 --store runs.db"
+    assert ["resuming" in cli(line, "--seed", seed)[2] for seed in (0, 0, 1)] == [
+        False,
+        True,
+        False,
+    ]

@@ -75,8 +75,13 @@ def exact_design(request: Request, frame: ExactFrame) -> Design:
         except KeyboardInterrupt:
             logger.info("the best found is %s, but its curves were cut short", f"{chosen:.6g}")
             raise
-    if target and found.get(top := space.degrees[-1], 0) > 0.9 and 1 < top < frame.slots:
-        logger.info("the best found leans on degree %d; a higher --max-degree may carry more", top)
+    if target and (top := space.degrees[-1]) < frame.slots:
+        if score.figure(chosen) == 1:
+            logger.info(
+                "even two users miss the target; raise --max-degree from %d, or --slots", top
+            )
+        elif top > 1 and found.get(top, 0) > 0.5:
+            logger.info("the best leans on degree %d; a higher --max-degree may carry more", top)
 
     def gain(over: DegreeDistribution) -> float | None:
         return score.figure(chosen) / score.figure(over) - 1 if score.figure(over) else None
