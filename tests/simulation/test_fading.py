@@ -12,6 +12,7 @@ from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.fading.capture import decode_by_capture
 from lambdaopt.simulation.kernels.fading.gains import gain_table
 from lambdaopt.simulation.kernels.fading.powers import draw_powers, gain
+from lambdaopt.simulation.kernels.spans import bare
 from lambdaopt.simulation.kernels.tally import new_tally
 from tests.helpers import DECODERS
 from tests.simulation import plain
@@ -28,12 +29,12 @@ CHANNELS = [
 
 @numba.njit(_nrt=False)
 def compiled_decode(powers, capture, users, tally):
-    decode_by_capture(powers, capture, users, tally)
+    decode_by_capture(*bare((powers, capture, users, tally)))
 
 
 @numba.njit(_nrt=False)
 def compiled_powers(powers, users, stations, key):
-    draw_powers(powers, users, stations, key)
+    draw_powers(*bare((powers, users, stations)), key)
 
 
 @numba.njit

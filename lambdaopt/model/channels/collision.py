@@ -102,7 +102,7 @@ class Collision:
         )
         width = LANES if by_rows else WORD
         patches = -(-stations // width)
-        each = min(patches, 1.15 * _touched(hearing, width, patches) * slack)
+        each = min(patches, 1.15 * _touched(hearing, width, patches) * slack + (patches == 1))
         segments = (
             int(users * each + (64 + LANES * min(patches, 4 * each + 4)) * slack) + COPY_LANES
         )
@@ -117,8 +117,9 @@ class Collision:
         columns = -(-patches * slots // COPY_LANES) * COPY_LANES
         even = links * columns / (patches * slots)
         cells = int((even + 4.5 * math.sqrt(even * columns) + 4 * columns) * slack) + COPY_LANES
-        memory += 12 * links + (13 + 8 * capped) * (cells + columns)
-        return Sizes(users, blocks, columns, replicas, users, memory, work, segments, links, cells)
+        memory += 20 * links + (13 + 8 * capped) * (cells + columns)
+        nodes = max(users, segments)
+        return Sizes(users, blocks, columns, replicas, nodes, memory, work, segments, links, cells)
 
 
 def _touched(hearing: float, size: int, patches: int) -> float:

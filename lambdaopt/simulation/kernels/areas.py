@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW, draw
 from lambdaopt.simulation.kernels.stations import Stations, is_heard
 from lambdaopt.simulation.kernels.users import Users, count_of
-from lambdaopt.simulation.kernels.vectors import raw
 
 
 class Shares(NamedTuple):
@@ -43,8 +42,8 @@ def _chance(bits: int) -> float:
 @inline
 def choose(shares: Shares, bits: int) -> int:
     chance = _chance(bits)
-    choice = signed(raw(shares.guide)[int(chance * len(shares.guide))])
-    while raw(shares.running)[choice] <= chance:
+    choice = shares.guide[int(chance * len(shares.guide))]
+    while shares.running[choice] <= chance:
         choice += 1
     return choice
 

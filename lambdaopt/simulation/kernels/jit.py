@@ -13,17 +13,16 @@ from numpy.typing import NDArray
 
 from lambdaopt.common.errors import RunError
 from lambdaopt.simulation.kernels.cache import ForgivingCache
+from lambdaopt.simulation.kernels.pipeline import PartCompiler, WholeCompiler
+from lambdaopt.simulation.kernels.spans import bare
 
 Array: TypeAlias = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
-# numba turns a mix of signed and unsigned 64-bit integers into a float, so kernels compute with
-# signed ones only. Arrays of indices are unsigned, which spares the test for a negative index.
-signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
-
 # Kernels allocate nothing, so they go without numba's reference counting. There is no fastmath:
 # a seed must give the same counts on every processor.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PART = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": PartCompiler}
 
 # numba only notices a change in the file of the cached function itself, so the cache's name
 # carries a digest of every kernel file.
@@ -37,20 +36,25 @@ _entries: list[Any] = []
 
 def kernel(function: F) -> F:
     """A compiled function that only other kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=False, **_PART)(function)
 
 
 def inline(function: F) -> F:
     """A kernel that is merged into its callers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_PART)(function)
 
 
 def entry(function: F) -> F:
-    """A kernel that Python calls: it releases the GIL, and is cached if a folder is writable."""
+    """A kernel that Python calls. It sees arrays as `spans`, releases the GIL, and is cached."""
     if numba.config.DISABLE_JIT:
         return cast(F, _refuse)
-    function.__qualname__ += f"_{_DIGEST}"
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    inner = inline(function)
+
+    def call(*arguments: Any) -> Any:
+        return inner(*bare(arguments))
+
+    call.__qualname__ = function.__qualname__ = f"{function.__qualname__}_{_DIGEST}"
+    compiled = numba.njit(nogil=True, pipeline_class=WholeCompiler, **_OPTIONS)(call)
     try:
         compiled._cache = ForgivingCache(function)  # As `cache=True` does with numba's own.
     except (RuntimeError, OSError):

@@ -1,20 +1,16 @@
 """Lists that grow without a branch."""
 
+from typing import Any
+
 import numpy as np
 
 from lambdaopt.model.cost import COPY_LANES
 from lambdaopt.simulation.kernels.jit import Array, inline
 from lambdaopt.simulation.kernels.vectors import count_bits, load_short, store
 
-# For each mask of eight lanes, the lanes that are set.
-_SET_LANES = (
-    np.argsort(
-        ~np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little"),
-        kind="stable",
-    )
-    .astype(np.uint32)
-    .ravel()
-)
+# For each mask of eight lanes, those that are not set.
+_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
+_UNSET_LANES = np.argsort(_BITS, kind="stable").astype(np.uint32).ravel()
 
 
 @inline
@@ -32,7 +28,7 @@ def copy(target: Array, top: int, source: Array, start: int, end: int, keep: int
 
 
 @inline
-def append_lanes(target: Array, top: int, lanes: int, add: int) -> int:
-    """Append add + i for each set bit i of eight, and return the new top. It spills likewise."""
-    store(target, top, load_short(_SET_LANES, lanes * COPY_LANES) + add)
-    return top + count_bits(lanes)
+def append_unset(target: Array, top: int, mask: int, add: Any) -> int:
+    """Append add + i for each bit i of eight that is 0. It spills likewise."""
+    store(target, top, load_short(_UNSET_LANES, mask * COPY_LANES) + add)
+    return top + COPY_LANES - count_bits(mask)

@@ -13,7 +13,7 @@ import numpy as np
 
 from lambdaopt.model.cost import LANES
 from lambdaopt.simulation.kernels.jit import Array, entry, inline
-from lambdaopt.simulation.kernels.vectors import load, raw, store
+from lambdaopt.simulation.kernels.vectors import load, store
 
 
 class Frame(NamedTuple):
@@ -55,7 +55,7 @@ def _gather(frame: Frame, row: int, first: int, end: int) -> None:
 @inline
 def _peelable(frame: Frame, row: int, first: int, end: int, users: int) -> None:
     """The row's states with a single slot, whose user is taken for the new one."""
-    degree, width, mixes = frame.degree, frame.width, raw(frame.mixes)
+    degree, width, mixes = frame.degree, frame.width, frame.mixes
     sums = load(frame.sums, 0)
     for i in range(2 * first, 2 * end, LANES):
         total = load(frame.inverses, width - LANES)
@@ -73,7 +73,7 @@ def _peelable(frame: Frame, row: int, first: int, end: int, users: int) -> None:
 
 @inline
 def _trim(frame: Frame, row: int, first: int, end: int, least: float) -> None:
-    cells, start = raw(frame.cells), row * frame.width
+    cells, start = frame.cells, row * frame.width
     while first < end and cells[start + 2 * first] < least:
         cells[start + 2 * first] = cells[start + 2 * first + 1] = 0.0
         first += 1

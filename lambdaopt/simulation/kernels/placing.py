@@ -58,8 +58,10 @@ def draw_places(stations: Stations, users: Users, area: Area | None, key: int, f
 
 @inline
 def draw_replicas(users: Users, key: int) -> bool:
-    draw_degrees(users, draw(key, DEGREES))
-    return draw_slots(users, draw(key, SLOTS))
+    fits = draw_degrees(users, draw(key, DEGREES))
+    if fits:
+        draw_slots(users, draw(key, SLOTS))
+    return fits
 
 
 def place(job: Job, sizes: Sizes) -> Placed:
@@ -124,9 +126,10 @@ def new_users(job: Job, sizes: Sizes, side: int) -> Users:
         number=np.arange(count, dtype=np.uint32),
         cell_end=np.full(side * side, count, np.uint32),
         first_replica=np.zeros(count + 1, np.uint32),
-        # The slice hides the padding that vector reads spill into.
+        # The slice hides the padding that vectors spill into.
         replicas=np.zeros(sizes.replicas + COPY_LANES, np.int64)[: sizes.replicas],
-        last_sender=np.zeros(job.network.slots, np.int32),
+        latest=np.zeros(job.network.slots, np.int32),
+        scratch=np.arange(count + 1, dtype=np.int64),
         done=np.zeros(count, np.uint8),
         hearing=np.ones(count, np.uint8),
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from lambdaopt.simulation.kernels.jit import inline, signed
+from lambdaopt.simulation.kernels.jit import inline
 
 # A frame's key gives one key for each of these.
 STATIONS, POSITIONS, DEGREES, SLOTS, GAINS, ERASURES, ARRIVALS = range(7)
@@ -27,7 +27,7 @@ def draw(key: int, counter: int) -> int:
     z = np.uint64(key) + np.uint64(counter + 1) * _STEP
     z = (z ^ (z >> np.uint64(30))) * _FIRST
     z = (z ^ (z >> np.uint64(27))) * _SECOND
-    return signed(z ^ (z >> np.uint64(31)))
+    return np.int64(z ^ (z >> np.uint64(31)))  # type: ignore[return-value]
 
 
 @inline

@@ -7,11 +7,12 @@ import numpy as np
 
 from lambdaopt.model.cost import LANES
 from lambdaopt.simulation.job import GROUPINGS, Job
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW, draw
+from lambdaopt.simulation.kernels.spans import flat
 from lambdaopt.simulation.kernels.stations import coordinate_bits
 from lambdaopt.simulation.kernels.users import Users, count_of
-from lambdaopt.simulation.kernels.vectors import at_least, count_bits, load, raw
+from lambdaopt.simulation.kernels.vectors import at_least, count_bits, load
 
 LOST, SQUARES, UNCOVERED, OFFERED, OFFERED_SQUARES, PRODUCTS = range(6)
 # 63 random bits above step i make a Poisson(1) number above i. More than 16 has a chance of 1e-15.
@@ -61,17 +62,17 @@ def draw_counts(tally: Tally, users: Users, key: int) -> bool:
                 count += LANES - count_bits(at_least(load(_POISSON_STEPS, 0), bits))
                 mean += 1
             tally.present[level] = count
-    users.total[0] = users.cell_end[-1] = tally.present[-1]
+    users.total[0] = users.cell_end[len(users.cell_end) - 1] = tally.present[len(tally.asked) - 1]
     return count_of(users) <= len(users.done)
 
 
 @inline
 def record(tally: Tally, level: int, lost: int) -> None:
-    sums, levels = raw(tally.sums), len(tally.asked)
+    sums, levels = flat(tally.sums), len(tally.asked)
     sums[LOST * levels + level] += lost
     sums[SQUARES * levels + level] += lost * lost
     if tally.poisson:
-        offered = raw(tally.present)[level]
+        offered = tally.present[level]
         sums[OFFERED * levels + level] += offered
         sums[OFFERED_SQUARES * levels + level] += offered * offered
         sums[PRODUCTS * levels + level] += offered * lost
@@ -80,24 +81,24 @@ def record(tally: Tally, level: int, lost: int) -> None:
 @kernel
 def record_places(tally: Tally, users: Users) -> None:
     """Count the users whom no station hears and, if asked, the users and losses in each group."""
-    hearing, present, unheard = raw(users.hearing), count_of(users), 0
+    hearing, present, unheard = users.hearing, count_of(users), 0
     for rank in range(present):
         unheard += hearing[rank] == 0
     level = len(tally.asked) - 1
     while unheard and level >= 0:
-        if present == raw(tally.present)[level]:
-            raw(tally.sums)[UNCOVERED * len(tally.asked) + level] += unheard
+        if present == tally.present[level]:
+            flat(tally.sums)[UNCOVERED * len(tally.asked) + level] += unheard
             level -= 1
         else:
             present -= 1
-            unheard -= hearing[raw(users.rank)[present]] == 0
+            unheard -= hearing[users.rank[present]] == 0
     for rank in range(count_of(users) if tally.bins else 0):
         if tally.grouping == _BY_PLACE:
             x, y = users.position[rank] & LOW, (users.position[rank] >> 32) & LOW
             group = y // tally.cell_size * tally.bins + x // tally.cell_size
         elif tally.grouping == _BY_DEVICE:
-            group = signed(users.spot[users.number[rank]])
+            group = users.spot[users.number[rank]]
         else:
-            group = min(signed(hearing[rank]), tally.bins**2 - 1)
+            group = min(hearing[rank], tally.bins**2 - 1)
         tally.groups[0, group] += 1
         tally.groups[1, group] += 1 - users.done[rank]

@@ -10,10 +10,9 @@ A replica is packed as rank << OWNER | slot << ROW.
 from typing import NamedTuple
 
 from lambdaopt.model.cost import OWNER, ROW, ROW_MASK
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import below, draw
 from lambdaopt.simulation.kernels.stations import cell_of, position_mask
-from lambdaopt.simulation.kernels.vectors import raw
 
 
 class Users(NamedTuple):
@@ -30,7 +29,8 @@ class Users(NamedTuple):
     cell_end: Array  # the rank after each cell's last user
     first_replica: Array  # by rank, with one more at the end
     replicas: Array
-    last_sender: Array  # by slot
+    latest: Array  # by slot: the rank that drew it last
+    scratch: Array  # 0, 1, 2 and so on at first, and for good if there is one degree
     done: Array  # by rank: 1 once collected or deleted
     hearing: Array  # by rank: the stations that hear it, up to 255; 1 if the channel has no range
 
@@ -42,12 +42,12 @@ def count_of(users: Users) -> int:
 
 @inline
 def replicas_of(users: Users, rank: int) -> tuple[int, int]:
-    return signed(users.first_replica[rank]), signed(users.first_replica[rank + 1])
+    return users.first_replica[rank], users.first_replica[rank + 1]
 
 
 @inline
 def all_replicas(users: Users) -> int:
-    return signed(users.first_replica[count_of(users)])
+    return users.first_replica[count_of(users)]
 
 
 @inline
@@ -82,36 +82,45 @@ def rank_users(users: Users, side: int, bits: int) -> None:
 
 
 @kernel
-def draw_degrees(users: Users, key: int) -> None:
-    degree, number, degrees = users.degree, users.number, users.degrees
-    lowest, total = degrees[0], count_of(users)
+def draw_degrees(users: Users, key: int) -> bool:
+    """False if the replicas do not fit."""
+    degree, bits, total = users.degree, users.scratch, count_of(users)
     for rank in range(total):
-        degree[rank], users.done[rank] = lowest, 0
+        degree[rank], users.done[rank] = users.degrees[0], 0
+    for rank in range(total if len(users.steps) else 0):
+        bits[rank] = draw(key, users.number[rank]) & (2**63 - 1)
     # One pass for each further degree vectorises, which a search for each user would not.
     for index in range(len(users.steps)):
-        step, rise = users.steps[index], degrees[index + 1] - degrees[index]
+        step, rise = users.steps[index], users.degrees[index + 1] - users.degrees[index]
         for rank in range(total):
-            degree[rank] += rise * (draw(key, signed(number[rank])) & (2**63 - 1) > step)
+            degree[rank] += rise * (bits[rank] > step)
+    top = 0
+    for rank in range(total):
+        top = users.first_replica[rank + 1] = top + degree[rank]
+    return top <= len(users.replicas)
 
 
 @kernel
-def draw_slots(users: Users, key: int) -> bool:
-    """Give each user the first distinct slots of its draws. False if the replicas do not fit."""
-    replicas, last_sender, slots = raw(users.replicas), raw(users.last_sender), users.slots
-    for slot in range(slots):
-        last_sender[slot] = -1
-    top = 0
-    for rank in range(count_of(users)):
-        degree, attempt = signed(raw(users.degree)[rank]), signed(raw(users.number)[rank]) << 20
-        end = top + degree
-        if end > len(users.replicas):
-            return False
-        while top < end:
-            slot = below(draw(key, attempt), slots)
-            attempt += 1
-            if last_sender[slot] != rank:
-                last_sender[slot] = rank
-                replicas[top] = (rank << OWNER) | (slot << ROW)
-                top += 1
-        raw(users.first_replica)[rank + 1] = top
-    return True
+def draw_slots(users: Users, key: int) -> None:
+    """Give each user the first distinct slots of its draws.
+
+    Users of one degree go together, so that the end of the innermost loop can be predicted.
+    """
+    replicas, latest, ranks, mixed = users.replicas, users.latest, users.scratch, len(users.steps)
+    for slot in range(users.slots):
+        latest[slot] = -1
+    for kind in range(len(users.degrees)):
+        degree, count = users.degrees[kind], 0 if mixed else count_of(users)
+        for rank in range(count_of(users) if mixed else 0):
+            ranks[count] = rank
+            count += users.degree[rank] == degree
+        for index in range(count):
+            rank = ranks[index]
+            top, attempt = users.first_replica[rank], users.number[rank] << 20
+            end = top + degree
+            while top < end:
+                slot = below(draw(key, attempt), users.slots)
+                attempt += 1
+                if latest[slot] != rank:
+                    latest[slot], replicas[top] = rank, (rank << OWNER) | (slot << ROW)
+                    top += 1

@@ -16,6 +16,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from lambdaopt.model.cost import COPY_LANES, LANES
+from lambdaopt.simulation.kernels.spans import element
 
 
 class _Vector(types.Type):  # type: ignore[misc]
@@ -32,20 +33,9 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
 
 
-def _data(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    if isinstance(signature.args[0], types.CPointer):
-        return args[0]
-    return context.make_array(signature.args[0])(context, builder, args[0]).data
-
-
-def _raw(typing: Any, array: Any) -> Any:
-    """The array as a bare pointer, whose indexing skips the test for a negative index."""
-    return types.CPointer(array.dtype)(array), _data
-
-
 def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _Vector) -> Any:
-    element = builder.gep(_data(context, builder, signature, args), [args[1]])
-    return builder.bitcast(element, context.get_value_type(vector).as_pointer())
+    first = element(context, builder, signature, args)
+    return builder.bitcast(first, context.get_value_type(vector).as_pointer())
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
@@ -92,24 +82,21 @@ def _where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return other(types.int64, chosen, other), emit
 
 
-def _to_float(typing: Any, vector: Any) -> Any:
-    """Lanes read as signed integers, in single precision."""
-    floats = _Vector(types.float32, vector.lanes)
+def _resizer(dtype: Any, instruction: str) -> Any:
+    def resize(typing: Any, vector: Any) -> Any:
+        resized = _Vector(dtype, vector.lanes)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.sitofp(args[0], context.get_value_type(floats))
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return getattr(builder, instruction)(args[0], context.get_value_type(resized))
 
-    return floats(vector), emit
+        return resized(vector), emit
+
+    return intrinsic(resize)
 
 
-def _narrowed(typing: Any, vector: Any) -> Any:
-    """The low 32 bits of each lane."""
-    narrow = _Vector(types.uint32, vector.lanes)
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.trunc(args[0], context.get_value_type(narrow))
-
-    return narrow(vector), emit
+narrowed, widened = _resizer(types.uint32, "trunc"), _resizer(types.int64, "zext")
+# Reads the lanes as signed integers.
+to_float = _resizer(types.float32, "sitofp")
 
 
 def _lowest_lane(typing: Any, mask: Any) -> Any:
@@ -122,15 +109,11 @@ def _lowest_lane(typing: Any, mask: Any) -> Any:
 
 
 def _count_bits(typing: Any, mask: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(
-        args[0]
-    )
+    return types.int64(types.int64), lambda context, builder, _, args: builder.ctpop(args[0])
 
 
-raw = intrinsic(_raw)
 store, where = intrinsic(_store), intrinsic(_where)
-count_bits, narrowed = intrinsic(_count_bits), intrinsic(_narrowed)
-to_float, lowest_lane = intrinsic(_to_float), intrinsic(_lowest_lane)
+count_bits, lowest_lane = intrinsic(_count_bits), intrinsic(_lowest_lane)
 
 
 def _comparison(sign: str) -> Any:

@@ -10,7 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from lambdaopt.model.channels.collision import Collision
-from lambdaopt.model.cost import ALL_LANES, COPY_LANES, LANES, ROW, WORD, Sizes
+from lambdaopt.model.cost import ALL_LANES, COPY_LANES, LANES, OWNER, ROW, WORD, Sizes
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.placements.receptions import Receptions
 from lambdaopt.simulation.job import Job
@@ -26,15 +26,15 @@ from lambdaopt.simulation.kernels.collision.segments import (
     draw_segments,
     find_segments,
 )
-from lambdaopt.simulation.kernels.jit import Array, aligned, entry, signed
+from lambdaopt.simulation.kernels.jit import Array, aligned, entry
 from lambdaopt.simulation.kernels.placing import Call, draw_places, draw_replicas, new_users, place
 from lambdaopt.simulation.kernels.randomness import ARRIVALS, ERASURES, POSITIONS, draw
 from lambdaopt.simulation.kernels.stations import Stations, cells_met
 from lambdaopt.simulation.kernels.tally import Tally, draw_counts, record_places
 from lambdaopt.simulation.kernels.users import Users, count_of
 
-# A large network is decoded one neighbourhood at a time, so that the work stays in the cache.
-_GROUPS_AT_ONCE = 64
+# Cancelling soon lets the next scan find more. After each single group, the loops get too short.
+_GROUPS_AT_ONCE = 2
 
 
 @entry
@@ -75,7 +75,7 @@ def collision_frames(
             total = count_of(users)
             if not join_links(graph, users):
                 return frame
-            nodes = signed(graph.first_part[total]) if graph.split else total
+            nodes = graph.first_part[total] if graph.split else total
             fill_checks(graph, nodes)
             peel_rows(graph, peeling, users, nodes, tally)
         record_places(tally, users)
@@ -91,36 +91,35 @@ def by_distance(job: Job, sizes: Sizes) -> Call:
         patches=np.empty(sizes.blocks, np.int64),
         heard=aligned(2 * sizes.blocks * LANES, np.uint32),
     )
-    return _call(
-        job,
-        sizes,
-        users,
-        int(cells_met(stations.margin, stations.side, stations.bits).max()),
-        stations,
-        area,
-        nearby,
-        None,
-    )
+    segments = _segments(sizes, one_each=sizes.cells > 0 and stations.total <= WORD)
+    cells_heard = int(cells_met(stations.margin, stations.side, stations.bits).max())
+    decoder = _decoder(job, sizes, users, segments, cells_heard)
+    return collision_frames, (users, segments, stations, area, nearby, None, *decoder)
 
 
 def from_log(job: Job, sizes: Sizes) -> Call:
-    log = _log(job.network.layout, job.network.slots, _patch_bits(sizes))
-    return _call(job, sizes, new_users(job, sizes, 1), 1, None, None, None, log)
+    users, segments = new_users(job, sizes, 1), _segments(sizes, one_each=False)
+    log = _log(job.network.layout, job.network.slots, segments.patch_bits)
+    decoder = _decoder(job, sizes, users, segments, 1)
+    return collision_frames, (users, segments, None, None, None, log, *decoder)
 
 
-def _patch_bits(sizes: Sizes) -> int:
-    return (WORD if sizes.cells else LANES).bit_length() - 1
-
-
-def _call(job: Job, sizes: Sizes, users: Users, cells_heard: int, *hearing: Any) -> Call:
+def _segments(sizes: Sizes, one_each: bool) -> Segments:
+    patch_bits = (WORD if sizes.cells else LANES).bit_length() - 1
+    first = np.arange(sizes.users + 1, dtype=np.uint32)
+    if one_each:
+        ranks = np.arange(sizes.users + 2 * LANES)
+        return Segments(patch_bits, one_each, ranks << OWNER, np.empty_like(ranks), first)
     records, bits = np.empty((2, sizes.segments), np.int64)
-    segments = Segments(_patch_bits(sizes), records, bits, np.zeros(sizes.users + 1, np.uint32))
-    decoder = (
-        (*_columns(job, sizes), None, None)
-        if sizes.cells
-        else (None, None, *_rows(job, sizes, users, segments, cells_heard))
-    )
-    return collision_frames, (users, segments, *hearing, *decoder)
+    return Segments(patch_bits, one_each, records, bits, first)
+
+
+def _decoder(
+    job: Job, sizes: Sizes, users: Users, segments: Segments, cells_heard: int
+) -> tuple[Any, ...]:
+    if sizes.cells:
+        return *_columns(job, sizes, users, segments.one_each), None, None
+    return None, None, *_rows(job, sizes, users, segments, cells_heard)
 
 
 @functools.lru_cache(maxsize=2)
@@ -132,19 +131,20 @@ def _log(receptions: Receptions, slots: int, patch_bits: int) -> Log:
     hearing = np.minimum(np.diff(receptions.first), 255).astype(np.uint8)
     return Log(
         shares_of(receptions.weights),
-        Segments(patch_bits, records, bits, first.astype(np.uint32)),
+        Segments(patch_bits, False, records, bits, first.astype(np.uint32)),
         hearing,
     )
 
 
-def _columns(job: Job, sizes: Sizes) -> tuple[Columns, Rounds]:
+def _columns(job: Job, sizes: Sizes, users: Users, one_each: bool) -> tuple[Columns, Rounds]:
     channel = cast(Collision, job.network.receiver)
     groups, rows = -(-sizes.rows // COPY_LANES), sizes.cells // COPY_LANES
     columns = Columns(
         *reach_of(job.decoder),
         erasure=int(channel.erasure * 2**63),
+        pairs=users.replicas if one_each else np.empty(sizes.links, np.int64),
         links=np.empty(sizes.links, np.uint32),
-        first_link=np.zeros(sizes.users + 1, np.uint32),
+        first_link=users.first_replica if one_each else np.zeros(sizes.users + 1, np.uint32),
         top=np.empty(groups * COPY_LANES, np.uint32),
         first_cell=np.zeros(groups + 1, np.uint32),
         end=np.zeros(groups, np.uint32),
@@ -158,7 +158,7 @@ def _columns(job: Job, sizes: Sizes) -> tuple[Columns, Rounds]:
         sweep=groups if job.max_rounds else _GROUPS_AT_ONCE,
         opened=aligned(groups * COPY_LANES, np.int64),
         waiting=np.empty(groups, np.uint8),
-        stack=np.empty(groups + 1, np.uint32),
+        queue=np.empty(1 << groups.bit_length(), np.uint32),
         found=np.empty(sizes.links + COPY_LANES, np.uint32),
         work=np.empty(sizes.links, np.uint32),
         whole=aligned(rows * COPY_LANES if job.max_rounds else 0, np.int64),

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from lambdaopt.model.cost import ALL_LANES, LANES, OWNER, ROW, ROW_MASK
 from lambdaopt.simulation.kernels.collision.rows import Graph, token
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.lists import copy
 from lambdaopt.simulation.kernels.tally import Tally, record
 from lambdaopt.simulation.kernels.users import Users, count_of
-from lambdaopt.simulation.kernels.vectors import equal, load, lowest_lane, raw, store, where
+from lambdaopt.simulation.kernels.vectors import equal, load, lowest_lane, store, where
 
 # A large network is decoded one neighbourhood at a time, so that the work stays in the cache.
 _SEED_ROWS = 512
@@ -39,7 +39,7 @@ def _singles(graph: Graph, start: int) -> int:
 @inline
 def _decode(graph: Graph, peeling: Peeling, rows: int) -> int:
     """Mark the nodes that are alone in the listed lanes, and return how many are pending."""
-    work, decoded, checks = raw(peeling.work), raw(peeling.decoded), raw(graph.checks)
+    work, decoded, checks = peeling.work, peeling.decoded, graph.checks
     pending = 0
     while rows:
         # Each pass takes one node from each row, and keeps the rows that hold more.
@@ -51,12 +51,12 @@ def _decode(graph: Graph, peeling: Peeling, rows: int) -> int:
             valid = -int(singles != 0)
             check = checks[start + lowest_lane(singles | (1 << (LANES - 1)))]
             lanes = equal(load(checks, start), check) & singles
-            node = (signed(check) >> graph.count_bits) & ROW_MASK & valid
+            node = (check >> graph.count_bits) & ROW_MASK & valid
             before = decoded[node]
             after = before | ((lanes | peeling.spread) & valid)
             decoded[node] = after
-            raw(peeling.pending)[pending] = node
-            pending += (before == raw(peeling.cancelled)[node]) & (after != before)
+            peeling.pending[pending] = node
+            pending += (before == peeling.cancelled[node]) & (after != before)
             work[left] = (item & ~ALL_LANES) | (singles ^ lanes)
             left += singles != lanes
         rows = left
@@ -68,7 +68,7 @@ def _collect(graph: Graph, peeling: Peeling, done: Array, pending: int) -> int:
     collected = 0
     for index in range(pending):
         node = peeling.pending[index]
-        rank = (graph.parts[node] >> OWNER) & ROW_MASK if graph.split else signed(node)
+        rank = (graph.parts[node] >> OWNER) & ROW_MASK if graph.split else node
         collected += 1 - done[rank]
         done[rank] = 1
     return collected
@@ -86,13 +86,13 @@ def _subtract(graph: Graph, link: int) -> int:
 @inline
 def _cancel(graph: Graph, peeling: Peeling, pending: int) -> int:
     """Take the pending nodes out of their checks, and list the lanes that became singles."""
-    work, checks, first_link = raw(peeling.work), graph.checks, graph.first_link
+    work, checks, first_link = peeling.work, graph.checks, graph.first_link
     links = 0
     for index in range(pending):
         node = peeling.pending[index]
         keep = ~ALL_LANES | (peeling.decoded[node] ^ peeling.cancelled[node])
         peeling.cancelled[node] = peeling.decoded[node]
-        start, end = signed(first_link[node]), signed(first_link[node + 1])
+        start, end = first_link[node], first_link[node + 1]
         links = copy(work, links, graph.links, start, end, keep, 0)
     if links > len(checks) // LANES:
         # With more links than rows, one look at each row is cheaper than one after each link.
@@ -111,7 +111,7 @@ def _delete(graph: Graph, peeling: Peeling, rank: int) -> int:
     """Make pending whatever is left of a user."""
     first, end = rank, rank + 1
     if graph.split:
-        first, end = signed(graph.first_part[rank]), signed(graph.first_part[rank + 1])
+        first, end = graph.first_part[rank], graph.first_part[rank + 1]
     pending = 0
     for node in range(first, end):
         peeling.decoded[node] = ALL_LANES
@@ -125,7 +125,7 @@ def _seed(graph: Graph, peeling: Peeling, first: int, end: int) -> int:
     """List those of a range of rows that hold a single."""
     rows = 0
     for row in range(first, end):
-        raw(peeling.work)[rows] = (row << ROW) | ALL_LANES
+        peeling.work[rows] = (row << ROW) | ALL_LANES
         rows += _singles(graph, row * LANES) != 0
     return rows
 
@@ -147,13 +147,13 @@ def peel_rows(graph: Graph, peeling: Peeling, users: Users, nodes: int, tally: T
         if not peeling.cancels:
             pending = 0
         while pending == 0 and seeded == all_rows:
-            while present == raw(tally.present)[level]:
+            while present == tally.present[level]:
                 record(tally, level, lost)
                 if level == 0:
                     return
                 level -= 1
             present -= 1
-            rank = signed(users.rank[present])
+            rank = users.rank[present]
             lost -= 1 - users.done[rank]
             users.done[rank] = 1
             pending = _delete(graph, peeling, rank)

@@ -17,10 +17,10 @@ when one is left the high bits name it.
 from typing import NamedTuple
 
 from lambdaopt.model.cost import COPY_LANES, LANES, OWNER, ROW, ROW_MASK
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.lists import copy
 from lambdaopt.simulation.kernels.users import Users, count_of
-from lambdaopt.simulation.kernels.vectors import load, raw, store, where
+from lambdaopt.simulation.kernels.vectors import load, store, where
 
 
 class Graph(NamedTuple):
@@ -40,22 +40,23 @@ class Graph(NamedTuple):
 def join_links(graph: Graph, users: Users) -> bool:
     """Pair each user's replicas with its segments. False if the links or the counts do not fit."""
     start = 0
-    for end in users.cell_end:
+    for cell in range(len(users.cell_end)):
+        end = users.cell_end[cell]
         if end - start > graph.cell_limit:
             return False
-        start = signed(end)
+        start = end
     links, first_other, below_owner = graph.links, graph.first_other, (1 << OWNER) - 1
     top = 0
-    for index in range(signed(graph.first_part[count_of(users)])):
+    for index in range(graph.first_part[count_of(users)]):
         part = graph.parts[index]
         rank = (part >> OWNER) & ROW_MASK
-        start, end = signed(first_other[rank]), signed(first_other[rank + 1])
+        start, end = first_other[rank], first_other[rank + 1]
         if top + end - start + COPY_LANES > len(links):
             return False
         node = index if graph.split else rank
         shared = (part & below_owner) | (node << OWNER)
         top = copy(links, top, graph.others, start, end, below_owner, shared)
-        raw(graph.first_link)[node + 1] = top
+        graph.first_link[node + 1] = top
     return True
 
 
@@ -69,7 +70,7 @@ def fill_checks(graph: Graph, nodes: int) -> None:
     checks = graph.checks
     for index in range(len(checks)):
         checks[index] = 0
-    for index in range(signed(graph.first_link[nodes])):
+    for index in range(graph.first_link[nodes]):
         link = graph.links[index]
         start = ((link >> ROW) & ROW_MASK) * LANES
         row = load(checks, start)

@@ -4,9 +4,9 @@ from typing import Any
 
 from lambdaopt.model.cost import COPY_LANES
 from lambdaopt.simulation.kernels.collision.columns import Columns
-from lambdaopt.simulation.kernels.jit import Array, inline, signed
-from lambdaopt.simulation.kernels.lists import append_lanes
-from lambdaopt.simulation.kernels.vectors import above, equal, load_short, raw, store
+from lambdaopt.simulation.kernels.jit import Array, inline
+from lambdaopt.simulation.kernels.lists import append_unset
+from lambdaopt.simulation.kernels.vectors import above, equal, load_short, store
 
 # After this many cells, a scan looks whether the rest of a very deep group can still matter.
 _STRETCH = 128 * COPY_LANES
@@ -63,14 +63,15 @@ def scan(
     `opened` holds by column the checks that were opened before. Returns the list's new top.
     """
     cells, before = columns.cells, load_short(opened, group * COPY_LANES)
-    cell, end = signed(raw(columns.first_cell)[group]), signed(raw(columns.end)[group])
+    cell, end = columns.first_cell[group], columns.end[group]
     if multipacket == 1:
         new = (_over_one(cells, cell, end, before) | before) ^ -1
     else:
         new = (_over_several(cells, cell, end, before, multipacket) | before) ^ -1
     if above(new, 0):
         store(opened, group * COPY_LANES, before | new)
+        first = (load_short(found, 0) & 0) + cell
         while cell < end:
-            top = append_lanes(found, top, above(load_short(cells, cell) & new, 0), cell)
-            cell += COPY_LANES
+            top = append_unset(found, top, equal(load_short(cells, cell) & new, 0), first)
+            cell, first = cell + COPY_LANES, first + COPY_LANES
     return top

@@ -11,7 +11,7 @@ from lambdaopt.model.cost import COPY_LANES, OWNER, ROW, ROW_MASK, Sizes
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.collision.frames import by_distance
-from lambdaopt.simulation.kernels.jit import Array, entry, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, entry, inline, kernel
 from lambdaopt.simulation.kernels.lists import copy
 from lambdaopt.simulation.kernels.placing import Call, draw_replicas, new_users
 from lambdaopt.simulation.kernels.randomness import ARRIVALS, draw
@@ -22,7 +22,6 @@ from lambdaopt.simulation.kernels.users import (
     count_of,
     replicas_of,
 )
-from lambdaopt.simulation.kernels.vectors import raw
 
 _COUNT = (1 << OWNER) - 1
 
@@ -36,7 +35,7 @@ class Single(NamedTuple):
 @inline
 def _fill(single: Single, users: Users) -> int:
     """Sum up the checks, and list the singles."""
-    checks, work = single.checks, raw(single.work)
+    checks, work = single.checks, single.work
     for slot in range(len(checks)):
         checks[slot] = 0
     for index in range(all_replicas(users)):
@@ -54,7 +53,7 @@ def _collect(single: Single, users: Users, singles: int) -> int:
     pending = 0
     for index in range(singles):
         rank = (single.work[index] >> OWNER) & ROW_MASK
-        raw(single.pending)[pending] = rank
+        single.pending[pending] = rank
         pending += 1 - users.done[rank]
         users.done[rank] = 1
     return pending
@@ -62,10 +61,10 @@ def _collect(single: Single, users: Users, singles: int) -> int:
 
 @inline
 def _cancel(single: Single, users: Users, pending: int) -> int:
-    checks, work = single.checks, raw(single.work)
+    checks, work = single.checks, single.work
     replicas = singles = 0
     for index in range(pending):
-        start, end = replicas_of(users, signed(single.pending[index]))
+        start, end = replicas_of(users, single.pending[index])
         replicas = copy(work, replicas, users.replicas, start, end, -1, 0)
     for index in range(replicas):
         slot = (work[index] >> ROW) & ROW_MASK
@@ -84,7 +83,7 @@ def peel_single(single: Single, users: Users, tally: Tally) -> None:
     while True:
         pending = _collect(single, users, singles)
         while pending == 0:
-            while present == raw(tally.present)[level]:
+            while present == tally.present[level]:
                 record(tally, level, lost)
                 if level == 0:
                     return

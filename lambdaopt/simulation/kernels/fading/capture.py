@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from lambdaopt.model.cost import ALL_LANES, LANES, OWNER, ROW_MASK
 from lambdaopt.simulation.kernels.fading.powers import Powers, leaf_of, tree_start
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.tally import Tally, record
 from lambdaopt.simulation.kernels.users import Users, all_replicas, count_of, replicas_of, slot_of
 from lambdaopt.simulation.kernels.vectors import (
@@ -110,7 +110,7 @@ def _settle(powers: Powers, capture: Capture, users: Users, top: int) -> int:
     """Decode until nothing changes, and return how many users that collected."""
     collected = 0
     while top:
-        row = signed(capture.stack[top - 1])
+        row = capture.stack[top - 1]
         slot, here = divmod(row, powers.blocks)
         root = tree_start(powers, slot, here) + LANES
         lanes = _captured(powers, capture, row, root)
@@ -119,7 +119,7 @@ def _settle(powers: Powers, capture: Capture, users: Users, top: int) -> int:
             top -= 1
             continue
         lane = lowest_lane(lanes)
-        decoded = signed(powers.who[root + lane])
+        decoded = powers.who[root + lane]
         capture.handled[row * LANES + lane] = decoded
         rank = (users.replicas[decoded] >> OWNER) & ROW_MASK
         collected += 1 - users.done[rank]
@@ -154,7 +154,7 @@ def decode_by_capture(powers: Powers, capture: Capture, users: Users, tally: Tal
                 return
             level -= 1
         present -= 1
-        rank, top = signed(users.rank[present]), 0
+        rank, top = users.rank[present], 0
         lost -= 1 - users.done[rank]
         users.done[rank] = 1
         first, end = replicas_of(users, rank)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lambdaopt.model.cost import GAIN_STEP_BITS, LANES
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel, signed
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import draw
 from lambdaopt.simulation.kernels.stations import Stations, hearing_lanes, squared_distances
 from lambdaopt.simulation.kernels.users import Users, all_replicas, count_of, replicas_of, slot_of
@@ -44,7 +44,7 @@ def tree_start(powers: Powers, slot: int, block: int) -> int:
 
 @inline
 def leaf_of(powers: Powers, slot: int, replica: int) -> int:
-    return signed(powers.senders[slot]) + powers.leaf[replica]
+    return powers.senders[slot] + powers.leaf[replica]
 
 
 @inline
@@ -95,7 +95,7 @@ def draw_powers(powers: Powers, users: Users, stations: Stations, key: int) -> N
     """Fill the leaves' `strongest`."""
     strongest, attenuation, gains = powers.strongest, powers.attenuation, powers.gains
     for rank in range(count_of(users)):
-        number = signed(users.number[rank])
+        number = users.number[rank]
         first, end = replicas_of(users, rank)
         _attenuate(powers, stations, rank, users.position[rank])
         for replica in range(first, end):
