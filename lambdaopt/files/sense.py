@@ -17,12 +17,9 @@ def check_spread(sites: Sites, radius: float) -> None:
     span, reading = _span(sites.positions), origin(sites)
     if len(sites) < 2 or span / 2 >= radius / 100:
         return
+    cause = reading.other_units or "check the radius, and that the positions are in metres"
     if sites.centre:
         cause = "check the radius, and that the columns hold the whole coordinates"
-    elif reading.as_degrees:
-        cause = f"if they are degrees use {reading.as_degrees}, and if kilometres --columns unit=km"
-    else:
-        cause = "check the radius, and that the positions are in metres"
     problem = (
         f"all {len(sites):,} stations lie within {span:.3g} m, for a radius of {radius:,.6g} m"
     )
@@ -54,27 +51,24 @@ def from_degrees(degrees: Floats, sites: Sites, what: str) -> Floats:
 
 def unit_beside(points: Floats, sites: Sites, radius: float, what: str) -> float:
     """The metres in a unit of plain coordinates: the stations' unit, unless only metres fit."""
-    scale = origin(sites).scale or 1.0
-    if scale != 1:
-        own, metres = (_misfit(points * each, sites, radius) for each in (scale, 1))
-        scale = 1.0 if metres * 10 < own else scale
-        logger.info(
-            "%s are taken to be in %s", what, "the stations' unit" if scale != 1 else "metres"
-        )
-        return scale
-    span, stations = _span(points), _span(sites.positions)
-    if not 0 < span < max(radius, stations) / 100:
-        return 1.0
-    if _misfit(points * 1000, sites, radius) < 8 or span < radius / 1000:
-        unit = "degrees or kilometres" if systems.in_degree_range(points).all() else "kilometres"
-    elif systems.in_degree_range(points).all() and span < radius / 100 and np.any(points % 1):
-        unit = "degrees"
-    else:
-        return 1.0
-    raise ValueError(
-        f"{what} span only {span:.3g} m, so they seem to be in {unit}, and the stations in "
-        "metres; give both in one unit"
-    )
+    scale = stations = origin(sites).scale or 1.0
+    if _misfit(points, sites, radius) * 3 < _misfit(points * scale, sites, radius):
+        scale = 1.0
+    span, like_degrees = _span(points) * scale, systems.in_degree_range(points).all()
+    doubt = f"{what} span only {span:.3g} m"
+    if 0 < span < max(radius, _span(sites.positions)) / 100:
+        in_km = _misfit(points * 1000, sites, radius) < 8 or span < radius / 1000
+        if in_km or (like_degrees and _span(points) < radius / 100 and np.any(points % 1)):
+            units = " or ".join(["degrees"] * bool(like_degrees) + ["kilometres"] * bool(in_km))
+            raise ValueError(
+                f"{doubt}, so they seem to be in {units}; use the stations' unit and grid"
+            )
+    if stations != 1:
+        unit = "metres" if scale == 1 else "the stations' unit"
+        logger.info("%s are taken to be in %s", what, unit)
+    if like_degrees and 0 < span < radius / 10:
+        logger.info("%s; if they are in degrees or kilometres, use the stations' unit", doubt)
+    return scale
 
 
 def _span(points: Floats) -> float:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import lambdaopt as lo
 from lambdaopt.files.areas.triangles import triangles_of
-from tests.files.helpers import LISTS, advice, table
+from tests.files.helpers import EXPECTED, LISTS, advice, on_grid, table
 
 # On so small a grid, edges keep touching, crossing and lying on one another.
 RINGS = st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=3, max_size=6)
@@ -86,6 +86,27 @@ def test_stations_in_kilometres_take_polygons_in_either_unit(write, side):
     assert lo.site_network(sites, radius=900, area=square(side)) == expected
 
 
+@pytest.mark.parametrize("far", ["1.5,0.2", "40,70"])
+def test_stations_in_kilometres_refuse_polygons_in_degrees(write, far):
+    sites = write(f"x_km,y_km\n0,0\n{far}\n")
+    with pytest.raises(ValueError, match=r"seem to be in degrees.*the stations' unit"):
+        lo.site_network(sites, radius="2km", area=LISTS / "area-degrees.geojson")
+    assert lo.site_network(sites, radius="2km", area=square(2)).layout.area == 2000**2
+
+
+def test_a_small_area_that_could_be_in_degrees_gets_a_note(caplog):
+    caplog.set_level("INFO", "lambdaopt")
+    lo.site_network(LISTS / "metres.csv", radius=500, area=square(40))
+    assert "span only 40 m" in caplog.text
+
+
+def test_a_polygon_job_has_one_identity_in_every_release():
+    holed = "POLYGON ((0 0, 1200 0, 1200 300, 400 900, 0 900, 0 0), (99 99, 200 99, 99 200, 99 99))"
+    layout = lo.site_network([(0, 0), (900, 0)], radius=800, area=holed).layout
+    assert layout.area == shapely.from_wkt(holed).area
+    assert layout.digest[:16] == "a400190da0d0e02a"
+
+
 def test_stations_on_a_known_grid_take_polygons_in_degrees(write):
     sites = write(table("x,y,zone", "EAST,NORTH,32T", code=32632))
     area = shapely.box(8.2, 47.05, 8.35, 47.2).wkt
@@ -111,9 +132,31 @@ def test_an_area_that_makes_no_sense(sites, area, cause):
         lo.site_network(LISTS / sites, radius="1km", area=area)
 
 
-def test_stations_all_but_at_one_place(write):
-    sites = write("x,y\n10,59\n11,59\n10,60\n")
+@pytest.mark.parametrize(("header", "columns"), [("x,y", None), ("a,b", "x=a,y=b")])
+def test_stations_all_but_at_one_place(write, header, columns):
+    sites = write(f"{header}\n10,59\n11,59\n10,60\n")
     with pytest.raises(ValueError, match="all 3 stations lie within 1 m") as error:
-        lo.site_network(sites, radius="2km")
-    for each in advice(error.value):
-        assert lo.site_network(sites, radius="2km", **each).stations == 3
+        lo.site_network(sites, radius="2km", columns=columns)
+    found = [lo.site_network(sites, radius="2km", **each) for each in advice(error.value)]
+    heights = [np.ptp(each.layout.positions[:, 1]) for each in found]
+    assert heights == pytest.approx([111_400, 1000], rel=0.01)
+
+
+@pytest.mark.parametrize("area_code", [4326, 2056, 3857])
+@pytest.mark.parametrize("code", [4326, 2056, 32632])
+def test_stations_and_polygons_on_any_two_grids(write, code, area_code):
+    sites = write(table("x,y,epsg", f"EAST,NORTH,{code}", code=code))
+    area = f"SRID={area_code};{shapely.Polygon(on_grid(area_code)).wkt}"
+    found = lo.site_network(sites, radius=100, area=area).layout
+    assert found.area == pytest.approx(shapely.Polygon(EXPECTED.positions).area, rel=2e-3)
+    # The stations are the corners, whose angles add up to half a disc.
+    assert found.covered_share * found.area == pytest.approx(np.pi * 100**2 / 2, rel=0.05)
+
+
+def test_naming_the_stations_grid_lets_them_meet_polygons_in_degrees(write):
+    sites = write(table("x,y", "EAST,NORTH", code=25832))
+    options = {"radius": 100, "area": f"SRID=4326;{shapely.Polygon(on_grid(4326)).wkt}"}
+    with pytest.raises(ValueError, match="grid to --columns, like crs=EPSG:25832"):
+        lo.site_network(sites, **options)
+    found = lo.site_network(sites, columns="crs=EPSG:25832", **options).layout
+    assert found.covered_share * found.area == pytest.approx(np.pi * 100**2 / 2, rel=0.05)

@@ -64,6 +64,20 @@ def test_devices_share_the_stations_projection(write):
         assert network.layout.devices[:, :2] == pytest.approx(EXPECTED.positions, abs=0.005)
 
 
+def test_devices_on_a_grid_that_must_be_named(write):
+    options = {"radius": "9m", "devices": write(table("x,y", "EAST,NORTH", code=25832))}
+    with pytest.raises(ValueError, match="grid to --device-columns, like crs=EPSG:25832"):
+        lo.site_network(EXPECTED, **options)
+    assert lo.site_network(EXPECTED, **options, device_columns="crs=EPSG:25832").delta == 1
+
+
+@pytest.mark.parametrize("code", [4326, 2056, 32632])
+def test_devices_beside_stations_on_a_grid(write, code):
+    sites = write(table("x,y,epsg", "EAST,NORTH,32632", code=32632))
+    devices = write(table("x,y,epsg", f"EAST,NORTH,{code}", code=code), "devices")
+    assert lo.site_network(sites, radius=1, devices=devices).delta == 1
+
+
 def test_a_map_tells_of_the_devices_and_not_of_cells(tmp_path):
     network = lo.site_network([(0, 0)], radius=500, devices=[(10, 0), (11, 0), (9000, 0)])
     found = lo.loss_map("x", network, users=1, frames=300, bins=5)

@@ -175,6 +175,18 @@ def test_several_layers_are_asked_about(tmp_path, write):
             lo.read_sites(path, layer="other")
 
 
+def test_the_layers_of_an_area_and_of_devices_are_asked_about(tmp_path):
+    path, square = tmp_path / "a.gpkg", shapely.Polygon(SQUARE)
+    for size in (1, 2):
+        save(path, [square.buffer(0.01 * size)], layer=f"area {size}")
+        save(path, shapely.points(on_grid(4326))[:size], layer=f"devices {size}")
+    for role in ("area", "devices"):
+        options = {"radius": "2km", role: path}
+        with pytest.raises(ValueError, match="2 of its layers hold") as error:
+            lo.site_network(EXPECTED, **options)
+        assert len({lo.site_network(EXPECTED, **options, **a) for a in advice(error.value)}) == 2
+
+
 def test_an_area_in_every_format(tmp_path, write):
     square, sites = shapely.Polygon(SQUARE), write(features())
     ring = " ".join(f"{x},{y}" for x, y in SQUARE)

@@ -32,7 +32,7 @@ class Reading:
     amounts: Floats | None = None  # radii or weights
     crs: str | None = None
     scale: float | None = None  # the metres in the file's unit, if it gave one
-    as_degrees: str | None = None  # the option that would read these metres as degrees
+    other_units: str | None = None  # the options that would read these metres as degrees or km
 
 
 def read_table(table: Table, choice: Choice) -> Reading:
@@ -60,7 +60,10 @@ def read_table(table: Table, choice: Choice) -> Reading:
     reading.amounts, reading.crs, reading.scale = amounts, best.crs, best.scale
     if not best.geographic and np.abs(best.points).max() <= 360:
         kind = "degrees" if len(best.source.indices) == 2 else "lonlat"
-        reading.as_degrees = option(sheet, best.source, kind)
+        reading.other_units = (
+            f"if they are degrees use {option(sheet, best.source, kind)}, "
+            f"and if kilometres {choice.advice(unit='km')}"
+        )
     return reading
 
 
