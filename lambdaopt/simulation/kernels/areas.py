@@ -20,7 +20,8 @@ class Shares(NamedTuple):
 class Area(NamedTuple):
     """The `Pieces` of a layout, in the units of the grid. Tiles are equal, and need no shares."""
 
-    pieces: Array
+    pieces: Array  # row after row
+    width: int  # 2 for a tile or a device, 6 for a triangle
     shares: Shares
     tile: float
 
@@ -39,38 +40,58 @@ def _chance(bits: int) -> float:
     return ((bits >> 11) & (2**53 - 1)) / 2.0**53
 
 
-@inline
-def choose(shares: Shares, bits: int) -> int:
-    chance = _chance(bits)
-    choice = shares.guide[int(chance * len(shares.guide))]
-    while shares.running[choice] <= chance:
-        choice += 1
-    return choice
+@kernel
+def choose_spots(shares: Shares, users: Users) -> None:
+    """Turn each user's random bits in `drawn` into a choice in `spot`.
+
+    Short loops that seldom branch let the misses of the cache overlap.
+    """
+    for number in range(count_of(users)):
+        users.spot[number] = shares.guide[int(_chance(users.drawn[number]) * len(shares.guide))]
+    for number in range(count_of(users)):
+        choice, chance = users.spot[number], _chance(users.drawn[number])
+        choice += shares.running[choice] <= chance
+        while shares.running[choice] <= chance:
+            choice += 1
+        users.spot[number] = choice
 
 
 @inline
 def _point_in(area: Area, piece: int, bits: int) -> int:
-    pieces, u, v = area.pieces, (bits & LOW) / 2.0**32, ((bits >> 32) & LOW) / 2.0**32
-    if pieces.shape[1] == 2:
-        x, y = pieces[piece, 0] + u * area.tile, pieces[piece, 1] + v * area.tile
+    pieces, row = area.pieces, piece * area.width
+    u, v = (bits & LOW) / 2.0**32, ((bits >> 32) & LOW) / 2.0**32
+    if area.width == 2:
+        x, y = pieces[row] + u * area.tile, pieces[row + 1] + v * area.tile
     else:
         u, v = (1 - u, 1 - v) if u + v > 1 else (u, v)
-        x = pieces[piece, 0] + u * pieces[piece, 2] + v * pieces[piece, 4]
-        y = pieces[piece, 1] + u * pieces[piece, 3] + v * pieces[piece, 5]
+        x = pieces[row] + u * pieces[row + 2] + v * pieces[row + 4]
+        y = pieces[row + 1] + u * pieces[row + 3] + v * pieces[row + 5]
     return int(x) + (int(y) << 32)
+
+
+@inline
+def _scatter_over_tiles(area: Area, users: Users, stations: Stations, key: int) -> None:
+    """Draw again until some station hears the place."""
+    tiles = len(area.pieces) // 2
+    for number in range(count_of(users)):
+        own, attempt = draw(key, number), 0
+        while True:
+            tile = int(_chance(draw(own, attempt)) * tiles)
+            position = _point_in(area, tile, draw(own, attempt + 1))
+            if is_heard(stations, position):
+                break
+            attempt += 2
+        users.drawn[number], users.spot[number] = position, tile
 
 
 @kernel
 def scatter_users_over(area: Area, users: Users, stations: Stations, key: int) -> None:
+    if area.tile:
+        _scatter_over_tiles(area, users, stations, key)
+        return
     for number in range(count_of(users)):
-        own, attempt = draw(key, number), 0
-        while True:
-            pick = draw(own, attempt)
-            piece = (
-                int(_chance(pick) * len(area.pieces)) if area.tile else choose(area.shares, pick)
-            )
-            position = _point_in(area, piece, draw(own, attempt + 1))
-            if area.tile == 0 or is_heard(stations, position):
-                break
-            attempt += 2
-        users.drawn[number], users.spot[number] = position, piece
+        users.drawn[number] = draw(draw(key, number), 0)
+    choose_spots(area.shares, users)
+    for number in range(count_of(users)):
+        bits = draw(draw(key, number), 1) if area.width > 2 else 0
+        users.drawn[number] = _point_in(area, users.spot[number], bits)

@@ -138,6 +138,5 @@ def new_users(job: Job, sizes: Sizes, side: int) -> Users:
 @functools.lru_cache(maxsize=2)
 def _area(layout: Layout) -> Area:
     (rows, weights, tile), scale = layout.pieces, 2**31 / layout.side
-    return Area(
-        rows * scale, shares_of(np.ones(1) if tile else weights), tile * 2**31 / layout.side
-    )
+    shares = shares_of(np.ones(1) if tile else weights)
+    return Area((rows * scale).ravel(), rows.shape[1], shares, tile * 2**31 / layout.side)

@@ -9,7 +9,7 @@ for each patch in which some station hears it: the bits of those stations, and t
 from typing import Any, NamedTuple
 
 from lambdaopt.model.cost import ALL_LANES, COPY_LANES, LANES, OWNER, ROW
-from lambdaopt.simulation.kernels.areas import Shares, choose
+from lambdaopt.simulation.kernels.areas import Shares, choose_spots
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.lists import copy
 from lambdaopt.simulation.kernels.randomness import draw
@@ -140,7 +140,8 @@ def draw_segments(segments: Segments, log: Log, users: Users, key: int) -> bool:
     """Give each user the stations of one logged message. False if that needs more room."""
     spot, sets, top = users.spot, log.sets, 0
     for number in range(count_of(users)):
-        spot[number] = choose(log.shares, draw(key, number))
+        users.drawn[number] = draw(key, number)
+    choose_spots(log.shares, users)
     for number in range(count_of(users)):
         start, end = sets.first[spot[number]], sets.first[spot[number] + 1]
         if top + end - start + COPY_LANES > len(segments.records):
