@@ -1,6 +1,7 @@
 """The program: its commands, its notes, and its exit status."""
 
 import contextlib
+import gc
 import io
 import logging
 import os
@@ -133,7 +134,11 @@ def main() -> None:
         # A message can quote the user's own text, which the locale may not be able to show.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Loading numba makes millions of lasting objects, and collecting among them, then and at
+    # the exit, would take half a second.
+    gc.set_threshold(50_000)
     status = run(sys.argv[1:])
+    gc.freeze()
     if status == INTERRUPTED:
         with contextlib.suppress(OSError):
             print("interrupted", file=sys.stderr, flush=True)

@@ -6,6 +6,7 @@ from typing import Any
 from lambdaopt.common import text
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import Result, cells, column, plain, result
+from lambdaopt.model.channels import CHANNELS
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import describe_network
 from lambdaopt.model.placements import placement_in
@@ -136,10 +137,10 @@ def describe_setting(run: Any, lead: str = "With ") -> str:
     """From the `network`, `decoder` and `max_rounds` of a result."""
     network = plain(run.network)
     rounds = f" in at most {text.counted(run.max_rounds, 'round')}" if run.max_rounds else ""
-    lines = (
-        f"{lead}{run.decoder} decoding{rounds}; {describe_network(network)}.",
-        placement_in(network).survey(network),
-    )
+    survey = placement_in(network).survey(network)
+    if survey and CHANNELS[network["channel"]].hears_all:
+        survey += " That is within the radius; on this channel, stations also hear beyond it."
+    lines = f"{lead}{run.decoder} decoding{rounds}; {describe_network(network)}.", survey
     return "\n".join(text.paragraph(line) for line in lines if line)
 
 

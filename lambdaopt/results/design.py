@@ -6,6 +6,7 @@ from lambdaopt.common import text
 from lambdaopt.common.records import Result, cells, result
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results.curve import Columns, Peak, describe_setting
+from lambdaopt.results.hearing import LossesByHearing
 from lambdaopt.results.receiver import Basis
 from lambdaopt.results.simulation import RunRecord, describe_stop
 from lambdaopt.simulation.estimates import Point
@@ -61,6 +62,7 @@ class Design(Measured, RunRecord, Result):
     max_mean_degree: float | None
     estimate: Basis | None = None
     evaluation: str = "simulation"
+    by_hearing: LossesByHearing | None = None
 
     def _rows(self) -> list[dict[str, Any]]:
         shared = Measured.__dataclass_fields__.keys()
@@ -69,7 +71,8 @@ class Design(Measured, RunRecord, Result):
 
     def _figure(self, value: float | None, low: float | None, high: float | None) -> str:
         spec = "d" if isinstance(value, int) else ".4g"
-        return format(value, spec) + f" ({_span(low, high, spec)})" * (self.evaluation != "exact")
+        span = f" ({text.interval(low, high, spec)})"
+        return format(value, spec) + span * (self.evaluation != "exact")
 
     def _headline(self) -> str:
         if self.target_plr is None and self.peak_users is None:
@@ -86,7 +89,7 @@ class Design(Measured, RunRecord, Result):
         ]
         ordered = parts[::-1] if self.network.placement.real else parts
         if self.evaluation == "exact":
-            ordered.append(f"which lose {self.plr_at_max_users:.4g}")
+            ordered.append(f"at a PLR of {self.plr_at_max_users:.4g}")
         return f"At PLR {self.target_plr:g}: {', '.join(ordered)}"
 
     def _line(self, name: str, each: Measured, gain: float | None) -> tuple[str, ...]:
@@ -101,7 +104,7 @@ class Design(Measured, RunRecord, Result):
         elif self.evaluation == "exact":
             detail = str(each.max_users or each.peak_users)
         else:
-            detail = _span(figure[1], figure[2], spec)
+            detail = text.interval(figure[1], figure[2], spec)
         lead = "fivefold or more" if (gain or 0) > _ABSURD_GAIN else text.number(gain, "+.1%")
         return name, text.number(figure[0], spec), detail, lead, f"{each.mean_degree:.3g}"
 
@@ -119,6 +122,11 @@ class Design(Measured, RunRecord, Result):
             name = next(b.name for b in self.baselines if b.distribution == self.distribution)
             noise = " beyond noise" * (self.evaluation != "exact")
             notes.append(f"Nothing found beats {name}{noise}, so that is the recommendation.")
+        if self.target_plr and self.max_load_low is None:
+            notes.append(
+                "So few frames cannot confirm the target at any load; raise --max-time or --frames "
+                "before you deploy this."
+            )
         return notes
 
     def _provenance(self) -> str:
@@ -146,12 +154,6 @@ class Design(Measured, RunRecord, Result):
             describe_setting(self),
             text.table(rows),
             text.paragraph(" ".join(self._notes())),
+            str(self.by_hearing or ""),
             self._provenance(),
         )
-
-
-def _span(low: float | None, high: float | None, spec: str) -> str:
-    """An interval, in words where the data does not give an end."""
-    if low is None:
-        return "too few frames" if high is None else f"at most {high:{spec}}"
-    return f"at least {low:{spec}}" if high is None else text.interval(low, high, spec)

@@ -44,7 +44,7 @@ class Job:
     Jobs with the same seed and `stream` share their random numbers, and other streams are
     independent. Figures that are reported come from the stream `MEASURE`.
 
-    With `max_rounds`, only some of the counts are tallied: an even choice, and those `asked` for.
+    With a `stride` or `max_rounds`, only evenly spaced counts and those `asked` for are tallied.
     With `map_bins`, users and losses are also counted in that many groups squared, by `grouping`.
     """
 
@@ -59,6 +59,7 @@ class Job:
     grouping: str = GROUPINGS[0]
     max_rounds: int | None = None
     asked: tuple[int, ...] = ()
+    stride: int = 1
 
     def __post_init__(self) -> None:
         reach_of(self.decoder)
@@ -76,6 +77,13 @@ class Job:
 
     def sizes(self, slack: float = 1.0) -> Sizes:
         """The room for one frame. Raises ValueError if that is over a limit."""
+        return self._usual_sizes if slack == 1 else self._sizes(slack)
+
+    @functools.cached_property
+    def _usual_sizes(self) -> Sizes:
+        return self._sizes(1.0)
+
+    def _sizes(self, slack: float) -> Sizes:
         network = self.network
         size = (
             network.stations,
@@ -101,9 +109,11 @@ class Job:
     def users(self) -> Sequence[int]:
         """The user counts that are tallied, in rising order."""
         every = range(self.fewest, self.most + 1)
-        if not self.max_rounds:
+        if not self.max_rounds and self.stride == 1:
             return every
-        even = every[:: -(-len(every) // _CAPPED_LEVELS)]
+        even = every[
+            :: max(self.stride, -(-len(every) // _CAPPED_LEVELS) if self.max_rounds else 1)
+        ]
         return sorted({*even, self.most, *(count for count in self.asked if count in every)})
 
     @property
@@ -131,7 +141,8 @@ class Job:
             "most": self.most,
             "map_bins": self.map_bins,
             **({"grouping": self.grouping} if self.grouping != GROUPINGS[0] else {}),
-            **({"max_rounds": self.max_rounds, "users": self.users} if self.max_rounds else {}),
+            **({"max_rounds": self.max_rounds} if self.max_rounds else {}),
+            **({"users": self.users} if self.max_rounds or self.stride > 1 else {}),
         }
 
     @functools.cached_property

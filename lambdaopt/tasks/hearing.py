@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from lambdaopt.results.hearing import HearingGroup, LossesByHearing
 from lambdaopt.running.runner import Run, Runner
 
-_WORK = 2**25
+_WORK, _LEAST_FRAMES = 2**25, 500
 _BINS = 8  # 64 groups, the last of them for 63 stations or more
 
 
@@ -21,12 +21,17 @@ def losses_by_hearing(
     met = [estimates.max_load(target).users for target in targets]
     users = next(filter(None, [*met, estimates.peak_users(), users]))
     job = dataclasses.replace(
-        curve.job, stream="hearing", grouping="hearing", fewest=users, most=users, map_bins=_BINS
+        curve.job,
+        stride=1,
+        stream="hearing",
+        grouping="hearing",
+        fewest=users,
+        most=users,
+        map_bins=_BINS,
     )
-    run, latest = (
-        Run(job, min(estimates.counts.frames, _WORK // job.sizes().work + 1)),
-        runner.latest,
-    )
+    frames = estimates.counts.frames
+    frames = min(frames, max(frames // 4, _LEAST_FRAMES), _WORK // job.sizes().work + 1)
+    run, latest = Run(job, frames), runner.latest
     with contextlib.suppress(KeyboardInterrupt):
         runner.run([run])
     runner.latest = latest

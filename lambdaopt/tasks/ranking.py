@@ -18,6 +18,10 @@ class Figure(NamedTuple):
     low: float
     high: float
 
+    @property
+    def bounded(self) -> bool:
+        return self.low > 0 and self.high < math.inf
+
     def beats(self, other: "Figure") -> bool:
         """Whether the lead is beyond noise. Common random numbers make this test cautious."""
         return self.value - other.value > math.hypot(

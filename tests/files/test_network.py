@@ -101,3 +101,10 @@ def test_verify_speaks_of_users_and_says_which_delta_it_takes(cli):
     assert "users per frame (" in words and "mean hearing, 2.74, as delta" in words
     status, _, error = cli("verify x^2 --radius 2 --sites", gateways)
     assert status == 2 and "has no unit; write --radius 1.5km" in error
+
+
+@pytest.mark.parametrize("channel", ["collision", "fading"])
+def test_coverage_under_fading_is_said_to_be_that_of_the_radius(channel):
+    network = lo.site_network([(0, 0), (3000, 3000)], radius="1km", area="box", channel=channel)
+    words = " ".join(str(lo.simulate("x", network, users=5, frames=10)).split())
+    assert ("also hear beyond it" in words) == (channel == "fading")

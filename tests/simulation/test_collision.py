@@ -120,9 +120,10 @@ def method(monkeypatch):
     ids=str,
 )
 def test_rows_and_columns_give_equal_counts(method, network, most, decoder):
-    job, counts = job_of(network, most, decoder, fewest=1), {}
+    counts = {}
     for name in ("rows", "columns"):
         method(name)
+        job = job_of(network, most, decoder, fewest=1)
         assert bool(job.sizes().cells) == (name == "columns")
         counts[name] = pack(run_batch(job, 0, 40_000 // most))
     assert counts["rows"] == counts["columns"]

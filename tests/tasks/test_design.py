@@ -1,11 +1,14 @@
+import logging
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.tasks.design.candidates import deployable
-from tests.helpers import PAPER
+from lambdaopt.running.runner import Runner
+from lambdaopt.tasks.design.candidates import deployable, stretched, tilted
+from tests.helpers import PAPER, ROOT
 
 SMALL = lo.Network(stations=10, slots=10, delta=6)
 QUICK = {"budget": 30, "frames": 500}
@@ -116,9 +119,63 @@ def test_an_interrupt_returns_the_best_so_far():
     assert best.stopped_by == "interrupt" and best.max_load > 0 and "best so far" in seen[0]
 
 
+@pytest.mark.parametrize(
+    ("stream", "said"),
+    [
+        ("pilot", "nothing was measured yet"),
+        ("scout", "nothing was measured yet"),
+        ("measure", "the best so far is 0."),
+    ],
+)
+def test_an_interrupt_before_any_figure_says_what_there_is(stream, said, monkeypatch, caplog):
+    run = Runner.run
+
+    def impatient(self, runs, *arguments, **options):
+        if runs[0].job.stream in (stream, "measure"):
+            raise KeyboardInterrupt
+        run(self, runs, *arguments, **options)
+
+    monkeypatch.setattr(Runner, "run", impatient)
+    with caplog.at_level(logging.INFO, "lambdaopt"), pytest.raises(KeyboardInterrupt):
+        lo.design(SMALL, target_plr=0.1, **QUICK)
+    assert caplog.messages[-1].startswith(said)
+
+
+@pytest.mark.parametrize("options", [{}, {"max_rounds": 3}])
+def test_a_figure_from_a_window_is_as_precise_as_asked_and_agrees_with_a_curve(options):
+    network = lo.Network(stations=20, slots=30, delta=6)
+    best = lo.design(network, target_plr=0.1, budget=3, max_degree=3, precision=0.01, **options)
+    assert best.stopped_by == "precision"
+    assert best.max_load_high - best.max_load_low <= 2 * 0.01 * best.max_load
+    for each in (best, *best.baselines):
+        ends = [each.max_users_low - 1, each.max_users_high + 2]
+        check = lo.simulate(each.distribution, network, users=ends, frames=4000, seed=9, **options)
+        assert check.plr_low[0] < 0.1 < check.plr_high[-1]
+
+
+def test_a_design_from_a_log_says_who_loses():
+    network = lo.measured_network(ROOT / "studies" / "uplinks.jsonl", slots=20)
+    best = lo.design(network, target_plr=0.05, **QUICK)
+    assert "heard by" in str(best).lower() and best.to_dict()["by_hearing"]
+
+
+def test_the_variants_of_a_finalist_move_its_mean_degree_or_keep_it():
+    space, leader = lo.SearchSpace(tuple(range(1, 9))), lo.DegreeDistribution(".4x+.45x^2+.15x^4")
+    assert stretched(space, leader) == lo.DegreeDistribution("0.4x+0.55x^2+0.05x^8")
+    higher, lower = (each.mean_degree / leader.mean_degree for each in tilted(space, leader))
+    assert (higher, lower) == pytest.approx((1.02, 0.98), abs=0.01)
+
+
 @given(st.lists(st.floats(0, 1), min_size=8, max_size=8), st.floats(1, 8))
 def test_a_deployable_distribution_is_short_round_and_allowed(point, cap):
     space = lo.SearchSpace(tuple(range(1, 9)), cap)
     found = deployable(space, np.array(point))
     assert found in space and len(found) <= 4
     assert found.weights == pytest.approx(found.weights.round(2), abs=1e-12)
+
+
+def test_a_design_that_its_frames_cannot_confirm_says_so():
+    network = lo.Network(single_station=True, slots=50)
+    words = " ".join(str(lo.design(network, target_plr=1e-6, budget=2, frames=200)).split())
+    assert "cannot confirm the target" in words
+    assert "cannot confirm" not in str(lo.design(SMALL, target_plr=0.1, **QUICK))

@@ -15,7 +15,7 @@ from lambdaopt.model.options import Option
 
 MAX_MULTIPACKET = 255
 _MOST_BY_COLUMNS = 256
-_WIDEST_BY_COLUMNS = 0.3
+_WIDEST_BY_COLUMNS = 0.12
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

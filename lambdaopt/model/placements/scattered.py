@@ -60,6 +60,8 @@ class Scattered:
         return (0, 0), 1
 
     def uncovered(self, target: float) -> tuple[float, str]:
+        share = uncovered_share(self.stations, self.radius, self.boundary)
+        if share < target:
+            return share, ""
         enough = delta_for_uncovered(self.stations, target / 2, self.boundary)
-        fix = f"a delta of about {enough:.3g} would bring that to half the target"
-        return uncovered_share(self.stations, self.radius, self.boundary), fix
+        return share, f"a delta of about {enough:.3g} would bring that to half the target"

@@ -71,7 +71,7 @@ def _refuse(*arguments: Any) -> None:
 class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"] in _entries:
-            logger.info("compiling the simulator for this machine; a first run takes some seconds")
+            logger.info("compiling for this machine; a first run takes some seconds")
 
     def on_end(self, ended: Any) -> None:
         """There is nothing to add."""

@@ -101,26 +101,31 @@ def draw_degrees(users: Users, key: int) -> bool:
 
 
 @kernel
+def _draw_listed(users: Users, key: int, degree: int, count: int) -> None:
+    for index in range(count):
+        rank = users.scratch[index]
+        top, attempt = users.first_replica[rank], users.number[rank] << 20
+        end = top + degree
+        while top < end:
+            slot = below(draw(key, attempt), users.slots)
+            attempt += 1
+            if users.latest[slot] != rank:
+                users.replicas[top] = (rank << OWNER) | (slot << ROW)
+                top, users.latest[slot] = top + 1, rank
+
+
+@kernel
 def draw_slots(users: Users, key: int) -> None:
     """Give each user the first distinct slots of its draws.
 
     Users of one degree go together, so that the end of the innermost loop can be predicted.
     """
-    replicas, latest, ranks, mixed = users.replicas, users.latest, users.scratch, len(users.steps)
+    ranks, mixed = users.scratch, len(users.steps)
     for slot in range(users.slots):
-        latest[slot] = -1
+        users.latest[slot] = -1
     for kind in range(len(users.degrees)):
         degree, count = users.degrees[kind], 0 if mixed else count_of(users)
         for rank in range(count_of(users) if mixed else 0):
             ranks[count] = rank
             count += users.degree[rank] == degree
-        for index in range(count):
-            rank = ranks[index]
-            top, attempt = users.first_replica[rank], users.number[rank] << 20
-            end = top + degree
-            while top < end:
-                slot = below(draw(key, attempt), users.slots)
-                attempt += 1
-                if latest[slot] != rank:
-                    latest[slot], replicas[top] = rank, (rank << OWNER) | (slot << ROW)
-                    top += 1
+        _draw_listed(users, key, degree, count)

@@ -13,6 +13,7 @@ from lambdaopt.tasks.optimize import has_positive_threshold, optimize, optimum_b
 
 MOST_DEGREES = 4
 _LEAST_WEIGHT = 0.015
+_TILT = 0.02  # of the mean degree
 
 
 def analytic_basis(network: Network, space: SearchSpace, target_plr: float | None) -> Basis:
@@ -43,7 +44,9 @@ def starting_points(space: SearchSpace, known: dict[str, DegreeDistribution]) ->
     pure = np.eye(len(space.degrees))
     halves = [(low + high) / 2 for low, high in itertools.pairwise(pure[:4])]
     tails = [0.85 * low + 0.15 * pure[-1] for low in pure[1:4]]
-    points = [*map(space.weights, known.values()), *pure[:5], pure[-1], *halves, *tails]
+    tails += [0.95 * half + 0.05 * pure[-1] for half in halves]
+    spreads = [np.array([0.1, 0.75, 0.15]) @ pure[i : i + 3] for i in range(min(len(pure) - 2, 3))]
+    points = [*map(space.weights, known.values()), *pure[:5], pure[-1], *halves, *tails, *spreads]
     return [space.project(point) for point in points]
 
 
@@ -75,3 +78,28 @@ def simpler(space: SearchSpace, distribution: DegreeDistribution) -> list[Degree
     weights = space.weights(distribution)
     fewer = max(1, len(distribution) - 1)
     return [deployable(space, weights, parts=20), deployable(space, weights, fewer)]
+
+
+def tilted(space: SearchSpace, distribution: DegreeDistribution) -> list[DegreeDistribution]:
+    """The distribution with a little more weight on its higher degrees, and on its lower ones."""
+    weights = space.weights(distribution)
+    offsets = np.array(space.degrees) - distribution.mean_degree
+    variance = max(float(weights @ offsets**2), _LEAST_WEIGHT)
+    tilt = weights * offsets / variance * _TILT * distribution.mean_degree
+    return [deployable(space, weights + tilt), deployable(space, weights - tilt)]
+
+
+def stretched(space: SearchSpace, distribution: DegreeDistribution) -> DegreeDistribution:
+    """The distribution with its third and later degrees traded for the space's highest.
+
+    The mean degree stays. Such a tail often gains a little, and small random steps seldom reach it.
+    """
+    weights, degrees = space.weights(distribution), np.array(space.degrees)
+    used = np.flatnonzero(weights)
+    if len(used) > 2:
+        body, tail = used[1], used[2:]
+        above = degrees - degrees[body]
+        moved, total = weights[tail] @ above[tail] / above[-1], weights[tail].sum()
+        weights[tail] = 0
+        weights[[body, -1]] += total - moved, moved
+    return deployable(space, weights)

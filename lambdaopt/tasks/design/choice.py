@@ -82,15 +82,19 @@ def design(
 
     note_idle_limits(space, max_degree, degrees)
     note_idle_run(network, settings)
-    found = None
-    if evaluation != "simulation":
-        found = _exact(request("gradient"), options, named=evaluation == "exact")
-    if found is None and method == "gradient":
-        raise ValueError(
-            "method gradient needs the exact loss rate, as a simulated one is too noisy; use "
-            "random, nevergrad or grid"
-        )
-    found = found or simulated_design(request("random"))
+    try:
+        found = None
+        if evaluation != "simulation":
+            found = _exact(request("gradient"), options, named=evaluation == "exact")
+        if found is None and method == "gradient":
+            raise ValueError(
+                "method gradient needs the exact loss rate, as a simulated one is too noisy; use "
+                "random, nevergrad or grid"
+            )
+        found = found or simulated_design(request("random"))
+    except KeyboardInterrupt as interrupt:
+        logger.info("%s", str(interrupt) or "nothing was measured yet")
+        raise
     return dataclasses.replace(found, estimate=analytic_basis(network, space, target))
 
 

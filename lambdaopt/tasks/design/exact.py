@@ -73,8 +73,8 @@ def exact_design(request: Request, frame: ExactFrame) -> Design:
         try:
             figures = exact_figures(score, [*dict.fromkeys([chosen, *known.values()])])
         except KeyboardInterrupt:
-            logger.info("the best found is %s, but its curves were cut short", f"{chosen:.6g}")
-            raise
+            words = f"the best found is {chosen:.6g}, but its curves were cut short"
+            raise KeyboardInterrupt(words) from None
     if target and (top := space.degrees[-1]) < frame.slots:
         if score.figure(chosen) == 1:
             logger.info(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from lambdaopt.model.network import Network
 from lambdaopt.results.curve import peak_of
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.tasks.ranking import Figure, load_figure, peak_figure
+
+_NOISES = 1.5
 
 
 class Score(NamedTuple):
@@ -27,20 +30,34 @@ class Goal:
     target_plr: float | None
 
     def score(self, estimates: Estimates) -> Score:
-        """A smooth stand-in for `figure`, from a curve that starts at one user."""
+        """A smooth stand-in for `figure`. Below the span, it only says how near it came."""
         users = estimates.users
         errors = estimates.stderr(users)
         if self.target_plr is None:
             collected = estimates.collected()
             best = int(collected.argmax())
-            return Score(float(collected[best]), float(errors[best] * users[best]), best + 1)
+            return Score(
+                float(collected[best]), float(errors[best] * users[best]), int(users[best])
+            )
         plr = estimates.plr(users)
-        low, middle, high = (_crossing(plr + z * errors, self.target_plr) for z in (1, 0, -1))
-        return Score(middle, (high - low) / 2, middle)
+        low, middle, high = (
+            _crossing(users, plr + z * errors, self.target_plr) for z in (1, 0, -1)
+        )
+        return Score(middle, (high - max(low, min(middle, users[0]))) / 2, middle)
+
+    def window(self, scores: Sequence[Score]) -> tuple[int, int]:
+        """The user counts that show these scores, and any that comes near them.
+
+        A throughput cannot exceed its load, so a peak that lies lower is lower too.
+        """
+        fewest = min(score.value - _NOISES * score.noise for score in scores)
+        most = max(score.users + _NOISES * score.noise for score in scores)
+        room = 1.02 if self.target_plr else 1.05
+        return max(1, math.floor(0.99 * fewest) - 1), math.ceil(room * most) + 2
 
     def room(self, users: float) -> int:
-        """How far a curve must go to show a score that is reached at `users`."""
-        return math.ceil(users * (1.12 if self.target_plr else 1.25)) + 2
+        """How far a reported curve goes, to show a figure that is reached at about `users`."""
+        return math.ceil(users * (1.23 if self.target_plr else 1.38)) + 2
 
     def figure(self, estimates: Estimates) -> Figure:
         if self.target_plr is None:
@@ -60,12 +77,12 @@ class Goal:
             )
 
 
-def _crossing(plr: Floats, target: float) -> float:
-    """The last user count within the target, interpolated. Under 1, it says how near it came."""
+def _crossing(users: Floats, plr: Floats, target: float) -> float:
+    """The last user count within the target, interpolated."""
     within = np.flatnonzero(plr <= target)
     if len(within) == 0:
-        return float(target / plr.min())
+        return float(users[0] * target / plr.min())
     last = int(within[-1])
-    if last + 1 == len(plr):
-        return float(len(plr))
-    return last + 1 + float((target - plr[last]) / (plr[last + 1] - plr[last]))
+    ends = slice(last, last + 2)
+    scale = np.log if plr[last] > 0 else np.asarray
+    return float(np.interp(scale(target), scale(plr[ends]), users[ends]))

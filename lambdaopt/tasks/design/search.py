@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import UnreachableTargetError
@@ -11,20 +11,22 @@ from lambdaopt.optimizers.protocol import Optimizer
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.results.design import Baseline, Design
 from lambdaopt.running.options import Settings
-from lambdaopt.running.runner import Run, Runner, open_runner, overall_stop
+from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks.design.candidates import baselines, deployable, starting_points
 from lambdaopt.tasks.design.goal import Goal
-from lambdaopt.tasks.design.measure import measure, measured
-from lambdaopt.tasks.design.race import Race, RaceOverError
+from lambdaopt.tasks.design.measure import Measurement
+from lambdaopt.tasks.design.race import Race, RaceOverError, frame_work
 from lambdaopt.tasks.design.request import DESIGN_PRECISION, Request
+from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
+from lambdaopt.tasks.ranking import Figure
 from lambdaopt.tasks.simulate import record_fields
 
 DEFAULT_BUDGET = 600
-# The work of one full evaluation at the default precision: about a fifth of a core-second.
+# The work of one full evaluation at the default precision: about a sixth of a core-second.
 _EVALUATION_WORK = 36 * 2**20
-_FULL_EVALUATIONS_PER_CALL = 0.08
+_FULL_EVALUATIONS_PER_CALL = 0.025
 # Shares of the time cap at which the search and the finals give way to the measurement.
 _SEARCH_ENDS, _FINALS_END = 0.6, 0.8
 _SECONDS_AFTER_INTERRUPT = 0.3
@@ -48,38 +50,44 @@ def simulated_design(request: Request) -> Design:
         race = _new_race(runner, job, goal, space, settings, budget)
         cut = _search(race, request.optimizer, space, starts, budget, settings)
         if race.leader is not None:
-            job = dataclasses.replace(job, most=goal.room(1.1 * race.best.users))
+            job = dataclasses.replace(job, most=goal.room(race.best.users))
         winner = race.leader or first
-        until = (
-            runner.elapsed + _SECONDS_AFTER_INTERRUPT if cut == "interrupt" else settings.max_time
+        measurement = Measurement(
+            runner,
+            [*dict.fromkeys([winner, *known.values()])],
+            goal,
+            settings,
+            capped=not request.precision_named,
+            lead=race.best.value / network.checks if race.leader else 0.0,
         )
-        field = [*dict.fromkeys([winner, *known.values()])]
-        lead = race.best.value / network.checks if race.leader else 0.0
-        capped = not request.precision_named
-        runs, users = measure(
-            runner, job, field, goal, settings, until=until, capped=capped, lead=lead
-        )
+        hurried = runner.elapsed + _SECONDS_AFTER_INTERRUPT
+        try:
+            measurement.run(job, hurried if cut == "interrupt" else settings.max_time)
+        except KeyboardInterrupt:
+            words = f"the best so far is {winner:.6g}, but it was not measured yet"
+            raise KeyboardInterrupt(words if race.leader else "") from None
+        runs = measurement.closest
+        figures = {each: goal.figure(run.estimates) for each, run in runs.items()}
+        chosen, improved = _choose(winner, known.values(), figures)
+        if goal.target_plr and figures[chosen].value == 0:
+            raise _unreachable(goal.target_plr, measurement.curves.values())
+        targets = [goal.target_plr] if goal.target_plr else []
+        by_hearing = losses_by_hearing(runner, runs[chosen], targets, runs[chosen].job.most)
 
-    figures = {distribution: goal.figure(run.estimates) for distribution, run in runs.items()}
-    rival = max(known.values(), key=lambda each: figures[each].value, default=None)
-    improved = rival is None or figures[winner].beats(figures[rival])
-    chosen = winner if improved or rival is None else rival
-    if figures[chosen].value == 0 and figures[winner].value > 0:
-        chosen, improved = winner, True
-    if goal.target_plr and figures[chosen].value == 0:
-        raise _unreachable(goal.target_plr, runs.values())
+    stopped_by = "interrupt" if runner.interrupted else cut or measurement.stopped_by
     return Design(
-        **vars(measured(runs[chosen], goal, users)),
-        **record_fields(network, settings, cut or overall_stop([*runs.values()])),
+        **vars(measurement.of(chosen)),
+        **record_fields(network, settings, stopped_by),
         target_plr=goal.target_plr,
         improved=improved,
+        by_hearing=by_hearing,
         baselines=tuple(
             Baseline(
                 name=label,
                 gain=figures[chosen].value / figures[each].value - 1
                 if figures[each].value
                 else None,
-                **vars(measured(runs[each], goal, users)),
+                **vars(measurement.of(each)),
             )
             for label, each in known.items()
         ),
@@ -92,17 +100,31 @@ def simulated_design(request: Request) -> Design:
     )
 
 
+def _choose(
+    winner: DegreeDistribution,
+    known: Iterable[DegreeDistribution],
+    figures: Mapping[DegreeDistribution, Figure],
+) -> tuple[DegreeDistribution, bool]:
+    """The winner if it beats the best baseline beyond noise, and whether it does."""
+    rival = max(known, key=lambda each: figures[each].value, default=None)
+    if rival is None or figures[winner].value > figures[rival].value == 0:
+        return winner, True
+    return (winner, True) if figures[winner].beats(figures[rival]) else (rival, False)
+
+
 def _new_race(
     runner: Runner, job: Job, goal: Goal, space: SearchSpace, settings: Settings, budget: int
 ) -> Race:
-    work, frames = job.sizes().work, settings.frames
-    if frames is None:
-        finer = (DESIGN_PRECISION / (settings.precision or DESIGN_PRECISION)) ** 2
-        # However large the network or rare the losses, an evaluation must see enough of them.
-        needed = max(64, 600 / (goal.target_plr or 1) / job.most)
-        frames = math.ceil(finer * max(_EVALUATION_WORK / work, needed))
-    evaluations = max(_FULL_EVALUATIONS_PER_CALL * budget, 30)
-    return Race(runner, job, goal, space, frames, evaluations * frames * work)
+    evaluations = max(_FULL_EVALUATIONS_PER_CALL * budget, 12)
+    if settings.frames is not None:
+        return Race(runner, job, goal, space, settings.frames, evaluations)
+    finer = (DESIGN_PRECISION / (settings.precision or DESIGN_PRECISION)) ** 2
+    # A cap on rounds makes each of a window's user counts cost a decoding.
+    usual = _EVALUATION_WORK / frame_work(job) / (2 if settings.max_rounds else 1)
+    # However large the network or rare the losses, an evaluation must see enough of them.
+    needed = max(64, 600 / (goal.target_plr or 1) / job.most)
+    frames = math.ceil(finer * max(usual, needed))
+    return Race(runner, job, goal, space, frames, evaluations)
 
 
 def _search(
