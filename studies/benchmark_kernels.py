@@ -53,6 +53,7 @@ def _against(bench: Bench, program: Path) -> None:
 
     compare("40 stations, x^2, load 0.3", "x^2", PAPER, 6000, 480)
     compare("40 stations, x^2, 25 loads", "x^2", PAPER, 200, *range(32, 801, 32))
+    compare("40 stations, x^2, 450 to 530 users", "x^2", PAPER, 600, *range(450, 531, 10))
     compare("single station, irsa", "irsa", lo.Network(single_station=True, slots=200), 40_000, 160)
     compare("40 stations, irsa, load 0.25", "irsa", PAPER, 3000, 400)
     compare("temporal decoder, load 0.12", "x^2", PAPER, 8000, 192, decoder="temporal")

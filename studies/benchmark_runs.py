@@ -1,4 +1,4 @@
-"""Whole commands, the store, the cluster and the site reader."""
+"""The store, the cluster and the site reader."""
 
 import itertools
 import tempfile
@@ -7,27 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from timing import Bench, Timer, python, timed
+from timing import Bench, Timer, timed
 
 import lambdaopt as lo
 
 PAPER = lo.Network(delta=9)
 CURVE = [step / 50 for step in range(1, 26)]
-
-
-def start_up(bench: Bench) -> None:
-    def command(line: str) -> Timer:
-        return timed(lambda: python(["-m", "lambdaopt", *line.split()]))
-
-    cvxpy = timed(lambda: python(["-c", "import cvxpy"]))
-    for line in bench.study.size(["optimize --delta 3", "table1", "--help"], ["--help"]):
-        bench.ratio(f"lambdaopt {line} / import cvxpy", command(line), cvxpy)
-    if bench.study.quick:
-        return
-    line = ["-m", "lambdaopt", "simulate", "x^2", "--delta", "9"]
-    with tempfile.TemporaryDirectory() as empty:
-        for name in ("first simulate, compiling, s", "second simulate, s"):
-            bench.note(name, timed(lambda: python(line, NUMBA_CACHE_DIR=empty))())
 
 
 def _curve(frames: int, **options: Any) -> Timer:

@@ -14,8 +14,10 @@ Timer = Callable[[], float]
 
 
 class Bench:
-    def __init__(self, study: Study) -> None:
-        self.study, self.rows = study, []
+    """`other` is a Python with another version of lambdaopt, to compare whole commands with."""
+
+    def __init__(self, study: Study, other: str | None) -> None:
+        self.study, self.other, self.rows = study, other, []
 
     def frames(self, count: int) -> int:
         return self.study.size(count, max(1, count // 200))
@@ -41,8 +43,9 @@ def timed(call: Callable[[], Any], per: float = 1) -> Timer:
     return timer
 
 
-def python(arguments: Sequence[str], **environment: str) -> str:
-    command, env = [sys.executable, *arguments], os.environ | environment
+def python(arguments: Sequence[str], program: str = sys.executable, **environment: str) -> str:
+    """What a new Python prints. It imports the installed lambdaopt, whatever the folder."""
+    command, env = [program, "-P", *arguments], os.environ | environment
     return subprocess.run(command, env=env, check=True, capture_output=True, text=True).stdout
 
 

@@ -28,7 +28,8 @@ def with_blocks(language):
 @with_blocks("sh")
 def test_commands_run(page, cli, tmp_path):
     (tmp_path / "studies").mkdir()
-    shutil.copy(ROOT / "studies/gateways.csv", tmp_path / "studies")
+    for sample in ("gateways.csv", "uplinks.jsonl"):
+        shutil.copy(ROOT / "studies" / sample, tmp_path / "studies")
     lines = re.findall(r"(?:^|bin/)lambdaopt (.*)", "".join(blocks(page, "sh")), re.MULTILINE)
     if page.name == "README.md":
         lines += re.findall(r"\| `lambdaopt (.*)` \|", page.read_text(encoding="utf-8"))
