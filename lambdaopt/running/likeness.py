@@ -29,15 +29,18 @@ class Earlier:
         if self._said or job.identity in self._known:
             return
         ours = job.description()
-        for theirs in self._alike.get(_outline(ours), ()):
-            if reason := _obstacle(ours, theirs):
-                self._said = True
-                logger.info(
-                    "the store holds what looks like this run, but %s. It cannot be resumed, so "
-                    "this run starts afresh; `lambdaopt runs export` still shows the old one.",
-                    reason,
-                )
-                return
+        reasons = [_obstacle(ours, theirs) for theirs in self._alike.get(_outline(ours), ())]
+        # The search of version 0.1.0 had heats too, but no scout before them.
+        first_heat = _outline(ours | {"stream": "heat 0"})
+        if job.stream == "scout" and not reasons and first_heat in self._alike:
+            reasons = ["version 0.1.0 searched for a design in another way"]
+        if reason := next(filter(None, reasons), None):
+            self._said = True
+            logger.info(
+                "the store holds what looks like this run, but %s. It cannot be resumed, so "
+                "this run starts afresh; `lambdaopt runs export` still shows the old one.",
+                reason,
+            )
 
 
 def _polygon(description: Mapping[str, Any]) -> dict[str, Any] | None:

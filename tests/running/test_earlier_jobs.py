@@ -7,6 +7,8 @@ import shutil
 import pytest
 
 import lambdaopt as lo
+from lambdaopt.running.options import settings_of
+from lambdaopt.running.runner import Run, open_runner
 from lambdaopt.simulation import job
 from tests.helpers import PAPER, ROOT
 
@@ -65,3 +67,14 @@ def test_another_stream_version_is_named(cli, monkeypatch):
     assert status == 0 and said.count("afresh") == 1
     assert f"stream version {old}, now {old + 1}" in " ".join(said.split())
     assert len(lo.merge_runs("all.db", "runs.db").runs) == len(lo.export_runs("all.db").runs) == 2
+
+
+def test_a_design_begun_by_the_first_release_is_named_once(released, caplog):
+    settings = settings_of({"store": released})
+    heat = settings.job(PAPER, lo.DegreeDistribution("x^2"), [1, 700], stream="heat 0")
+    with open_runner(settings) as runner:
+        runner.run([Run(heat, 10)])
+    for target in (0.1, 0.1, 0.5):
+        lo.design(PAPER, target_plr=target, degrees=[2], budget=1, frames=50, store=released)
+    [note] = notes(caplog)
+    assert "searched for a design in another way" in note

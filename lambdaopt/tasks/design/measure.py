@@ -127,7 +127,8 @@ class Measurement:
     def _run(self, job: Job, looser: int, patience: int = 0) -> Run:
         target, precision = self.goal.target_plr, self.settings.precision
         if self.runner.store:
-            points = [count for count in self.users if count in job.users] or [job.most]
+            ends = [job.users[0], job.most] if job.fewest > 1 else []
+            points = sorted({*ends, *(count for count in self.users if count in job.users)})
             self.runner.store.note_request(job, points, [target] if target else [])
         if precision is None:
             return Run(job, self.settings.frames)
