@@ -7,7 +7,6 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import column, plain
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.spelling import NAMED
 from lambdaopt.plots.style import axes_or_new, finish, literal, next_style, once, polynomial
 from lambdaopt.plots.theory import (
     Series,
@@ -111,11 +110,7 @@ def _series(result: Curves, label: str | None) -> list[Series]:
     elif isinstance(result, StoredRuns):
         named = [(f"job {run.job[:6]}", run, run) for run in result.runs]
     elif isinstance(result, Verification):
-        known = {DegreeDistribution(name): name for name in NAMED}
-        named = [
-            (", ".join(each.names) or known.get(each.distribution, ""), each, each)
-            for each in result.candidates
-        ]
+        named = [(", ".join(each.names), each, each) for each in result.candidates]
     elif isinstance(result, Curve):
         named = [("", result, result)]
     else:

@@ -63,7 +63,7 @@ class Candidate(Simulation):
 
     `verdict` compares the peak throughput that the and-or tree predicts with the simulated one. It
     is close (within 3%), optimistic, pessimistic, or unclear if the gap is within the noise.
-    `names` says which of the optimum, crdsa and irsa it is, in the result of `verify_optimum`.
+    `names` says if it is a standard distribution, or the optimum of `verify_optimum`.
     """
 
     threshold: float

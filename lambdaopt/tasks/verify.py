@@ -12,6 +12,7 @@ from lambdaopt.common import checks
 from lambdaopt.model.coverage import describe_delta
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
+from lambdaopt.model.spelling import NAMED
 from lambdaopt.results.curve import curve_fields
 from lambdaopt.results.simulation import (
     Candidate,
@@ -53,7 +54,7 @@ def verify(
     x^2 pessimistic
     """
     checked_network(network)
-    return _verify(_distinct(candidates), network, target_plr, options, at_plr=None)
+    return _verify(_distinct(candidates), network, target_plr, options)
 
 
 def _verify(
@@ -61,14 +62,16 @@ def _verify(
     network: Network,
     target_plr: float | Iterable[float],
     options: RunOptions,
-    at_plr: float | None,
+    optimum: Optimum | None = None,
 ) -> Verification:
+    named = [("the optimum", optimum.distribution)] if optimum else []
+    named += [(name, DegreeDistribution(name)) for name in NAMED]
     settings, targets = settings_of(options), sweep.checked_targets(target_plr)
 
     def within_reach(curve: SlotCurve, plr: float) -> bool:
         return any(FixedPoints(d, network.delta, curve).loss(0.0) < plr for d in distributions)
 
-    basis = basis_of(network, targets, within_reach, at_plr)
+    basis = basis_of(network, targets, within_reach, optimum.at_plr if optimum else None)
     curve = slot_curve_of(basis.channel, network.delta)
     trees = {each: FixedPoints(each, network.delta, curve) for each in distributions}
     thresholds = {each: tree.threshold(basis.at_plr) for each, tree in trees.items()}
@@ -88,6 +91,7 @@ def _verify(
             dataclasses.replace(
                 _candidate(run, trees[each], thresholds[each], settings, users, targets),
                 by_hearing=losses,
+                names=tuple(name for name, known in named if known == each),
             )
             for each, run, losses in zip(distributions, runs, by_hearing, strict=True)
         ]
@@ -115,16 +119,10 @@ def verify_optimum(
             f"the optimum is for {describe_delta(optimum.delta)}, "
             f"but the network has {describe_delta(network.delta)}"
         )
-    standards = [(name, DegreeDistribution(name)) for name in ("crdsa", "irsa")]
-    named = [("the optimum", optimum.distribution)]
-    named += [(name, each) for name, each in standards if each.max_degree <= network.slots]
-    distributions = _distinct([each for _, each in named])
-    checked = _verify(distributions, network, target_plr, options, optimum.at_plr)
-    candidates = tuple(
-        dataclasses.replace(c, names=tuple(name for name, d in named if d == c.distribution))
-        for c in checked.candidates
-    )
-    checked = dataclasses.replace(checked, candidates=candidates)
+    standards = map(DegreeDistribution, ("crdsa", "irsa"))
+    fitting = [each for each in standards if each.max_degree <= network.slots]
+    distributions = _distinct([optimum.distribution, *fitting])
+    checked = _verify(distributions, network, target_plr, options, optimum)
     return VerifiedOptimum(**(vars(optimum) | vars(checked)))
 
 
