@@ -6,9 +6,9 @@ take for a layer, and no number that it would read in part.
 """
 
 import re
+from html import escape
 from typing import NamedTuple
 from xml.parsers import expat
-from xml.sax.saxutils import escape, quoteattr
 
 from lambdaopt.common.checks import shown
 from lambdaopt.common.text import counted
@@ -104,7 +104,7 @@ class _Copy:
             closing = f"</{name}>" if name in dialect.features else None
         elif self._open[-1] is not None:
             if name == "SimpleData":
-                opening = f"<Data name={quoteattr(attributes.get('name', ''))}><value>"
+                opening = '<Data name="{}"><value>'.format(escape(attributes.get("name", "")))
                 closing = "</value></Data>"
             elif name in dialect.inside or name == "SchemaData":
                 closing = "" if name == "SchemaData" else f"</{name}>"
@@ -120,7 +120,9 @@ class _Copy:
         for key in kept if name in _POINTS else ():
             if not re.fullmatch(_NUMBER, value := attributes.get(key, "").strip()):
                 raise self._unreadable(f"{key}={value}", 'lat="59.12" lon="10.48"')
-        return "".join(f" {key}={quoteattr(attributes.get(key, '').strip())}" for key in kept)
+        return "".join(
+            ' {}="{}"'.format(key, escape(attributes.get(key, "").strip())) for key in kept
+        )
 
     def _end(self, name: str) -> None:
         self._depth -= bool(self._depth)
