@@ -57,11 +57,13 @@ def _letters(cells: Sequence[str], axis: str) -> list[str] | None:
     """Each cell's letter for this axis, or None if the cells are not hemispheres."""
     if (distinct := set(cells) - {""}) <= _SIGNS.keys() and distinct - {"-"}:
         return [cell and SIDES[axis][_SIGNS[cell]] for cell in cells]
-    short = {c: "" if is_missing(c) else re.sub(r"\W|ern", "", c) for c in set(cells)}
-    short = {cell: initials(initials(text[:5]) + " " + text[5:]) for cell, text in short.items()}
-    if not all(re.fullmatch(r"[ns]? ?[ew]? ?", text) for text in short.values()):
-        return None
-    own = {cell: "".join(c for c in text if c in SIDES[axis]) for cell, text in short.items()}
+    own = {}
+    for cell in set(cells):
+        text = "" if is_missing(cell) else re.sub(r"\W|ern", "", cell)
+        text = initials(initials(text[:5]) + " " + text[5:])
+        if not re.fullmatch(r"[ns]? ?[ew]? ?", text):
+            return None
+        own[cell] = "".join(letter for letter in text if letter in SIDES[axis])
     return [own[cell] for cell in cells]
 
 
