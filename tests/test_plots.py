@@ -26,6 +26,12 @@ def test_curves_show_the_data_on_the_callers_axes(ax):
     assert other.lines[0].get_ydata() == pytest.approx(curve.throughput)
 
 
+def test_one_network_has_one_line_for_its_uncovered_share(ax):
+    checked = lo.verify(["x^2", "x^3"], PAPER, frames=50)
+    lo.plot_plr(checked, ax, prediction=False)
+    assert len(ax.lines) == 3
+
+
 def test_curves_differ_without_colour(ax):
     checked = lo.verify(["x^2", "x^3", "irsa"], PAPER, frames=20)
     lo.plot_throughput(checked, ax, prediction=False)

@@ -56,6 +56,7 @@ def plot_plr(
             least = min(
                 result.finite_plr[result.finite_plr > 0].min() / 10, least if least > 1e-9 else 1
             )
+    marked = []
     for series in _series(result, label):
         load, plr, low, high, unheard = _columns(series)
         style = _draw(ax, series, load, np.where(plr > 0, plr, np.nan), low, high)
@@ -69,7 +70,8 @@ def plot_plr(
         if prediction and (estimate := estimate_of(series, load)):
             draw_estimate(ax, estimate[0], np.maximum(estimate[1], 1e-300), style)
             least = min(least, max(estimate[1].min(), least / 100))
-        if uncovered and unheard[-1] > 0:
+        if uncovered and unheard[-1] > 0 and series.network not in marked:
+            marked.append(series.network)  # Its curves differ in this share only by noise.
             ax.axhline(unheard[-1], color="0.55", linewidth=0.8, label=once(ax, _UNCOVERED))
             least = min(least, unheard[-1])
     if isinstance(result, Design) and result.target_plr:

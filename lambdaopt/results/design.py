@@ -115,7 +115,7 @@ class Design(Measured, RunRecord, Result):
             if each.name == "analytic optimum"
         ]
         if notes and self.estimate:
-            notes += self.estimate.sentences("It", self.network)
+            notes += self.estimate.sentences("It", self.network, warn=False)
         if hopeless := [each.name for each in self.baselines if (each.gain or 0) > _ABSURD_GAIN]:
             notes.append(f"Next to the design, these carry almost nothing: {', '.join(hopeless)}.")
         if self.baselines and not self.improved:

@@ -48,7 +48,7 @@ class Basis:
     def to_dict(self) -> dict[str, Any]:
         return _channel_keys(self.channel) | {"at_plr": self.at_plr}
 
-    def sentences(self, subject: str, network: Network) -> list[str]:
+    def sentences(self, subject: str, network: Network, warn: bool = True) -> list[str]:
         """How it differs from the plain threshold of the network's own channel."""
         found = []
         if self.channel != network.receiver:
@@ -57,5 +57,5 @@ class Basis:
             found.append(f"{subject} assumes the plain collision channel, since {reason}.")
         if self.at_plr is not None:
             found.append(f"{subject} is for the threshold at PLR {self.at_plr:g}.")
-            found += [DEGREE_ONE_WARNING] * (not network.single_station)
+            found += [DEGREE_ONE_WARNING] * (warn and not network.single_station)
         return found
