@@ -1,6 +1,7 @@
 """What every format is read into: rows of text under a header."""
 
 import dataclasses
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -31,6 +32,15 @@ class Table:
 
     def skip(self, number: int, reason: str) -> None:
         self.skipped.setdefault(reason, []).append(number)
+
+
+def check_no_row_names(line: str, row: Sequence[str], header: Sequence[str]) -> None:
+    """R gives its row names no title, so a spare cell may mean that the titles are one off."""
+    if len(row) == len(header) + 1 and header[-1] and re.match(r'"\d+"', line):
+        raise ValueError(
+            "its rows have one cell more than its header; if they start with row names, as R "
+            "writes them, add a title before the others, or else add one after them"
+        )
 
 
 class NoPositionsError(ValueError):

@@ -199,6 +199,14 @@ UNCLEAR = {
         "disagree",
     ),
     "untitled zones": (zoned("grid", "{}T"), "may give UTM zones"),
+    "untitled codes": (
+        "code,x,y\n"
+        + "".join(
+            "{},{},{}\n".format(code, *on_grid(code)[at])
+            for at, code in enumerate([32632, 32631, 32632])
+        ),
+        "may give EPSG codes",
+    ),
     "a height": (table("id;coordinates", "1;LON,LAT,12"), "comes first"),
     "odd titles": (table("Mast X (?),Mast Y (?)", "LON,LAT"), "look like degrees"),
 }
@@ -239,6 +247,15 @@ def test_other_advice_works(read, text, cause):
     with pytest.raises(ValueError, match=cause) as error:
         read(text)
     assert {len(read(text, **each)) for each in advice(error.value)} == {2}
+
+
+def test_row_names_do_not_shift_the_columns(read):
+    titles, row = '"id","x","y","note"', '"NUMBER",NUMBER7,EAST,NORTH,'
+    with pytest.raises(ValueError, match="add a title before the others"):
+        read(table(titles, row, code=32632))
+    plain = read(table("x,y", "EAST,NORTH", code=32632))
+    assert_same(read(table('"row",' + titles, row, code=32632)), plain)
+    assert_same(read(table('"id","x","y","more"', '"NUMBER",EAST,NORTH,', code=32632)), plain)
 
 
 def test_metres_on_one_true_grid_stay_as_they_are(read):

@@ -11,7 +11,7 @@ from lambdaopt.files import opening
 from lambdaopt.files.choice import Choice
 from lambdaopt.files.formats import headers
 from lambdaopt.files.formats.headers import LEADING_ROWS, Heading
-from lambdaopt.files.table import NoPositionsError, Row, Table
+from lambdaopt.files.table import NoPositionsError, Row, Table, check_no_row_names
 
 _SEPARATORS = "\t;,|"
 _COMMENT = re.compile(
@@ -26,7 +26,11 @@ def read_delimited(text: str, choice: Choice) -> Table:
     lines = text.count("\n") - text.count("\n\n")
     opening.check_count(lines // 2 if '"' in text else lines - LEADING_ROWS, "rows")
     separator, heading = _find_heading(text, choice)
-    above = text[:10_000].split("\n")[: max(heading.number - 1, 0)]
+    leading = text[:100_000].split("\n")
+    for line in leading[heading.number : heading.number + 1]:
+        for _, row, _ in _rows(line, separator):
+            check_no_row_names(line, row, heading.header)
+    above = leading[: max(heading.number - 1, 0)]
     table = Table(heading.header, [], "line", caption=" ".join(above))
 
     def rows() -> Iterator[Row]:

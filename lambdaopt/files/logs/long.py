@@ -28,7 +28,7 @@ class _Columns:
         self.stations = Stations()
         self._station, self._level = cells.Memo(self._number), cells.Memo(cells.level_in)
         self.times = Times(self.named(columns.time)) if columns.time else None
-        self.parts: list[tuple[Indices, Indices, Indices, checks.Floats]] = []
+        self.parts: list[tuple[Indices, Indices, Indices, Indices, checks.Floats]] = []
 
     def named(self, columns: Sequence[int]) -> str:
         return "+".join(self.header[at] for at in columns)
@@ -48,7 +48,7 @@ class _Columns:
                     f"{checks.shown(rows[at][columns.rssi])}; correct it, or drop --min-rssi"
                 )
         station = self._station.array([row[columns.station] for row in rows], np.int64)
-        keys = _keys(rows, columns.message), _keys(rows, columns.rival)
+        keys = *_keys(rows, columns.message), _keys(rows, columns.rival)[0]
         self.parts.append((*keys, station, rssi))
         if self.times:
             spelled = [row[columns.time[-1]] for row in rows]
@@ -75,17 +75,21 @@ class _Columns:
         self.times = None
 
 
-def _keys(rows: Rows, columns: Sequence[int]) -> Indices:
-    """A hash of these cells of each row, or 0 where the last, the id or counter, is empty."""
+def _keys(rows: Rows, columns: Sequence[int]) -> tuple[Indices, Indices]:
+    """A hash of these cells of each row, or 0 where the last, the id or counter, is empty.
+
+    The second hash ignores letter case and leading zeros.
+    """
     if not columns:
-        return np.zeros(len(rows), np.int64)
+        return (np.zeros(len(rows), np.int64),) * 2
     parts = [[row[at].strip(cells.PADDING).removesuffix(".0") for row in rows] for at in columns]
     for part in parts:
         cells.check_not_rounded(part)
     keys = np.fromiter(map(hash, zip(*parts, strict=True)), np.int64, len(rows))
     if not cells.MISSING.isdisjoint(parts[-1]):
         keys[[cell in cells.MISSING for cell in parts[-1]]] = 0
-    return keys
+    folded = ([cell.lower().lstrip("0") for cell in part] for part in parts)
+    return keys, np.fromiter(map(hash, zip(*folded, strict=True)), np.int64, len(rows))
 
 
 def read_long(table: Table, columns: LongColumns, needs_rssi: bool, notes: Notes) -> Heard:
@@ -97,16 +101,21 @@ def read_long(table: Table, columns: LongColumns, needs_rssi: bool, notes: Notes
         found.add(rows, lines)
     if not any(part[0].any() for part in found.parts):
         raise ValueError(f"no row names a message; give a log with receptions, or {LONG_FIX}")
-    keys, rival, station, rssi = map(np.concatenate, zip(*found.parts, strict=True))
+    keys, folded, rival, station, rssi = map(np.concatenate, zip(*found.parts, strict=True))
     found.parts.clear()
     names = list(found.stations)
-    _check_names(names)
+    _check_names(names, notes)
     notes.skip("row", f"with no {table.header[columns.message[-1]]}", int((keys == 0).sum()))
     notes.skip("row", f"with an RSSI of {_NOT_HEARD} or less", int((rssi <= _NOT_HEARD).sum()))
     station[rssi <= _NOT_HEARD] = -1
     rssi[rssi == cells.UNREADABLE] = np.nan
     named = keys != 0
     message, rival, station, rssi = numbered(keys[named]), rival[named], station[named], rssi[named]
+    if alike := int(message.max() - numbered(folded[named]).max()):
+        notes.remarks.append(
+            f"Values of {found.named(columns.message)} that differ only in letter case or leading "
+            f"zeros gave {text.counted(alike, 'more message')}; if they are one, spell them alike."
+        )
     if (seconds := found.seconds()) is not None:
         timed = split_by_time(message, seconds[named])
         # An id stands for itself, unless the times explain why its stations repeat.
@@ -142,7 +151,7 @@ def _shared(keys: Indices, station: Indices) -> bool:
     return joined > _OFTEN * len(keys) and _repeats(message, station) < joined / 2
 
 
-def _check_names(names: Sequence[str]) -> None:
+def _check_names(names: Sequence[str], notes: Notes) -> None:
     cells.check_not_rounded(names)
     known = set(names)
     for name in names:
@@ -151,6 +160,14 @@ def _check_names(names: Sequence[str]) -> None:
             raise ValueError(
                 f"{checks.shown(name)} is a list, not a station; give each reception its own row"
             )
+    # These marks also stand inside names, as in "North Hill" beside "North" and "Hill".
+    for name in names:
+        if len(parts := re.split(r"[\s+&/]+", name)) > 1 and known.issuperset(parts):
+            notes.remarks.append(
+                f"{checks.shown(name)} counts as one station; if it is a list, give each "
+                "reception its own row."
+            )
+            return
 
 
 def _remark_on_times(message: Indices, timed: Indices, times: Times | None, notes: Notes) -> None:

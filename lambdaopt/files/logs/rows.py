@@ -1,5 +1,6 @@
 """A table's rows in batches, without the lines that are not data."""
 
+import contextlib
 import csv
 import io
 import itertools
@@ -12,6 +13,7 @@ from lambdaopt.files.logs.cells import PADDING, UNREADABLE, level_in, name_in
 from lambdaopt.files.logs.dialect import dialect_of, reader
 from lambdaopt.files.logs.heard import Notes
 from lambdaopt.files.logs.stream import MAX_RECORD, Stream, check_count, too_long
+from lambdaopt.files.table import check_no_row_names
 
 Rows = list[list[str]]
 
@@ -33,6 +35,10 @@ class Table:
         first = next(blocks, [])
         self._dialect = dialect_of(first, given)
         self.header, self.sample = self._dialect.header, self._dialect.sample
+        for line in first[self._dialect.start : self._dialect.start + 1]:
+            with contextlib.suppress(csv.Error):  # reported with its line when the rows are read
+                for row in reader([line], self._dialect.delimiter):
+                    check_no_row_names(line, row, self.header)
         self._lines = itertools.chain(first, itertools.chain.from_iterable(blocks))
         stream.survey("\n", "lines")
 

@@ -53,8 +53,21 @@ def row_systems(
         return [None] * len(rows)
     if zones := _zones(sheet, rows, points):
         return zones
+    _check_no_bare_codes(sheet, indices)
     crs = systems.crs_in_title(header[indices[0]]) or systems.crs_in_caption(sheet.table.caption)
     return [crs] * len(rows)
+
+
+def _check_no_bare_codes(sheet: Sheet, indices: tuple[int, ...]) -> None:
+    """Such numbers may as well be postcodes, so only the user can tell."""
+    for index in [] if "zone" in sheet.choice.given else filled_like(sheet, modifiers.MAYBE_A_CODE):
+        codes = {cell for cell in set(sheet[index]) if not is_missing(cell)}
+        if index not in indices and len(codes) > 1:
+            raise ValueError(
+                f"column {sheet.title(index)} may give EPSG codes; use "
+                f"{sheet.choice.advice(crs=sheet.typed(index))} if it does, or else "
+                f"{sheet.choice.advice(crs='none')}"
+            )
 
 
 def _zone_cells(sheet: Sheet, points: Floats) -> list[str]:

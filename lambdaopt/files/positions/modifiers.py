@@ -20,8 +20,10 @@ _UNIT = {"unit", "units"}
 A_CODE = re.compile(r"epsg\W{0,2}\d{4,6}")
 A_ZONE = re.compile(r".*utm\D{0,7}\d\d? ?[a-z]?")
 MAYBE_A_ZONE = re.compile(r"[1-6]\d ?[c-hj-np-x]")
+# The EPSG codes of UTM zones on WGS 84, ETRS89, NAD83 and GDA94, and of Gauss-Krüger strips.
+MAYBE_A_CODE = re.compile(r"(?:32[67][0-6]\d|258[23]\d|269[0-2]\d|283[45]\d|3146[6-9])(?:\.0)?")
 _A_SIDE = re.compile(r"[nsew]|north|south|east|west")
-_TELLING = (A_CODE, A_ZONE, MAYBE_A_ZONE, _A_SIDE)
+_TELLING = (A_CODE, A_ZONE, MAYBE_A_ZONE, MAYBE_A_CODE, _A_SIDE)
 _UNIT_ABOVE = re.compile(r"\b(?:in|units?\W{0,3}) ?(km|kilomet\w+|ft|feet|miles)\b", re.I)
 _SIGNS = {"+": 0, "1": 0, "+1": 0, "-": 1, "-1": 1}
 

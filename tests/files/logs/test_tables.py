@@ -39,6 +39,22 @@ def test_a_row_that_nobody_heard_is_an_uncovered_message(read):
     assert read(log) == network(["a", "", "", ""])
 
 
+@pytest.mark.parametrize("mark", ["+", " ", " & ", "/"])
+def test_a_name_that_may_be_a_list_is_pointed_out(mark, read, caplog):
+    read(f"message,gateway\n1,a\n2,b\n3,a{mark}b\n")
+    assert f"'a{mark}b' counts as one station" in caplog.text
+    read(f"message,gateway\n1,a\n2,b\n3,a{mark}c\n")
+    assert "counts as one station" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("other", "said"), [("0AB1,7", 1), ("ab1,7", 1), ("0ab1,07", 1), ("c,7", 0)]
+)
+def test_a_message_spelled_in_two_ways_is_pointed_out(other, said, read, caplog):
+    assert read(f"device,fcnt,gw\n0ab1,7,a\n{other},b\n") == network(["a", "b"])
+    assert caplog.text.count("leading zeros gave 1 more message;") == said
+
+
 def test_an_id_counts_within_its_device(read):
     assert read("device,packet_id,gw\nx,1,a\ny,1,b\nx,1,c\n") == network(["ac", "b"])
 
@@ -70,6 +86,7 @@ def test_reception_columns_settle_an_unclear_table(log, columns, read):
         ("msg_id,device,fcnt,gw\n1,x,7,a\n2,x,7,b\n", r"message=device\+fcnt"),
         ("message,gateway,rssi\n1,a,-90,5\n2,b,-91,5\n3,b,-91,0\n", "line 2 has 4 cells"),
         ("message,gateway\n1,a\n2,b\n3,a;b\n", "is a list"),
+        ('"message","gateway","note"\n"1",7,"a",\n"2",7,"b",\n', "row names"),
         ("message,gateway\n1,7.27E+15\n", "rounded by a spreadsheet"),
         ('message,gateway,note\n1,a,"x\n2,b,y\n3,c,z"\n', "line 2 swallows"),
         ("device,fcnt,gw,time\nx,1,a,soon\n", "'soon'.*time=none"),
