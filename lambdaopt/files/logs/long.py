@@ -17,6 +17,28 @@ _NOT_HEARD = -200
 _OFTEN = 0.05
 
 
+class _Counters:
+    """Finds the strays in a column of whole numbers: each splits off a message of its own."""
+
+    def __init__(self) -> None:
+        self.numbers, self.strays, self.first = 0, 0, ""
+
+    def add(self, column: Sequence[str], lines: Sequence[int]) -> None:
+        for cell, line in zip(map(_bare, column), lines, strict=True):
+            if cell.isascii() and cell.isdigit():
+                self.numbers += 1
+            elif cell not in cells.MISSING:
+                self.strays += 1
+                self.first = self.first or f"{checks.shown(cell)} on line {line:,}"
+
+    def remark(self, title: str, notes: Notes) -> None:
+        if 0 < self.strays < self.numbers:
+            notes.remarks.append(
+                f"{title} is not a whole number in {text.counted(self.strays, 'row')}, such as "
+                f"{self.first}. Each spelling counts as its own message; correct any mistakes."
+            )
+
+
 class _Columns:
     """Gathers the columns as arrays. A message's name is kept as its 64-bit hash, to save memory:
 
@@ -29,6 +51,7 @@ class _Columns:
         self._station, self._level = cells.Memo(self._number), cells.Memo(cells.level_in)
         self.times = Times(self.named(columns.time)) if columns.time else None
         self.parts: list[tuple[Indices, Indices, Indices, Indices, checks.Floats]] = []
+        self.counters = _Counters()
 
     def named(self, columns: Sequence[int]) -> str:
         return "+".join(self.header[at] for at in columns)
@@ -50,6 +73,8 @@ class _Columns:
         station = self._station.array([row[columns.station] for row in rows], np.int64)
         keys = *_keys(rows, columns.message), _keys(rows, columns.rival)[0]
         self.parts.append((*keys, station, rssi))
+        if columns.counter:
+            self.counters.add([row[columns.message[-1]] for row in rows], lines)
         if self.times:
             spelled = [row[columns.time[-1]] for row in rows]
             if len(columns.time) > 1:
@@ -75,6 +100,10 @@ class _Columns:
         self.times = None
 
 
+def _bare(cell: str) -> str:
+    return cell.strip(cells.PADDING).removesuffix(".0")
+
+
 def _keys(rows: Rows, columns: Sequence[int]) -> tuple[Indices, Indices]:
     """A hash of these cells of each row, or 0 where the last, the id or counter, is empty.
 
@@ -82,7 +111,7 @@ def _keys(rows: Rows, columns: Sequence[int]) -> tuple[Indices, Indices]:
     """
     if not columns:
         return (np.zeros(len(rows), np.int64),) * 2
-    parts = [[row[at].strip(cells.PADDING).removesuffix(".0") for row in rows] for at in columns]
+    parts = [[_bare(row[at]) for row in rows] for at in columns]
     for part in parts:
         cells.check_not_rounded(part)
     keys = np.fromiter(map(hash, zip(*parts, strict=True)), np.int64, len(rows))
@@ -105,6 +134,7 @@ def read_long(table: Table, columns: LongColumns, needs_rssi: bool, notes: Notes
     found.parts.clear()
     names = list(found.stations)
     _check_names(names, notes)
+    found.counters.remark(found.named(columns.message[-1:]), notes)
     notes.skip("row", f"with no {table.header[columns.message[-1]]}", int((keys == 0).sum()))
     notes.skip("row", f"with an RSSI of {_NOT_HEARD} or less", int((rssi <= _NOT_HEARD).sum()))
     station[rssi <= _NOT_HEARD] = -1

@@ -55,6 +55,20 @@ def test_a_message_spelled_in_two_ways_is_pointed_out(other, said, read, caplog)
     assert caplog.text.count("leading zeros gave 1 more message;") == said
 
 
+@pytest.mark.parametrize(
+    ("counter", "said"), [("about 7", 1), ("inf", 1), ("\uff17", 1), ("7.0", 0), ("n/a", 0)]
+)
+def test_a_stray_among_whole_counters_is_pointed_out(counter, said, read, caplog):
+    read(f"device,fcnt,gw\nx,7,a\nx,8,a\nx,{counter},b\n")
+    assert caplog.text.count(f"not a whole number in 1 row, such as {counter!r} on line 4") == said
+    assert caplog.text.count("not a whole number") == said
+
+
+def test_counters_that_are_all_text_are_not_strays(read, caplog):
+    assert read("device,fcnt,gw\nx,0x7,a\nx,0x7,b\nx,0x8,a\n") == network(["ab", "a"])
+    assert "not a whole number" not in caplog.text
+
+
 def test_an_id_counts_within_its_device(read):
     assert read("device,packet_id,gw\nx,1,a\ny,1,b\nx,1,c\n") == network(["ac", "b"])
 
