@@ -24,7 +24,7 @@ class _Counters:
         self.numbers, self.strays, self.first = 0, 0, ""
 
     def add(self, column: Sequence[str], lines: Sequence[int]) -> None:
-        for cell, line in zip(map(_bare, column), lines, strict=True):
+        for cell, line in zip(column, lines, strict=True):
             if cell.isascii() and cell.isdigit():
                 self.numbers += 1
             elif cell not in cells.MISSING:
@@ -71,10 +71,11 @@ class _Columns:
                     f"{checks.shown(rows[at][columns.rssi])}; correct it, or drop --min-rssi"
                 )
         station = self._station.array([row[columns.station] for row in rows], np.int64)
-        keys = *_keys(rows, columns.message), _keys(rows, columns.rival)[0]
+        message, rival = _ids(rows, columns.message), _ids(rows, columns.rival)
+        keys = *_keys(message, len(rows)), _keys(rival, len(rows))[0]
         self.parts.append((*keys, station, rssi))
         if columns.counter:
-            self.counters.add([row[columns.message[-1]] for row in rows], lines)
+            self.counters.add(message[-1], lines)
         if self.times:
             spelled = [row[columns.time[-1]] for row in rows]
             if len(columns.time) > 1:
@@ -100,25 +101,25 @@ class _Columns:
         self.times = None
 
 
-def _bare(cell: str) -> str:
-    return cell.strip(cells.PADDING).removesuffix(".0")
+def _ids(rows: Rows, columns: Sequence[int]) -> list[list[str]]:
+    """The cells of each of these columns, without padding or a spreadsheet's ".0"."""
+    return [[row[at].strip(cells.PADDING).removesuffix(".0") for row in rows] for at in columns]
 
 
-def _keys(rows: Rows, columns: Sequence[int]) -> tuple[Indices, Indices]:
-    """A hash of these cells of each row, or 0 where the last, the id or counter, is empty.
+def _keys(parts: Sequence[Sequence[str]], count: int) -> tuple[Indices, Indices]:
+    """A hash of each row's cells, or 0 where the last, the id or counter, is empty.
 
     The second hash ignores letter case and leading zeros.
     """
-    if not columns:
-        return (np.zeros(len(rows), np.int64),) * 2
-    parts = [[_bare(row[at]) for row in rows] for at in columns]
+    if not parts:
+        return (np.zeros(count, np.int64),) * 2
     for part in parts:
         cells.check_not_rounded(part)
-    keys = np.fromiter(map(hash, zip(*parts, strict=True)), np.int64, len(rows))
+    keys = np.fromiter(map(hash, zip(*parts, strict=True)), np.int64, count)
     if not cells.MISSING.isdisjoint(parts[-1]):
         keys[[cell in cells.MISSING for cell in parts[-1]]] = 0
     folded = ([cell.lower().lstrip("0") for cell in part] for part in parts)
-    return keys, np.fromiter(map(hash, zip(*folded, strict=True)), np.int64, len(rows))
+    return keys, np.fromiter(map(hash, zip(*folded, strict=True)), np.int64, count)
 
 
 def read_long(table: Table, columns: LongColumns, needs_rssi: bool, notes: Notes) -> Heard:
