@@ -1,7 +1,6 @@
 import ast
 import csv
 import runpy
-import shutil
 import sys
 
 import pytest
@@ -18,14 +17,11 @@ OUTPUTS = {
     "deployment": ["deployment.png"],
     "exact_frames": ["exact_frames.png"],
     "receivers": ["receivers.png", "receivers_compared.csv"],
-    "benchmark": ["benchmark.csv"],
 }
 
 
 @pytest.mark.parametrize("study", OUTPUTS)
 def test_quick_mode(study, tmp_path, monkeypatch):
-    if study == "benchmark" and not shutil.which("cc"):
-        pytest.skip("the baseline needs a C compiler")
     monkeypatch.syspath_prepend(STUDIES)
     monkeypatch.setattr(sys, "argv", [study, "--quick", "--out", str(tmp_path)])
     runpy.run_path(str(STUDIES / f"{study}.py"), run_name="__main__")

@@ -5,10 +5,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import HERE
-from timing import Bench, timed
-
 import lambdaopt as lo
+from benchmarks.timing import HERE, Bench, timed
 
 # Slots, target, erasure, and the most users that an independent search found.
 OPTIMA = [
@@ -38,10 +36,10 @@ def exact(bench: Bench) -> None:
             lambda: 10_000 / float(subprocess.check_output(command, text=True).split()[-1]),
         )
 
-    slots = bench.study.size(1000, 50)
+    slots = bench.size(1000, 50)
     sweep = timed(lambda: lo.predict("irsa", single_station=True, slots=slots))
     bench.note(f"predict with {slots:,} slots, s", sweep())
-    for slots, target, erasure, users in bench.study.size(OPTIMA, OPTIMA[1:2]):
+    for slots, target, erasure, users in bench.size(OPTIMA, OPTIMA[1:2]):
         channel, began = lo.Collision(erasure=erasure), time.perf_counter()
         network = lo.Network(single_station=True, slots=slots, channel=channel)
         best = lo.design(network, target_plr=target)
@@ -54,3 +52,6 @@ def branch_and_bound(bench: Bench) -> None:
     options = {"channel": rayleigh, "at_plr": 0.01, "max_degree": 16, "max_mean_degree": 4}
     proof = timed(lambda: lo.optimize(single_station=True, **options))
     bench.note("optimize --at-plr under Rayleigh fading, s", proof())
+
+
+PARTS = {"exact": exact, "proof": branch_and_bound}

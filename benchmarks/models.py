@@ -5,10 +5,10 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from benchmark_kernels import PAPER, ours
-from timing import Bench
 
 import lambdaopt as lo
+from benchmarks.kernels import PAPER, ours
+from benchmarks.timing import Bench
 
 # The network's changes, the run's options, and a load just below the threshold.
 RECEIVERS = {
@@ -44,8 +44,8 @@ def measured(bench: Bench) -> None:
         timers = (ours("x^2", each, frames, users=users) for each in (network, random))
         bench.ratio(f"{name}, {network.stations:,} stations / random", *timers, rounds=5)
 
-    generator, messages = np.random.default_rng(0), bench.study.size(20_000, 200)
-    for count in bench.study.size([40, 1000], [40]):
+    generator, messages = np.random.default_rng(0), bench.size(20_000, 200)
+    for count in bench.size([40, 1000], [40]):
         sites, devices = (generator.uniform(0, 10_000, (n, 2)) for n in (count, messages))
         radius = 10_000 * np.sqrt(6 / count / np.pi)
         near = np.linalg.norm(devices[:, None] - sites, axis=2) < radius
@@ -57,3 +57,6 @@ def measured(bench: Bench) -> None:
             path = Path(folder, "sites.csv")
             np.savetxt(path, np.c_[sites, radii], "%.3f", ",", header="x,y,r", comments="")
             compare("radii 1 to 100", lo.site_network(path, columns="radius=r", devices=devices))
+
+
+PARTS = {"receivers": receivers, "measured": measured}

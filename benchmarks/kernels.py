@@ -6,10 +6,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from common import HERE
-from timing import Bench, Timer, peak_memory, timed
-
 import lambdaopt as lo
+from benchmarks.timing import HERE, Bench, Timer, peak_memory, timed
 
 PAPER = lo.Network(delta=9)
 
@@ -66,7 +64,7 @@ def _against(bench: Bench, program: Path) -> None:
             12 * m,
         )
 
-    large = bench.study.size(100_000, 2000)
+    large = bench.size(100_000, 2000)
     huge, tenth = (lo.Network(stations=m, delta=9) for m in (large, large // 10))
     compare(f"{large:,} stations, load 0.3", "x^2", huge, 1, 12 * large)
     per_user = [
@@ -100,8 +98,11 @@ def growth(bench: Bench) -> None:
         return ours(f"x^{degree}", network, frames, 1 / frames, loads=0.25)
 
     memory = peak_memory(call(**usual)) if sys.platform == "linux" else None
-    for name in bench.study.size([*usual], ["frames"]):
+    for name in bench.size([*usual], ["frames"]):
         larger = usual | {name: 10 * usual[name]}
         bench.ratio(f"time at ten times the {name}", timer(**larger), timer(**usual), rounds=3)
         if memory:
             bench.note(f"memory at ten times the {name}", peak_memory(call(**larger)) / memory)
+
+
+PARTS = {"kernels": against_c, "growth": growth}

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
-from timing import Bench, peak_memory, timed
 
 import lambdaopt as lo
+from benchmarks.timing import Bench, peak_memory, timed
 
 STATIONS, DEVICES = 72, 1000
 Log = list[list[tuple[int, int]]]
@@ -92,7 +92,7 @@ FORMS: dict[str, Callable[[Log], Iterator[str]]] = {
 
 
 def reading(bench: Bench) -> None:
-    log = _made_up(bench.study.size(1_000_000, 1000))
+    log = _made_up(bench.size(1_000_000, 1000))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log"
         for name, form in FORMS.items():
@@ -100,7 +100,7 @@ def reading(bench: Bench) -> None:
                 file.writelines(form(log))
             seconds = timed(lambda: lo.measured_network(path))()
             bench.note(f"log, {name}, s", seconds, f"({path.stat().st_size / 1e6:.3g} MB)")
-            if not bench.study.quick:
+            if not bench.quick:
                 bench.note(f"log, {name}, MB", peak_memory(f"lo.measured_network({str(path)!r})"))
 
 
@@ -121,6 +121,9 @@ def refusing(bench: Bench) -> None:
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log"
-        for name, (start, block, times) in list(logs.items())[: bench.study.size(3, 1)]:
+        for name, (start, block, times) in list(logs.items())[: bench.size(3, 1)]:
             path.write_bytes(gzip.compress(start) + gzip.compress(block) * times)
             bench.note(f"refusing {name}, gzip, s", timed(refuse)())
+
+
+PARTS = {"logs": reading, "refusals": refusing}

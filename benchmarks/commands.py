@@ -4,7 +4,7 @@ import json
 import sys
 import tempfile
 
-from timing import Bench, Timer, python, timed
+from benchmarks.timing import Bench, Timer, python, timed
 
 DESIGNS = [
     *(f"--delta 9 --target-plr {t} --seed {seed}" for t in (0.01, 0.02, 0.1) for seed in range(3)),
@@ -24,11 +24,11 @@ def start_up(bench: Bench) -> None:
         return timed(lambda: _run(line, program, **environment))
 
     numpy = timed(lambda: python(["-c", "import numpy"]))
-    for line in bench.study.size(["optimize --delta 3", "table1", "--help"], ["--help"]):
+    for line in bench.size(["optimize --delta 3", "table1", "--help"], ["--help"]):
         bench.ratio(f"lambdaopt {line} / import numpy", command(line), numpy)
         if bench.other:
             bench.ratio("    / the other version", command(line), command(line, bench.other))
-    if bench.study.quick:
+    if bench.quick:
         return
     for program in filter(None, (sys.executable, bench.other)):
         with tempfile.TemporaryDirectory() as empty:
@@ -50,12 +50,15 @@ def design(bench: Bench) -> None:
         return seconds, f"{value:.4f} ± {(high - low) / 2:.4f} in {seconds:.1f} s"
 
     quick = "--delta 9 --budget 1 --frames 100"
-    if not bench.study.quick:  # Compile first.
+    if not bench.quick:  # Compile first.
         for program in filter(None, (sys.executable, bench.other)):
             once(quick, program)
-    for options in bench.study.size(DESIGNS, [quick]):
+    for options in bench.size(DESIGNS, [quick]):
         seconds, figure = once(options, sys.executable)
         bench.note(f"design {options}, s", seconds, figure)
         if bench.other:
             before, figure = once(options, bench.other)
             bench.note("    the other version / this one", before / seconds, figure)
+
+
+PARTS = {"start-up": start_up, "design": design}

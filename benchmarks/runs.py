@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from timing import Bench, Timer, timed
 
 import lambdaopt as lo
+from benchmarks.timing import Bench, Timer, timed
 
 PAPER = lo.Network(delta=9)
 CURVE = [step / 50 for step in range(1, 26)]
@@ -51,21 +51,21 @@ def cluster(bench: Bench) -> None:
         _curve(bench.frames(20_000), scheduler=client)()
         _curve(1)()
         second = bench.frames(200_000) / _curve(bench.frames(200_000), workers=2)()
-        frames = round(bench.study.size(30, 0.1) * second)
+        frames = round(bench.size(30, 0.1) * second)
         dask = _curve(frames, scheduler=client)
         bench.ratio("two threads / two Dask workers, 30 s job", _curve(frames, workers=2), dask, 3)
 
         # The scheduler runs in this process, so its clock holds both it and the driver. The first
         # batches of a run are short, which leaves the least idle time in that clock.
         before, start = workers.scheduler.n_tasks, time.process_time()
-        for _ in range(bench.study.size(20, 1)):
+        for _ in range(bench.size(20, 1)):
             _curve(bench.frames(10_000), scheduler=client)()
         cost = (time.process_time() - start) / (workers.scheduler.n_tasks - before)
         bench.note("processor time of driver and scheduler, ms per batch", 1000 * cost)
 
 
 def sites(bench: Bench) -> None:
-    count = bench.study.size(100_000, 200)
+    count = bench.size(100_000, 200)
     points = np.random.default_rng(0).uniform((45, 5), (52, 15), (count, 2))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "register.csv"
@@ -83,3 +83,6 @@ def sites(bench: Bench) -> None:
         return timed(lambda: lo.simulate("x^2", network, users=500, frames=bench.frames(10_000)))
 
     bench.ratio("sites 1,000 radii apart / 2 radii apart", spread(100_000), spread(200))
+
+
+PARTS = {"store": store, "cluster": cluster, "sites": sites}

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from pyogrio import raw
-from timing import Bench, timed
 
 import lambdaopt as lo
+from benchmarks.timing import Bench, timed
 
 _TEXTS = {
     "csv": ("lat,lon\n", "{y},{x}\n", ""),
@@ -47,7 +47,7 @@ def _write(folder: Path, points: NDArray[np.float64]) -> list[str]:
 
 
 def formats(bench: Bench) -> None:
-    count = bench.study.size(100_000, 200)
+    count = bench.size(100_000, 200)
     points = np.random.default_rng(0).uniform((5, 45), (15, 52), (count, 2)).round(6)
     with tempfile.TemporaryDirectory() as folder:
         for ending in _write(Path(folder), points):
@@ -56,7 +56,7 @@ def formats(bench: Bench) -> None:
 
 
 def area(bench: Bench) -> None:
-    count = bench.study.size(199_999, 200)
+    count = bench.size(199_999, 200)
     angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
     radii = np.random.default_rng(0).uniform(49_000, 50_000, count)
     ring = np.column_stack([radii * np.cos(angles), radii * np.sin(angles)]).tolist()
@@ -65,3 +65,6 @@ def area(bench: Bench) -> None:
         path.write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
         build = functools.partial(lo.site_network, [(0, 0)], radius="9km", area=path)
         bench.note(f"an area of {count:,} corners, s", timed(build)())
+
+
+PARTS = {"formats": formats, "area": area}
