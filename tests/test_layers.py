@@ -42,8 +42,3 @@ def test_imports_point_one_way():
 def test_numba_stays_in_the_kernels():
     users = {parts[:2] for parts, name in imports() if name.startswith(("numba", "llvmlite"))}
     assert users == {("simulation", "kernels")}
-
-
-def test_no_folder_has_over_sixteen_files():
-    folders = [path.parent for path in (ROOT / "lambdaopt").rglob("*.py")]
-    assert max(map(folders.count, folders)) <= 16

@@ -17,8 +17,8 @@ from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.decoders import DEFAULT_DECODER
 from lambdaopt.optimizers import METHODS
 from lambdaopt.optimizers.space import search_space
+from lambdaopt.tasks.load_grid import checked_targets
 from lambdaopt.tasks.optimize import optimum_basis
-from lambdaopt.tasks.sweep import checked_targets
 
 
 @dataclasses.dataclass

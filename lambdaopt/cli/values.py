@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from lambdaopt.common.checks import shown
-from lambdaopt.tasks.sweep import MAX_POINTS
+from lambdaopt.tasks.load_grid import MAX_POINTS
 
 
 def number(option: str, text: str) -> float:

@@ -2,11 +2,12 @@
 
 import csv
 import dataclasses
+import enum
 import json
 import math
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar, dataclass_transform
+from typing import Any, ClassVar, TypeAlias, TypeVar, dataclass_transform
 
 import numpy as np
 
@@ -14,6 +15,19 @@ from lambdaopt._version import __version__
 from lambdaopt.common.checks import Floats
 
 T = TypeVar("T")
+
+Row: TypeAlias = dict[str, object]
+"""One line of a table: for each column a number, text, a distribution, or None if missing."""
+
+
+class Plot(enum.Enum):
+    """The standard figures. A result names its own, and `save_plot` draws it."""
+
+    THRESHOLD = enum.auto()
+    CURVES = enum.auto()  # loss rate and throughput against the load, beside any prediction
+    DESIGN = enum.auto()  # the same panels for a design and its baselines, with no prediction
+    MAP = enum.auto()
+    SWEEP = enum.auto()
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
@@ -27,6 +41,8 @@ class Result:
     """The base of all results. Subclasses define ``__str__``."""
 
     version: str = __version__
+
+    _plot: ClassVar[Plot | None] = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the plain data that ``--json`` prints."""
@@ -44,8 +60,25 @@ class Result:
             writer.writeheader()
             writer.writerows(rows)
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def _rows(self) -> list[Row]:
+        """The main table, which `to_csv` writes."""
         return [cells(self)]
+
+    def _main_figures(self) -> Row:
+        """What was found, in one row, under the keys of the JSON."""
+        return {}
+
+    def _main_column(self) -> str | None:
+        """The key of the figure that answers the question; `_low` and `_high` name its interval."""
+        return None
+
+    def _sweep_rows(self) -> list[Row]:
+        """Its rows in a sweep: the main figures, or one row for each load and class."""
+        return [self._main_figures()]
+
+    def _remarks(self) -> tuple[str, ...]:
+        """Sentences that belong beside the table: the setting, and what kind of figure it holds."""
+        return ()
 
     def __repr__(self) -> str:
         return str(self)

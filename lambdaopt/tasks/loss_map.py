@@ -12,7 +12,7 @@ from lambdaopt.results.loss_map import DeviceLoss, LossMap
 from lambdaopt.running.options import RunOptions, settings_of
 from lambdaopt.running.runner import Run, open_runner
 from lambdaopt.simulation.estimates import Estimates
-from lambdaopt.tasks import sweep
+from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.simulate import checked_network, record_fields
 
 _MOST_USERS_PER_CELL = 20_000
@@ -47,10 +47,10 @@ def loss_map(
     check_mappable(checked_network(network))
     distribution, settings = DegreeDistribution(distribution), settings_of(options)
     bins = checks.whole("bins", bins, 2, 1000)
-    loads = sweep.checked_loads(load, users, network.checks)
+    loads = load_grid.checked_loads(load, users, network.checks)
     if loads is None or len(loads) > 1:
         raise ValueError("a map needs one load or one number of users")
-    [count] = sweep.users_at(loads, network.checks)
+    [count] = load_grid.users_at(loads, network.checks)
     devices = (
         None
         if network.layout is None or network.layout.devices is None

@@ -18,7 +18,7 @@ from lambdaopt.model.decoders import DEFAULT_DECODER, reach_of
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.traffic import DEFAULT_TRAFFIC, traffic_of
 from lambdaopt.results.prediction import TITLES, PredictedPoint, Prediction
-from lambdaopt.tasks import sweep
+from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.analysed import Subject, note_idle_network, subject_of
 from lambdaopt.tasks.finite import beside_prediction
 
@@ -37,8 +37,8 @@ def predict(
     slots: int | None = None,
     channel: Any = "collision",
     traffic: str = DEFAULT_TRAFFIC,
-    loads: sweep.Loads = None,
-    users: sweep.UserCounts = None,
+    loads: load_grid.Loads = None,
+    users: load_grid.UserCounts = None,
     decoder: str = DEFAULT_DECODER,
     steps: int | None = None,
     progress: ProgressLike = False,
@@ -63,8 +63,8 @@ def predict(
     if steps is not None and not iterated:
         raise ValueError("--steps belongs to the and-or tree, which this decoder has none of")
     tree = FixedPoints(distribution, delta, subject.curve)
-    asked = sweep.checked_loads(loads, users, subject.stations * frame)
-    load = np.array(asked or sweep.even_loads(_top(tree, subject, iterated)))
+    asked = load_grid.checked_loads(loads, users, subject.stations * frame)
+    load = np.array(asked or load_grid.even_loads(_top(tree, subject, iterated)))
 
     found = _tree(tree, load, subject, steps) if iterated else {}
     notes: tuple[str, ...] = ()

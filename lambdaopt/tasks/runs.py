@@ -14,7 +14,7 @@ from lambdaopt.running.packing import tallied_users
 from lambdaopt.running.store import Store, StoredJob
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import MEASURE
-from lambdaopt.tasks import sweep
+from lambdaopt.tasks import load_grid
 
 PathLike: TypeAlias = str | os.PathLike[str]
 _SHORT_ID = 10
@@ -46,7 +46,7 @@ def export_runs(
     store: PathLike, *, job: str | None = None, target_plr: float | Iterable[float] | None = None
 ) -> StoredRuns:
     """The stored curves, or those whose id starts with `job`, at the loads that were asked for."""
-    targets = None if target_plr is None else sweep.checked_targets(target_plr)
+    targets = None if target_plr is None else load_grid.checked_targets(target_plr)
     with closing(Store(store, create=False)) as opened:
         chosen = [
             stored

@@ -15,7 +15,7 @@ from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
-from lambdaopt.tasks import sweep
+from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.analysed import note_idle_at_one_station
 from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
@@ -39,9 +39,9 @@ def simulate(
     distribution: DistributionLike,
     network: Network,
     *,
-    loads: sweep.Loads = None,
-    users: sweep.UserCounts = None,
-    target_plr: float | Iterable[float] = sweep.DEFAULT_TARGETS,
+    loads: load_grid.Loads = None,
+    users: load_grid.UserCounts = None,
+    target_plr: float | Iterable[float] = load_grid.DEFAULT_TARGETS,
     **options: Unpack[RunOptions],
 ) -> Simulation:
     """Estimate the loss rate and throughput at `loads` or `users`, by default past the peak.
@@ -55,21 +55,21 @@ def simulate(
     ([0.005, 0.014], 'frames')
     """
     distribution, settings = DegreeDistribution(distribution), settings_of(options)
-    targets = sweep.checked_targets(target_plr)
+    targets = load_grid.checked_targets(target_plr)
     checked_network(network)
-    asked = sweep.checked_loads(loads, users, network.checks)
+    asked = load_grid.checked_loads(loads, users, network.checks)
     if asked is None:
         job = pilot_job(network, distribution, settings)
     else:
-        counts = sweep.users_at(asked, network.checks)
+        counts = load_grid.users_at(asked, network.checks)
         job = settings.job(network, distribution, counts)
-        if len(set(counts)) == 1 and tuple(targets) != sweep.DEFAULT_TARGETS:
+        if len(set(counts)) == 1 and tuple(targets) != load_grid.DEFAULT_TARGETS:
             note_idle("target-plr", "one load is no curve to search; give a range, or no --load")
 
     note_idle_run(network, settings)
     with open_runner(settings) as runner:
         if asked is None:
-            counts = sweep.even_users(users_past_peak(runner, job, targets), network.checks)
+            counts = load_grid.even_users(users_past_peak(runner, job, targets), network.checks)
             job = settings.job(network, distribution, [1, *counts])
         run = curve_run(runner, job, settings, counts, targets)
         runner.run([run], settings.max_time, show=True)

@@ -23,7 +23,7 @@ from lambdaopt.results.threshold import Optimum
 from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, open_runner, overall_stop
 from lambdaopt.simulation.estimates import Point
-from lambdaopt.tasks import sweep
+from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.analysed import basis_of
 from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
@@ -39,7 +39,7 @@ def verify(
     candidates: DistributionLike | Iterable[DistributionLike],
     network: Network,
     *,
-    target_plr: float | Iterable[float] = sweep.DEFAULT_TARGETS,
+    target_plr: float | Iterable[float] = load_grid.DEFAULT_TARGETS,
     **options: Unpack[RunOptions],
 ) -> Verification:
     """Simulate one or more distributions past their peaks, beside the estimate, and rank them.
@@ -66,7 +66,7 @@ def _verify(
 ) -> Verification:
     named = [("the optimum", optimum.distribution)] if optimum else []
     named += [(name, DegreeDistribution(name)) for name in NAMED]
-    settings, targets = settings_of(options), sweep.checked_targets(target_plr)
+    settings, targets = settings_of(options), load_grid.checked_targets(target_plr)
 
     def within_reach(curve: SlotCurve, plr: float) -> bool:
         return any(FixedPoints(d, network.delta, curve).loss(0.0) < plr for d in distributions)
@@ -79,7 +79,7 @@ def _verify(
     note_idle_run(network, settings)
     with open_runner(settings) as runner:
         top = max(users_past_peak(runner, pilot, targets) for pilot in pilots)
-        users, runs = sweep.even_users(top, network.checks), []
+        users, runs = load_grid.even_users(top, network.checks), []
         for distribution in distributions:
             watched = [*users, *_users_at(thresholds[distribution], network)]
             job = settings.job(network, distribution, [1, *watched])
@@ -109,7 +109,7 @@ def verify_optimum(
     optimum: Optimum,
     network: Network,
     *,
-    target_plr: float | Iterable[float] = sweep.DEFAULT_TARGETS,
+    target_plr: float | Iterable[float] = load_grid.DEFAULT_TARGETS,
     **options: Unpack[RunOptions],
 ) -> VerifiedOptimum:
     """`verify` the result of `optimize` beside crdsa and irsa, where they fit in the frame."""

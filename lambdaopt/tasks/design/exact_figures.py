@@ -8,7 +8,7 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results.design import Measured
 from lambdaopt.simulation.estimates import Point
-from lambdaopt.tasks import sweep
+from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.design.exact_score import ExactScore
 
 
@@ -19,7 +19,7 @@ def exact_figures(
     frame, found = score.frame, {}
     top = max([1.1 * frame.slots + 2, *(score(each) + 1 for each in field)])
     while True:
-        users = sweep.even_users(math.ceil(top), frame.slots)
+        users = load_grid.even_users(math.ceil(top), frame.slots)
         counts = np.arange(1, max(math.ceil(top), users[-1]) + 1)
         curves = {each: frame.plr(each, counts) for each in field}
         peaks = {each: 1 + int(np.argmax(counts * (1 - plr))) for each, plr in curves.items()}

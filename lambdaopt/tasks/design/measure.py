@@ -17,7 +17,7 @@ from lambdaopt.running.options import Settings
 from lambdaopt.running.runner import Run, Runner, overall_stop
 from lambdaopt.simulation.estimates import Estimates, MaxLoad
 from lambdaopt.simulation.job import MEASURE, Job
-from lambdaopt.tasks import sweep
+from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.design.goal import Goal
 
 _MAX_WIDENINGS = 6
@@ -66,7 +66,7 @@ class Measurement:
     def _run_curves(self, job: Job, looser: int, until: float) -> None:
         top = job.most
         for _ in range(_MAX_WIDENINGS):
-            self.users = sweep.even_users(top, job.network.checks)
+            self.users = load_grid.even_users(top, job.network.checks)
             whole = dataclasses.replace(
                 job,
                 fewest=1,

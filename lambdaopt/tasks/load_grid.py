@@ -1,4 +1,4 @@
-"""Which loads to work at: those asked for, or an even sweep."""
+"""Which loads to work at: those asked for, or evenly spaced ones."""
 
 import math
 from collections.abc import Iterable
