@@ -1,7 +1,6 @@
 """Devices: weighted positions, in the stations' metres."""
 
 import logging
-import os
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,8 @@ from lambdaopt.common.text import counted
 from lambdaopt.files import sense, systems
 from lambdaopt.files.choice import Choice
 from lambdaopt.files.layers import read_points
-from lambdaopt.files.opening import FilePath, about, check_count
+from lambdaopt.files.opening import about, check_count
+from lambdaopt.files.paths import FilePaths, as_paths
 from lambdaopt.files.positions.reading import Reading
 from lambdaopt.files.sites import Sites, origin, rounded, skips
 
@@ -21,12 +21,13 @@ logger = logging.getLogger(__name__)
 
 
 def read_devices(
-    devices: FilePath | ArrayLike, choice: Choice, sites: Sites, radius: float
+    devices: FilePaths | ArrayLike, choice: Choice, sites: Sites, radius: float
 ) -> Floats:
     """Rows of x, y and a positive weight, one for each place. `radius` is the largest."""
-    if isinstance(devices, str | os.PathLike):
-        reading = read_points(devices, choice)
-        with about(devices):
+    paths = as_paths(devices)
+    if paths:
+        reading = read_points(paths, choice)
+        with about(paths[0]):
             points = _in_metres(reading, sites, radius)
             sense.check_near(points, sites, radius, _WHAT)
     else:
@@ -51,7 +52,7 @@ def read_devices(
     return np.column_stack([places, np.bincount(place.ravel(), weights[order])])
 
 
-def _given(devices: ArrayLike) -> Reading:
+def _given(devices: object) -> Reading:
     try:
         rows = np.asarray(devices, dtype=float)
     except (TypeError, ValueError):

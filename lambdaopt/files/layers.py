@@ -4,6 +4,8 @@ import dataclasses
 import shlex
 from collections.abc import Sequence
 
+import numpy as np
+
 from lambdaopt.common.checks import shown
 from lambdaopt.files.choice import Choice
 from lambdaopt.files.formats import read_tables
@@ -14,7 +16,19 @@ from lambdaopt.files.table import NoPositionsError, Table
 _NAMED = 6
 
 
-def read_points(path: FilePath, choice: Choice) -> Reading:
+def read_points(paths: Sequence[FilePath], choice: Choice) -> Reading:
+    """The positions of all these files together."""
+    first, *others = (_read_file(path, choice) for path in paths)
+    for other in others:
+        if (other.geographic, other.crs) != (first.geographic, first.crs):
+            raise ValueError("the files are not on one grid; export them all in EPSG:4326")
+        first.points = np.vstack([first.points, other.points])
+        if first.amounts is not None and other.amounts is not None:
+            first.amounts = np.append(first.amounts, other.amounts)
+    return first
+
+
+def _read_file(path: FilePath, choice: Choice) -> Reading:
     """The positions of the one layer that has any, or of the layer that was chosen."""
     with about(path):
         tables = read_tables(path, choice)

@@ -1,7 +1,6 @@
 """A `Network` from a station list."""
 
 import logging
-import os
 import re
 
 import numpy as np
@@ -13,7 +12,7 @@ from lambdaopt.common.text import counted
 from lambdaopt.files.areas import box_triangles, polygon_triangles
 from lambdaopt.files.choice import Choice
 from lambdaopt.files.devices import read_devices
-from lambdaopt.files.opening import FilePath
+from lambdaopt.files.paths import FilePath, FilePaths, as_paths
 from lambdaopt.files.positions.amounts import MAX_RADIUS, MIN_RADIUS
 from lambdaopt.files.sense import check_spread
 from lambdaopt.files.sites import Sites, read_sites, sites_from_metres
@@ -31,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 
 def site_network(
-    sites: Sites | FilePath | ArrayLike,
+    sites: Sites | FilePaths | ArrayLike,
     *,
     radius: float | str | None = None,
     slots: int = DEFAULT_SLOTS,
@@ -42,7 +41,7 @@ def site_network(
     layer: str | None = None,
     encoding: str | None = None,
     area_layer: str | None = None,
-    devices: FilePath | ArrayLike | None = None,
+    devices: FilePaths | ArrayLike | None = None,
     device_columns: str | None = None,
     device_layer: str | None = None,
 ) -> Network:
@@ -67,8 +66,9 @@ def site_network(
         raise ValueError(f"--device-{'columns' if device_columns else 'layer'} needs --devices")
     if area_layer and area in (None, "covered", "box"):
         raise ValueError("--area-layer needs a file as --area")
-    if isinstance(sites, str | os.PathLike):
-        sites = read_sites(sites, columns=columns, layer=layer, encoding=encoding)
+    paths = as_paths(sites)
+    if paths:
+        sites = read_sites(paths, columns=columns, layer=layer, encoding=encoding)
     elif columns or layer:
         raise ValueError("columns and layer are for a file of stations; give them to read_sites")
     elif not isinstance(sites, Sites):

@@ -11,7 +11,8 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
 from lambdaopt.files.choice import Choice
 from lambdaopt.files.layers import read_points
-from lambdaopt.files.opening import FilePath, about, check_count
+from lambdaopt.files.opening import about, check_count
+from lambdaopt.files.paths import FilePaths, as_paths
 from lambdaopt.files.positions.reading import Reading
 from lambdaopt.files.projection import centre_of, project
 from lambdaopt.files.systems import in_degree_range
@@ -64,7 +65,7 @@ def skips(skipped: Mapping[str, Sequence[int]], unit: str) -> list[str]:
 
 
 def read_sites(
-    path: FilePath,
+    path: FilePaths,
     *,
     columns: str | None = None,
     layer: str | None = None,
@@ -77,8 +78,11 @@ def read_sites(
     ``radius=NAME`` and ``crs=EPSG:25832``. `layer` chooses among a file's layers, sheets or lists,
     and `encoding` is for text that is not Unicode.
     """
-    reading = read_points(path, Choice(layer=layer, encoding=encoding).reading(columns))
-    with about(path):
+    paths = as_paths(path)
+    if paths is None:
+        raise ValueError(f"cannot read {checks.shown(path)}; give a path, or a list of paths")
+    reading = read_points(paths, Choice(layer=layer, encoding=encoding).reading(columns))
+    with about(paths[0]):
         return _sites(reading)
 
 
@@ -104,11 +108,11 @@ def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
     return _sites(reading)
 
 
-def sites_from_metres(positions: ArrayLike) -> Sites:
+def sites_from_metres(positions: object) -> Sites:
     return _sites(Reading(_pairs(positions), False, "the positions given"))
 
 
-def _pairs(values: ArrayLike) -> Floats:
+def _pairs(values: object) -> Floats:
     pairs = np.asarray(values, dtype=float)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise ValueError(f"the sites must be one or more rows of two numbers, not {pairs.shape}")

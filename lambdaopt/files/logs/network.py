@@ -1,7 +1,6 @@
 """A `Network` from an uplink log."""
 
 import logging
-import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -16,6 +15,7 @@ from lambdaopt.files.logs.long import read_long
 from lambdaopt.files.logs.rows import Table
 from lambdaopt.files.logs.stream import Stream, check_count
 from lambdaopt.files.logs.wide import read_wide
+from lambdaopt.files.paths import FilePaths, as_paths, files_in
 from lambdaopt.model.channels import Channel
 from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.network import Network
@@ -25,13 +25,15 @@ logger = logging.getLogger(__name__)
 
 
 def measured_network(
-    log: str | os.PathLike[str] | Iterable[Iterable[str]],
+    log: FilePaths | Iterable[Iterable[str]],
     *,
     slots: int = DEFAULT_SLOTS,
     reception_columns: str | Mapping[str, str] | None = None,
     min_rssi: float | None = None,
     channel: str | Channel = "collision",
     traffic: str = DEFAULT_TRAFFIC,
+    encoding: str | None = None,
+    layer: str | None = None,
 ) -> Network:
     """A network in which each user is heard by the stations that heard one logged message.
 
@@ -48,10 +50,14 @@ def measured_network(
     if min_rssi is not None:
         min_rssi = checks.between("--min-rssi, in dBm,", min_rssi, -1000, 0)
     given, notes = headers.given_columns(reception_columns), Notes()
-    source = os.fspath(log) if isinstance(log, str | os.PathLike) else "the log"
+    if encoding or layer:
+        raise ValueError("--encoding and --layer are not read for logs; drop them")
+    paths = as_paths(log)
+    source = ", ".join(map(str, paths)) if paths else "the log"
     try:
-        if isinstance(log, str | os.PathLike):
-            heard = _read_file(Path(log), given, min_rssi is not None, notes)
+        if paths:
+            needs_rssi = min_rssi is not None
+            heard = _joined([_read_file(f, given, needs_rssi, notes) for f in files_in(paths)])
         elif given:
             raise ValueError("--reception-columns is for tables, and this is a list; drop it")
         else:
@@ -70,6 +76,18 @@ def measured_network(
     for line in notes.lines():
         logger.info("%s", line)
     return Network(slots=slots, channel=channel, layout=layout, traffic=traffic)
+
+
+def _joined(parts: list[Heard]) -> Heard:
+    stations, message, station, count = Stations(), [], [], 0
+    for part in parts:
+        station.append(np.array([stations[name] for name in part.names], np.int64)[part.station])
+        message.append(part.message + count)
+        count += part.messages
+    rssi = np.concatenate([part.rssi for part in parts])
+    return Heard(
+        parts[0].form, list(stations), np.concatenate(message), np.concatenate(station), rssi, count
+    )
 
 
 def _read_file(path: Path, given: headers.Given, needs_rssi: bool, notes: Notes) -> Heard:

@@ -78,7 +78,6 @@ def test_min_rssi_is_never_ignored(log, min_rssi, words, read):
         ([{"a"}], {"reception_columns": "station=a"}),
         (DATA / "chirpstack.jsonl", {"reception_columns": "station=a"}),
         (DATA / "absent.csv", {}),
-        (DATA, {}),
     ],
 )
 def test_bad_logs_are_refused(log, options):
