@@ -28,8 +28,27 @@ class Measured(Peak, Columns):
     max_users_low: int | None
     max_users_high: int | None
     plr_at_max_users: float | None = None
+    plr_at_users: float | None = None
+    plr_at_users_low: float | None = None
+    plr_at_users_high: float | None = None
     frames: int
     points: tuple[Point, ...]
+
+
+@result
+class ClassDesign:
+    """What one class of users is to send, and what it then loses."""
+
+    name: str
+    share: float
+    distribution: DegreeDistribution
+    points: tuple[Point, ...]
+    target_plr: float
+    plr_at_max_users: float | None = None
+    plr_at_users: float | None = None
+    plr_at_users_low: float | None = None
+    plr_at_users_high: float | None = None
+    table: tuple[int, ...] | None = None
 
 
 @result
@@ -63,6 +82,12 @@ class Design(Measured, RunRecord, Result):
     estimate: Basis | None = None
     evaluation: str = "simulation"
     by_hearing: LossesByHearing | None = None
+    goal: str = "peak_throughput"
+    users: int | None = None
+    max_terms: int | None = None
+    resolution: int | None = None
+    table: tuple[int, ...] | None = None
+    classes: tuple[ClassDesign, ...] | None = None
 
     def _rows(self) -> list[dict[str, Any]]:
         shared = Measured.__dataclass_fields__.keys()

@@ -12,6 +12,7 @@ from lambdaopt.results.receiver import Basis
 from lambdaopt.tasks.optimize import has_positive_threshold, optimize, optimum_basis
 
 MOST_DEGREES = 4
+ONE_FOR_ALL = "one for all"
 _LEAST_WEIGHT = 0.015
 _TILT = 0.02  # of the mean degree
 

@@ -16,8 +16,10 @@ from lambdaopt.results.design import Design
 from lambdaopt.running.options import RunOptions, settings_of
 from lambdaopt.tasks.design.candidates import analytic_basis
 from lambdaopt.tasks.design.exact import check_size, exact_design
+from lambdaopt.tasks.design.goals import goal_for
 from lambdaopt.tasks.design.request import DESIGN_PRECISION, Request
 from lambdaopt.tasks.design.search import simulated_design
+from lambdaopt.tasks.design.targets import Targets
 from lambdaopt.tasks.simulate import checked_network, note_idle_run
 
 logger = logging.getLogger(__name__)
@@ -70,7 +72,7 @@ def design(
         name, optimizer = choose_optimizer(default_method if method is None else method, algorithm)
         return Request(
             network=network,
-            target_plr=target,
+            goal=goal_for(None, None if target is None else Targets((target,))),
             space=space,
             method=name,
             algorithm=algorithm,

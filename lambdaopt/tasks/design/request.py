@@ -6,16 +6,39 @@ from lambdaopt.model.network import Network
 from lambdaopt.optimizers.protocol import Optimizer
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.running.options import Settings
+from lambdaopt.tasks.design.goals.base import Goal
 
 DESIGN_PRECISION = 0.005
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Request:
-    """`budget` is None for the search's own default. `method` is the optimiser's name."""
+    """One search, to be done exactly or by simulation.
+
+    Attributes
+    ----------
+    network : Network
+        The network to design for.
+    goal : Goal
+        What makes one distribution better than another.
+    space : SearchSpace
+        The distributions that may be recommended.
+    method : str
+        The optimiser's name.
+    algorithm : str or None
+        The nevergrad algorithm, if the caller named one.
+    optimizer : Optimizer
+        What proposes the candidates.
+    budget : int or None
+        The most calls that the optimiser may make; None for the search's own default.
+    settings : Settings
+        The decoder, and how to run simulations.
+    precision_named : bool
+        Whether the caller gave the precision. Only the default one gives way to a cap on work.
+    """
 
     network: Network
-    target_plr: float | None
+    goal: Goal
     space: SearchSpace
     method: str
     algorithm: str | None
@@ -23,3 +46,7 @@ class Request:
     budget: int | None
     settings: Settings
     precision_named: bool
+
+    @property
+    def target_plr(self) -> float | None:
+        return self.goal.strictest_target
