@@ -82,11 +82,20 @@ class FixedPoints:
             return 0.0
         return float(1 / self.peaks(start)[1].max())
 
-    def plr(self, load: Floats) -> Floats:
+    def missed(self, load: Floats) -> Floats:
+        """p at the largest fixed point of each load: the chance that a check misses a replica.
+
+        Users who draw their degree from any Λ′ in this traffic are lost at the rate Γ′(p), which
+        `node_polynomial` gives.
+        """
         stuck = load > self.threshold()
         y = np.zeros(load.shape)
         y[stuck] = self._last_crossing(1 / load[stuck])
-        return node_polynomial(self.distribution, self._curve(y), delta=self._delta)
+        return self._curve(y)
+
+    def plr(self, load: Floats) -> Floats:
+        """The predicted loss rate at each load."""
+        return node_polynomial(self.distribution, self.missed(load), delta=self._delta)
 
     def loads_around_peak(self, count: int) -> Floats:
         return np.geomspace(1e-3, 60, count) * self._curve.scale / (self._delta or 1)
@@ -123,10 +132,18 @@ def and_or_plr(
     return tree.plr(checks.load_array(load))
 
 
-def stability_bounds(distribution: DegreeDistribution, delta: float | None) -> tuple[float, float]:
-    """e^δ / (δ (2Λ_2 + δΛ_1)) and the looser e^δ / (2 δ Λ_2); infinite where they do not bind."""
+def stability_bounds(
+    distribution: DegreeDistribution, delta: float | None
+) -> tuple[float | None, float | None]:
+    """e^δ / (δ (2Λ_2 + δΛ_1)) and the looser e^δ / (2 δ Λ_2); None where one is infinite."""
     factor, exponent = rates(delta)
-    ones, twos = distribution.get(1, 0.0), distribution.get(2, 0.0)
+    ones = distribution.get(1, 0.0)
+    twos = distribution.get(2, 0.0)
     scale = factor * math.exp(-exponent)
-    tight, loose = scale * (2 * twos + exponent * ones), scale * 2 * twos
-    return (1 / tight if tight else math.inf, 1 / loose if loose else math.inf)
+    return _finite_inverse(scale * (2 * twos + exponent * ones)), _finite_inverse(scale * 2 * twos)
+
+
+def _finite_inverse(value: float) -> float | None:
+    if value == 0 or 1 / value == math.inf:
+        return None
+    return 1 / value

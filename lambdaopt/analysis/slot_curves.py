@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,16 @@ from lambdaopt.model.channels import CHANNELS, Receiver, checked_receiver
 _HIGHEST_Y = 1e12
 _SATURATED = 1e-13
 _STEP = 0.02
+
+
+class HasSlotCurve(Protocol):
+    """A receiver that can be analysed: a `Collision`, a `Fading` or a caller's own object."""
+
+    def slot_curve(self, y: Floats, /) -> ArrayLike:
+        """The chance that a check does not decode a replica among Poisson(y) others."""
+
+
+ChannelLike: TypeAlias = str | HasSlotCurve
 
 
 class SlotCurve:
@@ -86,7 +96,7 @@ COLLISIONS: SlotCurve = _Collisions()
 _remembered = functools.lru_cache(maxsize=32)(SlotCurve)
 
 
-def slot_curve_of(channel: Any, delta: float | None) -> SlotCurve:
+def slot_curve_of(channel: ChannelLike, delta: float | None) -> SlotCurve:
     """The curve of a channel, of its name, or of a caller's own object."""
     receiver = checked_receiver(channel)
     if reason := receiver.without_slot_curve(delta is None):

@@ -3,7 +3,8 @@
 import dataclasses
 from typing import Any
 
-from lambdaopt.common.records import Result, cells, result
+from lambdaopt.analysis.slot_curves import ChannelLike
+from lambdaopt.common.records import Result, cells, plain, result
 from lambdaopt.model.channels import CHANNELS, Channel, Receiver, checked_receiver
 from lambdaopt.model.network import Network
 
@@ -13,10 +14,24 @@ DEGREE_ONE_WARNING = (
 )
 
 
-def _channel_keys(receiver: Receiver) -> dict[str, Any]:
-    """As in a network's JSON: the channel's name, and its parameters under that name."""
-    own = {receiver.name: receiver.to_dict()} if type(receiver) in CHANNELS.values() else {}
-    return {"channel": receiver.name, **dict.fromkeys(CHANNELS), **own}
+def channel_keys(channel: ChannelLike) -> dict[str, object]:
+    """The JSON keys of a channel, as in a network's: its name, and its parameters under that."""
+    receiver = checked_receiver(channel)
+    keys: dict[str, object] = {"channel": receiver.name}
+    for name, kind in CHANNELS.items():
+        keys[name] = receiver.to_dict() if type(receiver) is kind else None
+    return keys
+
+
+def dict_with_channel(analysis: Result, channel: ChannelLike) -> dict[str, Any]:
+    """The JSON of a result whose field `channel` may hold a caller's own object."""
+    keys: dict[str, Any] = {}
+    for field in dataclasses.fields(analysis):
+        if field.name == "channel":
+            keys["channel"] = None  # This keeps the key's place.
+        else:
+            keys[field.name] = plain(getattr(analysis, field.name))
+    return keys | channel_keys(channel)
 
 
 @result
@@ -30,8 +45,7 @@ class Analysed(Result):
         return checked_receiver(self.channel)
 
     def to_dict(self) -> dict[str, Any]:
-        named = dataclasses.replace(self, channel="collision")
-        return Result.to_dict(named) | _channel_keys(self._receiver)
+        return dict_with_channel(self, self.channel)
 
     def _rows(self) -> list[dict[str, Any]]:
         own = {key: value for key, value in cells(self).items() if key != "channel"}
@@ -40,22 +54,37 @@ class Analysed(Result):
 
 @dataclasses.dataclass(frozen=True)
 class Basis:
-    """The channel and the loss rate of the threshold estimate that stands for a real network."""
+    """What the threshold estimate that stands beside a simulated network is computed for.
+
+    Attributes
+    ----------
+    channel : Collision or Fading
+        The network's own channel, or plain collisions where that has no positive threshold.
+    at_plr : float or None
+        The loss rate at which the threshold is taken, or None for the plain threshold.
+    """
 
     channel: Channel
     at_plr: float | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        return _channel_keys(self.channel) | {"at_plr": self.at_plr}
+    def to_dict(self) -> dict[str, object]:
+        """The channel's keys and `at_plr`, as plain data."""
+        return channel_keys(self.channel) | {"at_plr": self.at_plr}
 
     def sentences(self, subject: str, network: Network, warn: bool = True) -> list[str]:
-        """How it differs from the plain threshold of the network's own channel."""
-        found = []
+        """How the basis differs from the plain threshold of the network's own channel.
+
+        Each sentence starts with `subject`, such as "The estimate". With `warn`, a threshold at a
+        loss rate for many stations is followed by the warning about degree 1.
+        """
+        sentences = []
         if self.channel != network.receiver:
             reason = network.receiver.without_slot_curve(network.single_station)
-            reason = reason or "this one's threshold is 0 without a --target-plr that can be met"
-            found.append(f"{subject} assumes the plain collision channel, since {reason}.")
+            if not reason:
+                reason = "this one's threshold is 0 without a --target-plr that can be met"
+            sentences.append(f"{subject} assumes the plain collision channel, since {reason}.")
         if self.at_plr is not None:
-            found.append(f"{subject} is for the threshold at PLR {self.at_plr:g}.")
-            found += [DEGREE_ONE_WARNING] * (warn and not network.single_station)
-        return found
+            sentences.append(f"{subject} is for the threshold at PLR {self.at_plr:g}.")
+            if warn and not network.single_station:
+                sentences.append(DEGREE_ONE_WARNING)
+        return sentences

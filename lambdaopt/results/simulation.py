@@ -12,6 +12,7 @@ from lambdaopt.results.curve import Curve, describe_setting
 from lambdaopt.results.hearing import LossesByHearing
 from lambdaopt.results.receiver import Basis
 from lambdaopt.results.threshold import Optimum
+from lambdaopt.results.threshold_text import optimum_summary
 
 
 @result
@@ -156,4 +157,4 @@ class VerifiedOptimum(Verification, Optimum):
     """The keys of `Optimum` and of `Verification` together; `seed` is the simulation's."""
 
     def __str__(self) -> str:
-        return text.blocks(self._table(), self.notes[0].split(";")[0] + ".", super().__str__())
+        return text.blocks(optimum_summary(self), super().__str__())

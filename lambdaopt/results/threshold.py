@@ -1,32 +1,57 @@
-"""The results of `threshold`, `optimize` and `table1`."""
+"""The results of `threshold`, `optimize` and `table1`. Their text is in `threshold_text`."""
 
 import dataclasses
-from typing import Any
+from typing import Any, ClassVar
 
-from lambdaopt.common import text
-from lambdaopt.common.records import Result, cells, result
-from lambdaopt.model.coverage import describe_delta
+from lambdaopt.analysis.slot_curves import ChannelLike
+from lambdaopt.common.records import Plot, Result, Row, cells, result
+from lambdaopt.model.channels import checked_receiver
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.results.receiver import DEGREE_ONE_WARNING, Analysed
-
-ESTIMATE_NOTE = "The threshold is an and-or tree estimate; check it with `lambdaopt verify`."
-_SINGLE_STATION_NOTE = "The threshold is exact for endless frames, and an estimate for real ones."
-_DEGREE_ONE_NOTE = (
-    "The exact threshold is 0 because degree 1 has weight: two users who each send once can "
-    "collide for good at any load. --at-plr P gives the threshold at a loss rate."
-)
+from lambdaopt.results import threshold_text
+from lambdaopt.results.receiver import dict_with_channel
 
 
 @result
-class Threshold(Analysed):
-    """G• and its bounds. `delta` is None for a single station, and so is a bound that is infinite.
+class Threshold(Result):
+    """The threshold estimate G• of one distribution, and its bounds.
 
-    With `grid_points`, `threshold` is that of the paper's grid test, and can be above
-    `exact_threshold`. With `at_plr`, both are loads at that predicted loss rate. The stability
-    bounds hold only for plain collisions without `at_plr`, and `converse_bound` for a single
-    station. `plr_floor` is the predicted loss rate as the load tends to 0.
+    Attributes
+    ----------
+    version : str
+        The version of lambdaopt that computed it.
+    channel : Collision, Fading or object with ``slot_curve``
+        The receiver that was analysed.
+    distribution : DegreeDistribution
+        The distribution Λ.
+    delta : float or None
+        The mean number of stations that hear a user, or None for a single station.
+    at_plr : float or None
+        If set, both thresholds are the largest loads that are predicted to lose no more than this.
+    grid_points : int or None
+        The number of points of the paper's grid test, if that was asked for.
+    threshold : float
+        G•, in users per station per slot. With `grid_points` it is the grid test's, which can be
+        above `exact_threshold`.
+    exact_threshold : float
+        G• with no grid.
+    stability_bound : float or None
+        e^δ / (δ (2Λ_2 + δΛ_1)), which G• never passes. It is given for plain collisions without
+        `at_plr`, where it is finite.
+    degree_two_bound : float or None
+        The looser e^δ / (2δΛ_2), under the same conditions.
+    converse_bound : float or None
+        For a single station, the load that no distribution with this mean degree passes.
+    mean_degree : float
+        λ, the mean number of replicas of a packet.
+    uncovered : float
+        The share of users whom no station hears, far from the border.
+    plr_floor : float or None
+        The predicted loss rate as the load tends to 0.
+    notes : tuple of str
+        What kind of figure the threshold is, and why it is 0 if it is.
     """
 
+    channel: ChannelLike = "collision"
     distribution: DegreeDistribution
     delta: float | None
     at_plr: float | None = None
@@ -41,70 +66,132 @@ class Threshold(Analysed):
     plr_floor: float | None = None
     notes: tuple[str, ...]
 
-    def _lines(self) -> list[tuple[str, str]]:
-        plain = self._receiver.plain
-        at = "" if self.at_plr is None else f" at PLR {self.at_plr:g}"
-        lines = [
-            ("Network", describe_delta(self.delta)),
-            *[("Receiver", str(self._receiver))] * (not plain),
-            ("Distribution", f"{self.distribution:.6g}"),
-            (f"Threshold estimate{at}", _load(self.threshold)),
-        ]
-        if self.grid_points is not None:
-            lines[-1] = (f"Estimate on {self.grid_points} grid points", _load(self.threshold))
-            lines.append(("Exact threshold estimate", _load(self.exact_threshold)))
-        if self.converse_bound is not None:
-            lines.append(("Converse bound", f"{_load(self.converse_bound)} at this mean degree"))
-        if plain and not at:
-            lines.append(("Stability bound", _load(self.stability_bound)))
-            lines.append(("Bound from degree 2 alone", _load(self.degree_two_bound)))
-        lines.append(("Mean degree", f"{self.mean_degree:.6g}"))
-        lines.append(("Uncovered share", f"{self.uncovered:.3g}"))
-        if self.plr_floor is not None and self.plr_floor > self.uncovered * (1 + 1e-9):
-            lines.append(("Least predicted PLR", f"{self.plr_floor:.3g}"))
-        return lines
+    _plot: ClassVar[Plot | None] = Plot.THRESHOLD
 
-    def _table(self) -> str:
-        """A value that is too long gets a line of its own, so that it can still be pasted."""
-        width = 2 + max(len(name) for name, _ in self._lines())
-        return "\n".join(
-            name.ljust(width) + value if width + len(value) <= text.WIDTH else f"{name}\n  {value}"
-            for name, value in self._lines()
-        )
+    def to_dict(self) -> dict[str, Any]:
+        """Give the result as the plain data that ``--json`` prints.
+
+        Returns
+        -------
+        dict
+            The attributes, with the channel as its name and its parameters under that name.
+        """
+        return dict_with_channel(self, self.channel)
+
+    def _rows(self) -> list[Row]:
+        receiver = checked_receiver(self.channel)
+        row: Row = {key: value for key, value in cells(self).items() if key != "channel"}
+        row["channel"] = receiver.name
+        row.update(receiver.to_dict())
+        return [row]
+
+    def _main_figures(self) -> Row:
+        return {
+            "distribution": self.distribution,
+            "threshold": self.threshold,
+            "exact_threshold": self.exact_threshold,
+            "stability_bound": self.stability_bound,
+            "converse_bound": self.converse_bound,
+            "mean_degree": self.mean_degree,
+            "plr_floor": self.plr_floor,
+        }
+
+    def _main_column(self) -> str | None:
+        return "threshold"
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.notes
 
     def __str__(self) -> str:
-        return text.blocks(self._table(), "\n".join(map(text.paragraph, self.notes)))
-
-
-def _load(value: float | None) -> str:
-    if value is None:
-        return "none"
-    return f"{value:.6f}" if 0.1 <= value < 1e4 else f"{value:.6g}"
+        return threshold_text.threshold_text(self)
 
 
 @result
 class Optimum(Threshold):
-    """The best distribution found. No allowed one has a G• above `upper_bound`, if that is set."""
+    """The distribution with the highest threshold estimate that `optimize` found.
+
+    It has the attributes of `Threshold`, for that distribution, and these.
+
+    Attributes
+    ----------
+    method : str
+        The search method, or the class name of the caller's own optimiser.
+    algorithm : str or None
+        The nevergrad algorithm, if one was named.
+    upper_bound : float or None
+        No distribution within all of the limits has a higher G•. Only the method lp proves one.
+        It is within 0.01% of `threshold`, unless a note says that the search stopped short.
+    degrees : tuple of int
+        The degrees that were allowed.
+    max_mean_degree : float or None
+        The cap on the mean degree.
+    max_terms : int or None
+        The cap on the number of degrees with weight.
+    resolution : int or None
+        If set, every weight is a multiple of 1 / `resolution`.
+    table : tuple of int or None
+        With a resolution, that many degrees in rising order. A device that picks one of them
+        uniformly follows the distribution.
+    constraints : tuple of str
+        The caller's own constraints, as cvxpy prints them.
+    budget : int
+        The most calls of the objective that a search was allowed.
+    seed : int
+        The seed of a random search.
+    """
 
     method: str
     algorithm: str | None
     upper_bound: float | None
     degrees: tuple[int, ...]
     max_mean_degree: float | None
+    max_terms: int | None = None
+    resolution: int | None = None
+    table: tuple[int, ...] | None = None
+    constraints: tuple[str, ...] = ()
     budget: int
     seed: int
 
-    def _lines(self) -> list[tuple[str, str]]:
-        proof = (
-            "none; this method proves nothing"
-            if self.upper_bound is None
-            else f"no allowed distribution scores above {self.upper_bound:.7g}"
-        )
-        return [*super()._lines(), ("Method", self.method), ("Proof", proof)]
+    def _rows(self) -> list[Row]:
+        # The table follows from the distribution, and a long one would not fit a spreadsheet cell.
+        (row,) = super()._rows()
+        row.pop("table", None)
+        row["constraints"] = "; ".join(self.constraints) or None
+        return [row]
+
+    def _main_figures(self) -> Row:
+        return {
+            "distribution": self.distribution,
+            "threshold": self.threshold,
+            "upper_bound": self.upper_bound,
+            "converse_bound": self.converse_bound,
+            "mean_degree": self.mean_degree,
+        }
+
+    def __str__(self) -> str:
+        return threshold_text.optimum_text(self)
 
 
 @dataclasses.dataclass(frozen=True)
 class Table1Row:
+    """One column of the paper's Table 1, beside the proved optimum.
+
+    Attributes
+    ----------
+    delta : float
+        The mean number of stations that hear a user.
+    distribution : DegreeDistribution
+        The optimum over degrees up to 8.
+    threshold : float
+        Its threshold estimate G•.
+    upper_bound : float or None
+        No distribution with those degrees has a higher G•.
+    paper_distribution : DegreeDistribution
+        The column as the paper prints it.
+    paper_threshold : float
+        The exact G• of that column.
+    """
+
     delta: float
     distribution: DegreeDistribution
     threshold: float
@@ -115,58 +202,23 @@ class Table1Row:
 
 @result
 class Table1(Result):
-    """One row for each δ. `paper_threshold` is the exact G• of the paper's printed column."""
+    """The paper's Table 1 beside the proved optima.
+
+    Attributes
+    ----------
+    version : str
+        The version of lambdaopt that computed it.
+    rows : tuple of Table1Row
+        One row for each δ.
+    """
 
     rows: tuple[Table1Row, ...]
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def _rows(self) -> list[Row]:
         return [cells(row) for row in self.rows]
 
+    def _remarks(self) -> tuple[str, ...]:
+        return threshold_text.table1_conclusions(self.rows)
+
     def __str__(self) -> str:
-        lines = [("delta", "source", "threshold", "distribution")]
-        for row in self.rows:
-            lines += [
-                (f"{row.delta:g}", "ours", f"{row.threshold:.6f}", f"{row.distribution:.6g}"),
-                ("", "paper", f"{row.paper_threshold:.6f}", str(row.paper_distribution)),
-            ]
-        short = max(1 - r.paper_threshold / r.threshold for r in self.rows if r.paper_threshold)
-        notes = (
-            "Ours are proved to maximise the estimate over degrees up to 8.",
-            f"For delta <= 1 the paper's printed columns are up to {short:.1%} short of that.",
-            "At delta 5 and 7 the paper gives weight to degree 1, which makes the exact threshold "
-            "0. Such a column passes only a finite grid test; see --grid-points.",
-            ESTIMATE_NOTE,
-        )
-        return text.blocks(text.table(lines), "\n".join(map(text.paragraph, notes)))
-
-
-def why_zero(missed: float) -> str:
-    return f"this receiver misses a share of {missed:.3g} of the replicas even in an empty slot"
-
-
-def threshold_notes(
-    distribution: DegreeDistribution,
-    delta: float | None,
-    grid: int | None,
-    at_plr: float | None,
-    missed: float,
-    floor: float,
-) -> tuple[str, ...]:
-    """`missed` is the slot curve at 0, and `floor` the loss rate that it leaves."""
-    notes = [_SINGLE_STATION_NOTE if delta is None else ESTIMATE_NOTE]
-    hidden = " A finite grid can hide this." if grid else ""
-    if at_plr is not None:
-        notes += [DEGREE_ONE_WARNING] * (delta is not None)
-        if floor >= at_plr:
-            notes.append(
-                f"The threshold is 0 because the predicted PLR is at least {floor:.3g} at any "
-                "load; give an --at-plr above that."
-            )
-    elif missed:
-        notes.append(
-            f"The exact threshold is 0 because {why_zero(missed)}.{hidden} For the threshold at a "
-            f"loss rate, give --at-plr with a value above {floor:.3g}."
-        )
-    elif 1 in distribution:
-        notes.append(_DEGREE_ONE_NOTE + hidden)
-    return tuple(notes)
+        return threshold_text.table1_text(self)

@@ -12,7 +12,6 @@ from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import UnreachableTargetError
 from lambdaopt.common.progress import ProgressLike, Report, reporting
-from lambdaopt.model.network import Network
 from lambdaopt.optimizers import choose_optimizer
 from lambdaopt.optimizers.minimax import DUST, cheapest
 from lambdaopt.optimizers.protocol import Objective, Optimizer
@@ -22,10 +21,11 @@ from lambdaopt.optimizers.space import (
     note_idle_limits,
     search_space,
 )
-from lambdaopt.results.receiver import Basis
-from lambdaopt.results.threshold import Optimum, why_zero
-from lambdaopt.tasks import analysed
-from lambdaopt.tasks.threshold import threshold_of
+from lambdaopt.results.threshold import Optimum
+from lambdaopt.results.threshold_text import why_zero
+from lambdaopt.tasks import analysis_setting as analysed
+from lambdaopt.tasks.basis import optimum_basis as optimum_basis
+from lambdaopt.tasks.threshold import ThresholdRequest, threshold_of
 
 _DEFAULT_BUDGET = 30_000
 # nevergrad spends far longer on each call than the objective does.
@@ -65,7 +65,7 @@ def optimize(
     x^2 0.704116
     """
     at_plr = analysed.checked_at_plr(at_plr, grid_points)
-    subject = analysed.subject_of(delta, radius, single_station, stations, channel)
+    subject = analysed.checked_setting(delta, radius, single_station, stations, channel)
     slots = None if slots is None else checks.whole("slots", slots)
     allowed = search_space(max_degree, degrees, max_mean_degree, slots)
     name, optimizer = choose_optimizer(method, algorithm)
@@ -91,7 +91,7 @@ def optimize(
         checks.note_idle("slots", "the estimate is for endless frames, and every degree fits")
     note_idle_limits(allowed, max_degree, degrees)
     return Optimum(
-        **vars(threshold_of(best, subject, at_plr, grid_points)),
+        **vars(threshold_of(ThresholdRequest(best, subject, at_plr, grid_points))),
         method=name,
         algorithm=algorithm,
         upper_bound=solution.upper_bound,
@@ -103,7 +103,10 @@ def optimize(
 
 
 def _problem(
-    space: SearchSpace, subject: analysed.Subject, at_plr: float | None, grid_points: int | None
+    space: SearchSpace,
+    subject: analysed.AnalysisSetting,
+    at_plr: float | None,
+    grid_points: int | None,
 ) -> tuple[SearchSpace, Objective, list[Floats]]:
     """The space that is searched, the objective, and the starts."""
     delta, curve = subject.delta, subject.curve
@@ -138,18 +141,6 @@ def _least_loss(space: SearchSpace, delta: float | None, curve: SlotCurve) -> tu
     floors = node_terms(curve(0.0), np.array(space.degrees), delta)
     weights = cheapest(floors, space)
     return float(floors @ weights), weights
-
-
-def optimum_basis(
-    network: Network, space: SearchSpace, targets: Iterable[float], at_plr: float | None = None
-) -> Basis:
-    """What to optimise for a network that is to be simulated."""
-    return analysed.basis_of(
-        network,
-        targets,
-        lambda curve, plr: _least_loss(space, network.delta, curve)[0] < plr,
-        at_plr,
-    )
 
 
 def has_positive_threshold(space: SearchSpace) -> bool:

@@ -20,12 +20,25 @@ _PAPER = {
 def table1() -> Table1:
     """Solve for the optimum at each δ of the paper's Table 1, and score the paper's columns.
 
+    Returns
+    -------
+    Table1
+        One row for each δ, with both distributions and their threshold estimates.
+
+    Raises
+    ------
+    RunError
+        If the solver fails.
+
+    Examples
+    --------
     >>> all(row.threshold >= row.paper_threshold for row in table1().rows)
     True
     """
     rows = []
     for delta, printed in _PAPER.items():
-        ours, paper = optimize(delta=delta), threshold(printed, delta=delta)
+        ours = optimize(delta=delta)
+        paper = threshold(printed, delta=delta)
         rows.append(
             Table1Row(
                 delta=delta,

@@ -1,16 +1,55 @@
 """The threshold estimate of one distribution."""
 
+import dataclasses
 import math
-from typing import Any
 
 from lambdaopt.analysis.converse import converse_bound
-from lambdaopt.analysis.finite_grid import grid_threshold
+from lambdaopt.analysis.finite_grid import checked_grid_points, grid_threshold
 from lambdaopt.analysis.fixed_points import FixedPoints, stability_bounds
+from lambdaopt.analysis.slot_curves import ChannelLike
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
-from lambdaopt.results.threshold import Threshold, threshold_notes
-from lambdaopt.tasks.analysed import Subject, checked_at_plr, note_idle_network, subject_of
+from lambdaopt.results.threshold import Threshold
+from lambdaopt.results.threshold_text import threshold_notes
+from lambdaopt.tasks.analysis_setting import (
+    AnalysisSetting,
+    checked_at_plr,
+    checked_setting,
+    note_idle_network,
+)
+from lambdaopt.tasks.checking import checked_by
 
 
+@dataclasses.dataclass(frozen=True)
+class ThresholdRequest:
+    """The checked arguments of `threshold`."""
+
+    distribution: DegreeDistribution
+    setting: AnalysisSetting
+    at_plr: float | None
+    grid_points: int | None
+
+
+def check_threshold(
+    distribution: DistributionLike,
+    *,
+    delta: float | None,
+    radius: float | None,
+    single_station: bool,
+    stations: int | None,
+    channel: ChannelLike,
+    at_plr: float | None,
+    grid_points: int | None,
+) -> ThresholdRequest:
+    """Check the arguments of `threshold`."""
+    return ThresholdRequest(
+        distribution=DegreeDistribution(distribution),
+        at_plr=checked_at_plr(at_plr, grid_points),
+        setting=checked_setting(delta, radius, single_station, stations, channel),
+        grid_points=None if grid_points is None else checked_grid_points(grid_points),
+    )
+
+
+@checked_by(check_threshold)
 def threshold(
     distribution: DistributionLike,
     *,
@@ -18,56 +57,107 @@ def threshold(
     radius: float | None = None,
     single_station: bool = False,
     stations: int | None = None,
-    channel: Any = "collision",
+    channel: ChannelLike = "collision",
     at_plr: float | None = None,
     grid_points: int | None = None,
 ) -> Threshold:
-    """G•, the load up to which the and-or tree predicts that every covered user is collected.
+    """Compute G•, the load up to which the and-or tree collects every covered user.
 
-    Give one of `delta`, `radius` (with `stations`, 40 by default) and `single_station`. `channel`
-    is a `Collision`, a `Fading`, or any object with `slot_curve(y)`. With `at_plr` it is the
-    largest load that is predicted to lose no more than that. The default is the exact infimum;
-    `grid_points` selects the paper's bisection on a finite grid.
+    It is exact for a single station with endless frames. With many stations it is an estimate,
+    which errs both ways. Give exactly one of `delta`, `radius` and `single_station`.
 
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    delta : float, optional
+        δ = m π r², the mean number of stations that hear a user.
+    radius : float, optional
+        The stations' range r, as a share of the unit square's side.
+    single_station : bool, default False
+        One station hears everyone.
+    stations : int, optional
+        The number of stations m, which turns `radius` into δ. It is 40 by default.
+    channel : str, Collision, Fading or object, default "collision"
+        The receiver. Any object with a method ``slot_curve(y)`` will do: the chance that a replica
+        is not decoded among Poisson(y) others.
+    at_plr : float, optional
+        Give the largest load that is predicted to lose no more than this.
+    grid_points : int, optional
+        Use the paper's bisection on this many points, in place of the exact infimum.
+
+    Returns
+    -------
+    Threshold
+        G• with its bounds.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or the channel has no slot curve.
+
+    Examples
+    --------
     >>> round(threshold("irsa", delta=3).threshold, 6)
     0.510656
     >>> round(threshold("x", single_station=True, at_plr=0.1).threshold, 6)  # −ln 0.9
     0.105361
     """
-    distribution, at_plr = DegreeDistribution(distribution), checked_at_plr(at_plr, grid_points)
-    subject = subject_of(delta, radius, single_station, stations, channel)
-    found = threshold_of(distribution, subject, at_plr, grid_points)
-    note_idle_network(subject, stations is not None and radius is None)
-    return found
-
-
-def threshold_of(
-    distribution: DegreeDistribution,
-    subject: Subject,
-    at_plr: float | None,
-    grid_points: int | None,
-) -> Threshold:
-    delta, _, channel, receiver, curve = subject
-    tree, mean = FixedPoints(distribution, delta, curve), distribution.mean_degree
-    exact, floor = tree.threshold(at_plr), float(tree.loss(0.0))
-    tight = loose = None
-    if receiver.plain and at_plr is None:
-        tight, loose = (b if b < math.inf else None for b in stability_bounds(distribution, delta))
-    return Threshold(
-        distribution=distribution,
+    request = check_threshold(
+        distribution,
         delta=delta,
+        radius=radius,
+        single_station=single_station,
+        stations=stations,
         channel=channel,
         at_plr=at_plr,
         grid_points=grid_points,
-        threshold=exact
-        if grid_points is None
-        else grid_threshold(distribution, delta, curve, grid_points),
+    )
+    note_idle_network(request.setting, idle_stations=stations is not None and radius is None)
+    return threshold_of(request)
+
+
+def threshold_of(request: ThresholdRequest) -> Threshold:
+    """Compute the threshold and its bounds, from arguments that are checked already."""
+    distribution = request.distribution
+    setting = request.setting
+    tree = FixedPoints(distribution, setting.delta, setting.curve)
+    plr_floor = float(tree.loss(0.0))
+
+    exact = tree.threshold(request.at_plr)
+    reported = exact
+    if request.grid_points is not None:
+        reported = grid_threshold(distribution, setting.delta, setting.curve, request.grid_points)
+
+    stability, degree_two = None, None
+    if setting.receiver.plain and request.at_plr is None:
+        stability, degree_two = stability_bounds(distribution, setting.delta)
+    converse = None
+    if setting.delta is None:
+        converse = converse_bound(
+            distribution.mean_degree, channel=setting.channel, at_plr=request.at_plr
+        )
+
+    return Threshold(
+        distribution=distribution,
+        delta=setting.delta,
+        channel=setting.channel,
+        at_plr=request.at_plr,
+        grid_points=request.grid_points,
+        threshold=reported,
         exact_threshold=exact,
-        stability_bound=tight,
-        degree_two_bound=loose,
-        converse_bound=None if delta else converse_bound(mean, channel=channel, at_plr=at_plr),
-        mean_degree=mean,
-        uncovered=0.0 if delta is None else math.exp(-delta),
-        plr_floor=floor,
-        notes=threshold_notes(distribution, delta, grid_points, at_plr, curve.floor, floor),
+        stability_bound=stability,
+        degree_two_bound=degree_two,
+        converse_bound=converse,
+        mean_degree=distribution.mean_degree,
+        uncovered=0.0 if setting.delta is None else math.exp(-setting.delta),
+        plr_floor=plr_floor,
+        notes=threshold_notes(
+            distribution,
+            delta=setting.delta,
+            grid_points=request.grid_points,
+            at_plr=request.at_plr,
+            missed_alone=setting.curve.floor,
+            plr_floor=plr_floor,
+        ),
     )

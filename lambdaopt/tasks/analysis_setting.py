@@ -1,0 +1,75 @@
+"""The coverage and the receiver, which are all that the and-or tree knows of a network."""
+
+import dataclasses
+
+from lambdaopt.analysis.slot_curves import ChannelLike, SlotCurve, slot_curve_of
+from lambdaopt.common import checks
+from lambdaopt.model.channels import Receiver, checked_receiver
+from lambdaopt.model.coverage import DEFAULT_STATIONS, resolve_delta
+from lambdaopt.model.decoders import DEFAULT_DECODER
+
+_LEAST_PLR = 1e-30
+
+
+@dataclasses.dataclass(frozen=True)
+class AnalysisSetting:
+    """The checked network arguments of `threshold`, `optimize` and `predict`."""
+
+    delta: float | None  # None for a single station
+    stations: int
+    channel: ChannelLike  # what a result holds: the caller's own object, if it gave one
+    receiver: Receiver
+    curve: SlotCurve
+
+
+def checked_setting(
+    delta: float | None,
+    radius: float | None,
+    single_station: bool,
+    stations: int | None,
+    channel: ChannelLike,
+) -> AnalysisSetting:
+    """Check a coverage, given in exactly one of its three ways, and a channel with a slot curve."""
+    receiver = checked_receiver(channel)
+    # A channel without a formula is refused first, as its network needs no coverage option.
+    curve = slot_curve_of(receiver, None if single_station else 1.0)
+    stations = DEFAULT_STATIONS if stations is None else stations
+    delta = resolve_delta(delta, radius, single_station, stations)
+    return AnalysisSetting(
+        delta=delta,
+        stations=1 if delta is None else int(stations),
+        channel=receiver if isinstance(channel, str) else channel,
+        receiver=receiver,
+        curve=curve,
+    )
+
+
+def checked_at_plr(at_plr: float | None, grid_points: int | None) -> float | None:
+    """Check the loss rate at which a threshold is taken, which the grid test cannot have."""
+    if at_plr is None:
+        return None
+    if grid_points is not None:
+        raise ValueError("--grid-points is the paper's test, which has no --at-plr; drop one")
+    return checks.between("--at-plr", checks.fraction("--at-plr", at_plr), _LEAST_PLR, 1)
+
+
+def note_idle_network(
+    setting: AnalysisSetting, idle_stations: bool, decoder: str = DEFAULT_DECODER
+) -> None:
+    """Log the network's options that change nothing. `idle_stations` says if --stations is one."""
+    if idle_stations and setting.delta is None:
+        checks.note_idle("stations", "--single-station has one station")
+    elif idle_stations:
+        reason = "the formulas are for a large network, and depend on delta alone"
+        checks.note_idle("stations", reason)
+    if setting.delta is None:
+        note_idle_at_one_station(setting.receiver, decoder)
+
+
+def note_idle_at_one_station(receiver: Receiver, decoder: str) -> None:
+    """Log the options that matter only with several stations."""
+    option = receiver.idle_in_analysis()
+    if option:
+        checks.note_idle(option, "power control makes up for it at a single station")
+    if decoder == "temporal":
+        checks.note_idle("decoder", "at a single station, temporal decoding is spatio-temporal")
