@@ -11,6 +11,8 @@ from lambdaopt.results.receiver import Basis
 from lambdaopt.results.simulation import RunRecord, describe_stop
 from lambdaopt.simulation.estimates import Point
 
+ONE_FOR_ALL = "one for all"
+ANALYTIC_OPTIMUM = "analytic optimum"
 # A baseline that the design beats by this much carries almost nothing.
 _ABSURD_GAIN = 4 - 1e-9
 

@@ -15,7 +15,8 @@ from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.running.runner import Run, Runner, overall_stop
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
-from lambdaopt.tasks.design.candidates import deployable, simpler, stretched, tilted
+from lambdaopt.tasks.design.rounding import deployable
+from lambdaopt.tasks.design.variants import simpler, stretched, tilted
 from lambdaopt.tasks.design.goal import Goal, Score
 
 # Lengths, as shares of the frames of a full evaluation.
