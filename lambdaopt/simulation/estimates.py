@@ -1,36 +1,61 @@
-"""From counts to loss rates, intervals, the peak and the loads that meet targets.
-
-Losses within a frame are strongly correlated, so the frame is the sample. Its loss rate lies in
-[0, 1] and is often very skewed: rare frames collapse. Each end of the 95% interval is a quantile
-of the mean under a Bayesian bootstrap of the frames seen plus one extreme frame (all lost for the
-upper end, none for the lower), taken from the beta distribution with the same two moments. For
-frames that lose all or nothing this is the Clopper-Pearson interval, and for rare losses it is
-the gamma interval with one worst-case frame added.
-
-With Poisson traffic the loss rate is a ratio of two sums. Its variance comes from linearising it,
-and the same interval is taken for as many equal frames as the unequal ones are worth.
-"""
+"""From counts to loss rates, intervals, the peak and the loads that meet targets."""
 
 import bisect
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.counts import (
+    LOST,
+    LOST_SQUARED,
+    LOST_TIMES_OFFERED,
+    OFFERED,
+    OFFERED_SQUARED,
+    Counts,
+    Sums,
+)
+from lambdaopt.simulation.intervals import Sample, equal_frames, unequal_frames
+from lambdaopt.simulation.weights import FULL_WEIGHT, coarse_shift
 
-_TAIL = 0.025
+# One of a job's tallied user counts, or several. An answer has the same shape.
+UserCounts: TypeAlias = int | Sequence[int] | NDArray[np.int64]
+_Levels: TypeAlias = NDArray[np.intp] | slice
 
 
 @dataclasses.dataclass(frozen=True)
 class Point:
-    """One load. `load` is users / (slots × stations), and `plr_low` to `plr_high` is 95%.
+    """The loss and the throughput at one load.
 
-    With Poisson traffic, `users` is the mean of a frame. An exact point has no frames, and `lost`
-    is None.
+    Attributes
+    ----------
+    load : float
+        The users over the product of slots and stations.
+    users : int
+        The users of a frame, of all classes. If their number varies, this is its mean.
+    frames : int
+        The frames that were simulated; 0 for an exact point.
+    lost : int or None
+        The users lost in all those frames; None for an exact point and for one class.
+    plr : float
+        The packet loss rate: the users lost over the users offered.
+    plr_low, plr_high : float
+        The ends of its 95% interval.
+    plr_stderr : float or None
+        Its standard error over frames; None after a single frame.
+    throughput : float
+        The users collected for each slot and station. A class's point counts only its own.
+    uncovered : float
+        The share of the users whom no station hears.
+    update_rate : float or None
+        With a finite population, each device's chance of a new reading in a slot.
+    mean_age : float or None
+        With a finite population, the mean age of information in slots, where it is defined.
+    mean_age_low, mean_age_high : float or None
+        The ends of its 95% interval.
     """
 
     load: float
@@ -43,13 +68,28 @@ class Point:
     plr_stderr: float | None
     throughput: float
     uncovered: float
+    update_rate: float | None = None
+    mean_age: float | None = None
+    mean_age_low: float | None = None
+    mean_age_high: float | None = None
 
 
 @dataclasses.dataclass(frozen=True)
 class MaxLoad:
-    """The largest load that meets a target. Where `load` is None, `reason` says why.
+    """The largest load that meets a target.
 
-    An end of the interval is None where it lies outside the loads simulated.
+    Attributes
+    ----------
+    target_plr : float
+        The packet loss rate that must not be exceeded.
+    load : float or None
+        The largest load whose estimated loss rate meets the target; None if there is none.
+    load_low, load_high : float or None
+        The ends of its 95% interval. An end is None if it lies outside the loads simulated.
+    users, users_low, users_high : int or None
+        The same three, as users of a frame.
+    reason : str or None
+        Why `load` is None.
     """
 
     target_plr: float
@@ -62,131 +102,218 @@ class MaxLoad:
     reason: str | None = None
 
 
-def loss_interval(frames: Any, total: ArrayLike, squares: ArrayLike) -> tuple[Floats, Floats]:
-    """The interval for the mean loss rate, from the sums of the frames' rates and their squares."""
-    from scipy.special import betaincinv
-
-    ends = []
-    for extreme, level in ((0, _TAIL), (1, 1 - _TAIL)):
-        mean = (np.asarray(total) + extreme) / (frames + 1)
-        variance = ((np.asarray(squares) + extreme) / (frames + 1) - mean**2) / (frames + 2)
-        certain = (mean <= 0) | (mean >= 1) | (variance <= 0)
-        size = np.where(certain, 1, mean * (1 - mean) / np.where(certain, 1, variance) - 1)
-        ends.append(np.where(certain, mean, betaincinv(mean * size, (1 - mean) * size, level)))
-    return ends[0], ends[1]
-
-
 class Estimates:
-    """The curve of one job at its user counts, in a network of `checks` = τ m checks."""
+    """The curve of one job, for all of its users together.
 
-    def __init__(self, counts: Counts, users: Sequence[int], checks: int) -> None:
-        self.counts, self.users, self.checks = counts, np.asarray(users), checks
-        self.fewest, self.most = users[0], users[-1]
+    Parameters
+    ----------
+    counts : Counts
+        The sums over the job's frames.
+    users : sequence of int
+        The user count of each level, in rising order.
+    checks : int
+        The product of slots and stations, which is the number of users at load 1.
+    """
 
-    def _offered(self, index: Any) -> Floats:
-        if self.counts.offered is None:
-            return self.users[index] * float(self.counts.frames)
-        return np.maximum(self.counts.offered[0, index], 1.0)
+    def __init__(
+        self, counts: Counts, users: Sequence[int] | NDArray[np.int64], checks: int
+    ) -> None:
+        self.counts = counts
+        self.users = np.asarray(users)
+        self.checks = checks
+        self.fewest = int(users[0])
+        self.most = int(users[-1])
+        self.share = 1.0  # of the traffic that this curve is about
 
-    def _index(self, users: Any) -> Any:
-        index = np.minimum(np.searchsorted(self.users, users), len(self.users) - 1)
-        assert np.array_equal(self.users[index], users), "these user counts were not tallied"
-        return index
+    def of_class(self, index: int, share: float) -> "ClassEstimates":
+        """The curve of one of the job's classes or, if it tallies by degree, of one degree."""
+        return ClassEstimates(self, index, share)
 
-    def _moments(self, users: Any) -> tuple[Any, Floats, Floats]:
-        """How many equal frames the sample is worth, the loss rate, and that rate's variance."""
-        index, counts = self._index(users), self.counts
-        offered, plr = self._offered(index), self.plr(users)
-        if counts.offered is None:
-            spread = counts.squares[index] / offered**2 - plr**2 / counts.frames
-            return counts.frames, plr, np.maximum(spread, 0)
-        _, squares, products = counts.offered[:, index]
-        spread = (
-            np.maximum(counts.squares[index] - 2 * plr * products + plr**2 * squares, 0)
-            / offered**2
-        )
-        # A rate between 0 and 1 cannot vary more than one that is only ever 0 or 1.
-        bounded = np.divide(
-            plr * (1 - plr),
-            spread,
-            out=np.full_like(spread, np.inf),
-            where=spread * plr * (1 - plr) > 0,
-        )
-        return np.minimum((squares > 0) * offered**2 / np.maximum(squares, 1), bounded), plr, spread
+    def plr(self, users: UserCounts) -> Floats:
+        """The users lost over the users offered."""
+        levels = self._levels(users)
+        return self._lost(levels) / self._offered(levels)
 
-    def plr(self, users: Any) -> Floats:
-        index = self._index(users)
-        return self.counts.lost[index] / self._offered(index)
+    def interval(self, users: UserCounts) -> tuple[Floats, Floats]:
+        """The lower and the upper end of the loss rate's 95% interval."""
+        return self._sample(users).interval()
 
-    def interval(self, users: Any) -> tuple[Floats, Floats]:
-        frames, plr, spread = self._moments(users)
-        return loss_interval(frames, frames * plr, frames * (plr**2 + frames * spread))
-
-    def stderr(self, users: Any) -> Floats:
-        """The standard error over frames; 0 after a single frame."""
-        return np.sqrt(
-            self._moments(users)[2] * self.counts.frames / max(self.counts.frames - 1, 1)
-        )
+    def stderr(self, users: UserCounts) -> Floats:
+        """The loss rate's standard error over frames; 0 after a single frame."""
+        frames = self.counts.frames
+        return np.sqrt(self._sample(users).variance * frames / max(frames - 1, 1))
 
     def uncovered(self, users: int) -> float:
-        index = self._index(users)
-        return float(self.counts.uncovered[index] / self._offered(index))
+        """The share of the users whom no station hears. It is the same in every class."""
+        level = self._levels(users)
+        return float(self.counts.uncovered[level] / self._users_offered(level))
 
-    def relative_half_width(self, users: Sequence[int], floor: float = 0.0) -> float:
+    def users_by_degree(self, users: UserCounts) -> Floats:
+        """For a job that tallies by degree: the users of all frames, with a row for each degree."""
+        return _class_sums(self.counts)[OFFERED][:, self._levels(users)] / FULL_WEIGHT
+
+    def plr_by_degree(self, users: UserCounts) -> Floats:
+        """For a job that tallies by degree: L_s, the loss rate of users of degree s, in rows.
+
+        It is 0 for a degree that no user drew.
+        """
+        lost = _class_sums(self.counts)[LOST][:, self._levels(users)] / FULL_WEIGHT
+        return lost / np.maximum(self.users_by_degree(users), 1)
+
+    def relative_half_width(self, users: UserCounts, floor: float = 0.0) -> float:
         """The widest among the points, relative to the loss rate or to `floor` if that is more."""
         low, high = self.interval(users)
         with np.errstate(divide="ignore"):
             return float(np.max((high - low) / 2 / np.maximum(self.plr(users), floor)))
 
     def point(self, users: int) -> Point:
-        plr, (low, high) = float(self.plr(users)), self.interval(users)
+        """All figures at one of the tallied user counts."""
+        load = users / self.checks
+        plr = float(self.plr(users))
+        low, high = self.interval(users)
         return Point(
-            load=users / self.checks,
+            load=load,
             users=users,
             frames=self.counts.frames,
-            lost=int(self.counts.lost[self._index(users)]),
+            lost=self._users_lost(users),
             plr=plr,
             plr_low=float(low),
             plr_high=float(high),
             plr_stderr=float(self.stderr(users)) if self.counts.frames > 1 else None,
-            throughput=users / self.checks * (1 - plr),
+            throughput=self.share * load * (1 - plr),
             uncovered=self.uncovered(users),
         )
 
     def collected(self) -> Floats:
-        """The mean number of users collected in a frame, at each user count."""
-        return self.users * (1 - self.plr(self.users))
+        """The mean number of users collected in a frame, at each level."""
+        return self.share * self.users * (1 - self.plr(self.users))
 
     def peak_users(self) -> int | None:
         """Where the throughput peaks, unless that cannot be told from an end of the span."""
-        collected = self.collected()
+        ends = [self.most]
         # Nothing lies below one user, so the peak may be there.
-        ends = np.array([self.most] + [self.fewest] * (self.fewest > 1))
-        if np.all(collected.max() > collected[self._index(ends)] + ends * self.stderr(ends)):
+        if self.fewest > 1:
+            ends.append(self.fewest)
+        collected = self.collected()
+        noise = self.share * np.array(ends) * self.stderr(ends)
+        if np.all(collected.max() > collected[self._levels(ends)] + noise):
             return int(self.users[collected.argmax()])
         return None
 
     def last_within(self, target: float) -> int | None:
         """The largest user count whose estimated loss rate is at most the target."""
-        within = self.users[self.counts.lost <= target * self._offered(slice(None))]
+        every = slice(None)
+        within = self.users[self._lost(every) <= target * self._offered(every)]
         return int(within[-1]) if len(within) else None
 
     def max_load(self, target: float) -> MaxLoad:
-        users, uncovered = self.last_within(target), self.uncovered(self.most)
+        """The largest load that meets the target, or the reason why none was found."""
+        uncovered = self.uncovered(self.most)
         if uncovered > target:
             reason = f"out of reach: a share of {uncovered:.3g} of the users is uncovered"
             return MaxLoad(target, reason=reason)
+        users = self.last_within(target)
         if users is None:
             where = "even with one user" if self.fewest == 1 else "at any load simulated; go lower"
             return MaxLoad(target, reason=f"not met {where}")
         if users == self.most:
             return MaxLoad(target, reason="still met at the highest load simulated; go higher")
 
-        # The last counts at which the upper end, and then the lower one, meets the target.
-        below, above = self.users[self.users <= users], self.users[self.users > users]
-        sure = bisect.bisect(below, target, key=lambda count: float(self.interval(count)[1]))
-        maybe = bisect.bisect(above, target, key=lambda count: float(self.interval(count)[0]))
-        low = int(below[sure - 1]) if sure else None
-        high = int(above[maybe]) - 1 if maybe < len(above) else None
-        load, load_low, load_high = (n and n / self.checks for n in (users, low, high))
-        return MaxLoad(target, load, load_low, load_high, users, low, high)
+        low = self._last_surely_within(target, users)
+        high = self._last_maybe_within(target, users)
+        return MaxLoad(
+            target_plr=target,
+            load=users / self.checks,
+            load_low=None if low is None else low / self.checks,
+            load_high=None if high is None else high / self.checks,
+            users=users,
+            users_low=low,
+            users_high=high,
+        )
+
+    def _last_surely_within(self, target: float, users: int) -> int | None:
+        """The last count up to `users` at which the interval's upper end meets the target."""
+        below = self.users[self.users <= users]
+        met = bisect.bisect(below, target, key=lambda count: float(self.interval(count)[1]))
+        return int(below[met - 1]) if met > 0 else None
+
+    def _last_maybe_within(self, target: float, users: int) -> int | None:
+        """The last count from `users` on before the interval's lower end misses the target."""
+        above = self.users[self.users > users]
+        met = bisect.bisect(above, target, key=lambda count: float(self.interval(count)[0]))
+        return int(above[met]) - 1 if met < len(above) else None
+
+    def _levels(self, users: UserCounts) -> NDArray[np.intp]:
+        levels = np.minimum(np.searchsorted(self.users, users), len(self.users) - 1)
+        assert np.array_equal(self.users[levels], users), "these user counts were not tallied"
+        return levels
+
+    def _users_offered(self, levels: _Levels) -> Floats:
+        """The users of all frames and classes, or 1 if there were none."""
+        if self.counts.offered is None:
+            return self.users[levels] * float(self.counts.frames)
+        return np.maximum(self.counts.offered[0, levels], 1.0)
+
+    # The curve of a class replaces the four methods below, and nothing else.
+
+    def _users_lost(self, users: int) -> int | None:
+        return int(self.counts.lost[self._levels(users)])
+
+    def _lost(self, levels: _Levels) -> Sums:
+        return self.counts.lost[levels]
+
+    def _offered(self, levels: _Levels) -> Floats:
+        return self._users_offered(levels)
+
+    def _sample(self, users: UserCounts) -> Sample:
+        levels = self._levels(users)
+        plr = self.plr(users)
+        offered = self._offered(levels)
+        lost_squared = self.counts.squares[levels].astype(float)
+        if self.counts.offered is None:
+            return equal_frames(self.counts.frames, plr, offered, lost_squared)
+        _, offered_squared, products = self.counts.offered[:, levels]
+        return unequal_frames(plr, offered, lost_squared, offered_squared, products)
+
+
+class ClassEstimates(Estimates):
+    """The curve of one class: its weight lost over its weight offered, at the load of all users.
+
+    Parameters
+    ----------
+    everyone : Estimates
+        The curve of a job with classes.
+    index : int
+        The class's place among them.
+    share : float
+        Its share of the traffic.
+    """
+
+    def __init__(self, everyone: Estimates, index: int, share: float) -> None:
+        super().__init__(everyone.counts, everyone.users, everyone.checks)
+        self.share = share
+        self._sums = _class_sums(everyone.counts)[:, index].astype(float)
+
+    def _users_lost(self, users: int) -> None:
+        """No user is of one class alone, so none can be counted."""
+
+    def _lost(self, levels: _Levels) -> Floats:
+        return self._sums[LOST, levels]
+
+    def _offered(self, levels: _Levels) -> Floats:
+        return np.maximum(self._sums[OFFERED, levels], 1.0)
+
+    def _sample(self, users: UserCounts) -> Sample:
+        levels = self._levels(users)
+        return unequal_frames(
+            plr=self.plr(users),
+            offered=self._offered(levels) / 2 ** coarse_shift(self.most),
+            lost_squared=self._sums[LOST_SQUARED, levels],
+            offered_squared=self._sums[OFFERED_SQUARED, levels],
+            lost_times_offered=self._sums[LOST_TIMES_OFFERED, levels],
+        )
+
+
+def _class_sums(counts: Counts) -> Sums:
+    assert counts.by_class is not None, "the job tallied neither classes nor degrees"
+    return counts.by_class

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import lambdaopt as lo
-from lambdaopt.model.channels import collision
 from lambdaopt.running.packing import pack
+from lambdaopt.simulation import sizes
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels import table
@@ -103,8 +103,8 @@ def method(monkeypatch):
     """Overrules the choice between the two ways to peel."""
 
     def choose(name):
-        monkeypatch.setattr(collision, "_MOST_BY_COLUMNS", 0 if name == "rows" else math.inf)
-        monkeypatch.setattr(collision, "_WIDEST_BY_COLUMNS", 1)
+        monkeypatch.setattr(sizes, "_MOST_STATIONS_BY_COLUMNS", 0 if name == "rows" else math.inf)
+        monkeypatch.setattr(sizes, "_MOST_LEVELS_BY_COLUMNS", 1)
 
     return choose
 
@@ -169,12 +169,12 @@ def test_frames_that_do_not_fit_are_drawn_again_with_more_room(
         decoder,
         fewest=1,
     )
-    expected, sizes = run_batch(job, 0, 20), Job.sizes
+    expected, usual = run_batch(job, 0, 20), Job.sizes
     calls = []
 
     def cramped(self, slack=1.0):
         calls.append(slack)
-        return sizes(self, slack / 20)
+        return usual(self, slack / 20)
 
     monkeypatch.setattr(Job, "sizes", cramped)
     counts = run_batch(job, 0, 20)

@@ -6,7 +6,7 @@ from scipy.stats import binomtest
 
 import lambdaopt as lo
 from lambdaopt.simulation.counts import Counts
-from lambdaopt.simulation.estimates import loss_interval
+from lambdaopt.simulation.intervals import loss_interval
 from tests.helpers import PAPER
 
 
