@@ -1,144 +1,265 @@
-"""Loss rate and throughput against load."""
+"""Loss rate and throughput against load, and the figure that holds both."""
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.records import column, plain
-from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.plots.style import axes_or_new, finish, literal, next_style, once, polynomial
-from lambdaopt.plots.theory import (
-    Series,
-    draw_estimate,
-    draw_exact,
-    draw_prediction,
-    estimate_of,
-    exact_of,
+from lambdaopt.common.records import Result, column
+from lambdaopt.plots.age import has_ages, plot_age
+from lambdaopt.plots.charts import (
+    chart_of,
+    draw_interval,
+    draw_line,
+    formula_label,
+    in_rising_load,
+    series_label,
 )
-from lambdaopt.results.curve import Curve
-from lambdaopt.results.design import Design
+from lambdaopt.plots.style import axes_or_new, finish, legend_entries, literal, once
+from lambdaopt.plots.theory import draw_estimate, draw_exact, draw_prediction, estimate_of, exact_of
+from lambdaopt.results.chart import Chart, Formula, HasChart, Series
 from lambdaopt.results.prediction import Prediction
-from lambdaopt.results.runs import StoredRuns
-from lambdaopt.results.simulation import Verification
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-Curves: TypeAlias = Curve | Verification | Design | StoredRuns | Prediction
+Curves: TypeAlias = Result
 
 _LOAD = "Load G (users per station per slot)"
-_UNCOVERED = "uncovered share"
+# The tree's loss rate falls towards 0 below its threshold, and an axis cannot follow it there.
+_LOWEST_ESTIMATE = 1e-9
+# Theory may stretch the axis to this share of the lowest simulated loss rate.
+_ROOM_FOR_THEORY = 0.01
 
 
 def plot_plr(
-    result: Curves,
+    result: Result,
     ax: "Axes | None" = None,
     *,
     label: str | None = None,
     prediction: bool = True,
     uncovered: bool = True,
 ) -> "Axes":
-    """The loss rate on a log axis, with 95% bands. A point without losses shows as a bound.
+    """Draw the loss rate against the load on a log axis, with 95% bands.
 
-    `result` comes from simulate, verify, design, export_runs or predict. `prediction` adds the
-    and-or estimate and a single station's exact curve where they apply, and
-    `uncovered` the share that no station hears.
+    A point without losses shows as its upper bound. Each class of users has a curve of its own,
+    beside its target.
+
+    Parameters
+    ----------
+    result : Result
+        A result of `simulate`, `verify`, `design`, `export_runs` or `predict`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, in a new figure. Curves of earlier calls stay.
+    label : str, optional
+        The name in the legend, as plain text; by default, the distribution.
+    prediction : bool
+        Whether to add the and-or estimate and a single station's exact curve, where they apply.
+    uncovered : bool
+        Whether to add the share of the users whom no station hears.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the result has no curves.
     """
+    chart = chart_of(result)
     ax = axes_or_new(ax)
     ax.set_yscale("log")
-    earlier = ax.get_ylim()[0] if ax.lines else 1.0
-    least = 1.0
-    if isinstance(result, Prediction):
-        draw_prediction(ax, result, label, lambda load, plr: np.where(plr > 0, plr, np.nan))
-        least = max(np.nanmin([1.0, *result.plr, *result.plr_lower_bound]), 1e-9)
-        if np.any(result.finite_plr > 0):
-            least = min(
-                result.finite_plr[result.finite_plr > 0].min() / 10, least if least > 1e-9 else 1
-            )
-    marked = []
-    for series in _series(result, label):
-        load, plr, low, high, unheard = _columns(series)
-        style = _draw(ax, series, load, np.where(plr > 0, plr, np.nan), low, high)
-        if np.any(unseen := (plr == 0) & (high > 0)):
-            bound = {"color": style["color"], "marker": "$↓$", "markersize": 8, "linestyle": ""}
-            ax.plot(load[unseen], high[unseen], label=once(ax, "no loss: upper bound"), **bound)
-        least = min(least, np.where(plr > 0, plr, high).min(initial=1, where=high > 0))
-        if prediction and (exact := exact_of(series)):
-            draw_exact(ax, exact[0], np.where(exact[1] > 0, exact[1], np.nan), style)
-            least = min(least, max(exact[1].min(initial=1, where=exact[1] > 0), least / 100))
-        if prediction and (estimate := estimate_of(series, load)):
-            draw_estimate(ax, estimate[0], np.maximum(estimate[1], 1e-300), style)
-            least = min(least, max(estimate[1].min(), least / 100))
-        if uncovered and unheard[-1] > 0 and series.network not in marked:
-            marked.append(series.network)  # Its curves differ in this share only by noise.
-            ax.axhline(unheard[-1], color="0.55", linewidth=0.8, label=once(ax, _UNCOVERED))
-            least = min(least, unheard[-1])
-    if isinstance(result, Design) and result.target_plr:
-        ax.axhline(result.target_plr, color="black", linewidth=0.8, linestyle=":", label="target")
-    ax.set_ylim(min(earlier, least / 2), 1.3)
+    earlier_bottom = ax.get_ylim()[0] if ax.lines else 1.0
+
+    lowest = _lowest_of_formulas(chart.formulas)
+    if not isinstance(result, HasChart) and isinstance(result, Prediction):
+        draw_prediction(ax, result, label, lambda load, plr: _above_zero(plr))
+        lowest = 1e-9
+    for formula in chart.formulas:
+        draw_line(ax, formula.load, _above_zero(formula.plr), formula_label(formula, label))
+    for series in chart.series:
+        name = series_label(series, chart, label)
+        lowest = _draw_losses(ax, series, name, prediction, lowest)
+    if uncovered:
+        lowest = min(lowest, _draw_uncovered_shares(ax, chart.series))
+    for target in chart.targets:
+        ax.axhline(target, color="black", linewidth=0.8, linestyle=":", label=once(ax, "target"))
+        lowest = min(lowest, target)
+    _draw_given_load(ax, chart)
+
+    ax.set_ylim(min(earlier_bottom, lowest / 2), 1.3)
     return finish(ax, _LOAD, "Packet loss rate")
 
 
 def plot_throughput(
-    result: Curves, ax: "Axes | None" = None, *, label: str | None = None, prediction: bool = True
+    result: Result, ax: "Axes | None" = None, *, label: str | None = None, prediction: bool = True
 ) -> "Axes":
-    """The throughput, with 95% bands. The arguments are those of `plot_plr`."""
+    """Draw the throughput against the load, with 95% bands.
+
+    Parameters
+    ----------
+    result : Result
+        A result of `simulate`, `verify`, `design`, `export_runs` or `predict`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, in a new figure. Curves of earlier calls stay.
+    label : str, optional
+        The name in the legend, as plain text; by default, the distribution.
+    prediction : bool
+        Whether to add the and-or estimate and a single station's exact curve, where they apply.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the result has no curves.
+    """
+    chart = chart_of(result)
     ax = axes_or_new(ax)
-    if isinstance(result, Prediction):
+    if not isinstance(result, HasChart) and isinstance(result, Prediction):
         draw_prediction(ax, result, label, lambda load, plr: load * (1 - plr))
-    for series in _series(result, label):
-        load, plr, low, high, _ = _columns(series)
-        style = _draw(ax, series, load, load * (1 - plr), load * (1 - high), load * (1 - low))
-        if prediction and (estimate := estimate_of(series, load)):
-            draw_estimate(ax, estimate[0], estimate[0] * (1 - estimate[1]), style)
-        if prediction and (exact := exact_of(series)):
-            draw_exact(ax, exact[0], exact[0] * (1 - exact[1]), style)
+    for formula in chart.formulas:
+        throughput = formula.share * formula.load * (1 - formula.plr)
+        draw_line(ax, formula.load, throughput, formula_label(formula, label))
+    for series in chart.series:
+        _draw_throughput(ax, series, series_label(series, chart, label), prediction)
+    _draw_given_load(ax, chart)
+
     ax.set_ylim(0, None, auto=True)
     return finish(ax, _LOAD, "Throughput T (packets per station per slot)")
 
 
-def _series(result: Curves, label: str | None) -> list[Series]:
-    named: list[tuple[str, Any, Any]]
-    if isinstance(result, Prediction):
-        return []
-    if isinstance(result, Design):
-        names = {result.distribution: ["design"]}
-        curves: dict[DegreeDistribution, Any] = {result.distribution: result}
-        for each in result.baselines:
-            names.setdefault(each.distribution, []).extend([each.name] * (each.name != "x^3"))
-            curves.setdefault(each.distribution, each)
-        named = [(", ".join(names[key]), curve, result) for key, curve in curves.items()]
-    elif isinstance(result, StoredRuns):
-        named = [(f"job {run.job[:6]}", run, run) for run in result.runs]
-    elif isinstance(result, Verification):
-        named = [(", ".join(each.names), each, each) for each in result.candidates]
-    elif isinstance(result, Curve):
-        named = [("", result, result)]
-    else:
-        raise ValueError(f"a {type(result).__name__} has no curves against load")
-    found = []
-    for name, curve, setting in named:
-        own = polynomial(curve.distribution) + (f" ({name})" if name else "")
-        words = own if label is None else label if len(named) == 1 else f"{label}: {own}"
-        network = plain(setting.network)
-        decoding = setting.decoder, setting.max_rounds
-        found.append(Series(words, curve.points, curve.distribution, network, *decoding))
-    return found
+def draw_panels(result: Result, figure: "Figure", *, prediction: bool) -> None:
+    """Fill an empty figure with the loss rate, the throughput and, if there is one, the age."""
+    with_age = has_ages(chart_of(result))
+    figure.set_size_inches(15 if with_age else 11, 4.8)
+    panels = figure.subplots(1, 3 if with_age else 2)
+    plot_plr(result, panels[0], prediction=prediction)
+    plot_throughput(result, panels[1], prediction=prediction)
+    if with_age:
+        plot_age(result, panels[2])
+
+    # One legend below the panels covers no curve. A curve has the same style in each panel.
+    handles: dict[str, Artist] = {}
+    for ax in panels:
+        for handle, label in zip(*legend_entries(ax), strict=True):
+            handles.setdefault(label, handle)
+        if ax.get_legend() is not None:
+            ax.get_legend().remove()
+    if handles:
+        figure.legend(
+            handles.values(), list(handles), loc="outside lower center", ncols=3, handlelength=3
+        )
 
 
-def _columns(series: Series) -> list[Floats]:
-    points = sorted(series.points, key=lambda point: point.load)
-    return [column(points, name) for name in ("load", "plr", "plr_low", "plr_high", "uncovered")]
+def _draw_losses(ax: "Axes", series: Series, label: str, prediction: bool, lowest: float) -> float:
+    """Draw one curve of loss rates. Returns the lowest rate to show, which was `lowest` before."""
+    points = in_rising_load(series.points)
+    load = column(points, "load")
+    plr = column(points, "plr")
+    high = column(points, "plr_high")
+    style = draw_line(ax, load, _above_zero(plr), label)
+    colour = style["color"]
+    draw_interval(ax, load, column(points, "plr_low"), high, colour)
+
+    lossless = (plr == 0) & (high > 0)
+    if lossless.any():
+        name = once(ax, "no loss: upper bound")
+        ax.plot(load[lossless], high[lossless], color=colour, marker="$↓$", ms=8, ls="", label=name)
+    lowest = min(lowest, _lowest_above_zero(np.where(lossless, high, plr)))
+
+    if series.target_plr is not None:
+        name = once(ax, literal(f"target ({series.name})"))
+        ax.axhline(series.target_plr, color=colour, linewidth=1, linestyle=":", label=name)
+        lowest = min(lowest, series.target_plr)
+    if not prediction:
+        return lowest
+
+    exact = exact_of(series)
+    if exact is not None:
+        exact_load, exact_plr = exact
+        draw_exact(ax, exact_load, _above_zero(exact_plr), style)
+        lowest = min(lowest, max(_lowest_above_zero(exact_plr), lowest * _ROOM_FOR_THEORY))
+    estimate = estimate_of(series, load)
+    if estimate is not None:
+        tree_load, tree_plr = estimate
+        # A rate of 0 would end the line, where it should run off the foot of the axes.
+        draw_estimate(ax, tree_load, np.maximum(tree_plr, 1e-300), style)
+        lowest = min(lowest, max(tree_plr.min(), lowest * _ROOM_FOR_THEORY))
+    return lowest
 
 
-def _draw(
-    ax: "Axes", series: Series, load: Floats, values: Floats, low: Floats, high: Floats
-) -> dict[str, Any]:
-    style = next_style(ax)
-    ax.plot(load, values, label=literal(series.label), markevery=1 + len(load) // 40, **style)
-    if load[0] == load[-1]:
-        ax.vlines(load, low, high, color=style["color"])
-    else:
-        ax.fill_between(load, low, high, color=style["color"], alpha=0.2, linewidth=0)
-    return style
+def _draw_throughput(ax: "Axes", series: Series, label: str, prediction: bool) -> None:
+    def throughput(load: Floats, plr: Floats) -> Floats:
+        return series.share * load * (1 - plr)
+
+    points = in_rising_load(series.points)
+    load = column(points, "load")
+    style = draw_line(ax, load, throughput(load, column(points, "plr")), label)
+    low = throughput(load, column(points, "plr_high"))
+    high = throughput(load, column(points, "plr_low"))
+    draw_interval(ax, load, low, high, style["color"])
+    if not prediction:
+        return
+
+    estimate = estimate_of(series, load)
+    if estimate is not None:
+        tree_load, tree_plr = estimate
+        draw_estimate(ax, tree_load, throughput(tree_load, tree_plr), style)
+    exact = exact_of(series)
+    if exact is not None:
+        exact_load, exact_plr = exact
+        draw_exact(ax, exact_load, throughput(exact_load, exact_plr), style)
+
+
+def _draw_uncovered_shares(ax: "Axes", curves: Sequence[Series]) -> float:
+    """Draw one line for each network, whose curves differ in it only by noise. Gives the lowest."""
+    marked = []
+    lowest = 1.0
+    for series in curves:
+        share = in_rising_load(series.points)[-1].uncovered
+        # A class has fewer users than everyone, so its share is the noisier one.
+        if share > 0 and series.network not in marked and series.mixture is None:
+            marked.append(series.network)
+            ax.axhline(share, color="0.55", linewidth=0.8, label=once(ax, "uncovered share"))
+            lowest = min(lowest, share)
+    return lowest
+
+
+def _draw_given_load(ax: "Axes", chart: Chart) -> None:
+    if chart.given_load is not None:
+        label = once(ax, "given load")
+        ax.axvline(chart.given_load, color="black", linewidth=0.8, linestyle="--", label=label)
+
+
+def _lowest_of_formulas(formulas: Sequence[Formula]) -> float:
+    """The lowest loss rate to show of a prediction: all of a finite frame's, and the tree's."""
+    estimate = 1.0
+    exact = np.inf
+    for formula in formulas:
+        if not formula.finite_frame:
+            estimate = min(estimate, np.nanmin(formula.plr, initial=1.0))
+        elif np.any(formula.plr > 0):
+            exact = min(exact, _lowest_above_zero(formula.plr))
+    if exact == np.inf:
+        return max(estimate, _LOWEST_ESTIMATE)
+    if estimate > _LOWEST_ESTIMATE:
+        return min(exact / 10, estimate)
+    return exact / 10
+
+
+def _above_zero(plr: Floats) -> Floats:
+    """A log axis cannot show 0, so that becomes a gap."""
+    return np.where(plr > 0, plr, np.nan)
+
+
+def _lowest_above_zero(plr: Floats) -> float:
+    return float(plr.min(initial=1.0, where=plr > 0))

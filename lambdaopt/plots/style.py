@@ -6,32 +6,34 @@ from lambdaopt.common.libraries import survive_mplbackend
 from lambdaopt.model.distribution import DegreeDistribution
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^v<>PX"
 _DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+# The start of a curve's group id, which tells it from guides such as a target's line.
 _CURVE = "lambdaopt-curve"
+_MOST_TERMS = 5
+_ZERO_WIDTH_SPACE = "\u200b"
 
 
 def axes_or_new(ax: "Axes | None") -> "Axes":
+    """The caller's axes, or those of a new pyplot figure."""
     if ax is not None:
         return ax
     survive_mplbackend()
     from matplotlib import pyplot
 
-    return pyplot.subplots(layout="constrained")[1]
-
-
-def _is_curve(artist: Any) -> bool:
-    return str(artist.get_gid()).startswith(_CURVE)
+    _, new_axes = pyplot.subplots(layout="constrained")
+    return new_axes
 
 
 def next_style(ax: "Axes") -> dict[str, Any]:
-    """The style of the next curve on these axes, counting those of earlier calls."""
-    index = sum(map(_is_curve, ax.lines))
+    """The keywords of `ax.plot` for the next curve, counting the curves of earlier calls."""
+    index = sum(_is_curve(line) for line in ax.lines)
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "marker": _MARKERS[index % len(_MARKERS)],
@@ -43,26 +45,34 @@ def next_style(ax: "Axes") -> dict[str, Any]:
     }
 
 
+def skip_style(ax: "Axes") -> None:
+    """Use up the next style on an empty curve."""
+    ax.plot([], [], **next_style(ax))
+
+
 def polynomial(distribution: DegreeDistribution) -> str:
-    terms = [
-        ("" if weight == 1 else f"{weight:.3g}")
-        + "x"
-        + str(degree).translate(_RAISED) * (degree > 1)
-        for degree, weight in distribution.items()
-    ]
-    return " + ".join(terms if len(terms) <= 5 else [*terms[:3], "…", terms[-1]])
+    """A distribution as a label, such as "0.5x + 0.5x²". A long one loses its middle terms."""
+    terms = [_term(degree, weight) for degree, weight in distribution.items()]
+    if len(terms) > _MOST_TERMS:
+        terms = [*terms[:3], "…", terms[-1]]
+    return " + ".join(terms)
 
 
 def literal(label: str) -> str:
     """Text that matplotlib neither reads as mathematics nor hides from the legend."""
-    return ("\u200b" if label.startswith("_") else "") + label.replace("$", r"\$")
+    escaped = label.replace("$", r"\$")
+    if escaped.startswith("_"):
+        return _ZERO_WIDTH_SPACE + escaped
+    return escaped
 
 
 def once(ax: "Axes", label: str) -> str | None:
-    return None if label in ax.get_legend_handles_labels()[1] else label
+    """The label, or None if the legend has it already."""
+    _, labels = ax.get_legend_handles_labels()
+    return None if label in labels else label
 
 
-def legend_entries(ax: "Axes") -> tuple[list[Any], list[str]]:
+def legend_entries(ax: "Axes") -> tuple[list["Artist"], list[str]]:
     """Handles and labels, the curves before the guides."""
     pairs = zip(*ax.get_legend_handles_labels(), strict=True)
     ordered = sorted(pairs, key=lambda pair: not _is_curve(pair[0]))
@@ -70,9 +80,21 @@ def legend_entries(ax: "Axes") -> tuple[list[Any], list[str]]:
 
 
 def finish(ax: "Axes", xlabel: str, ylabel: str) -> "Axes":
+    """Add the axes' labels, a grid and the legend."""
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.grid(True, color="0.9")
     ax.set_axisbelow(True)
-    if (entries := legend_entries(ax))[0]:
-        ax.legend(*entries, fontsize="small", handlelength=3)
+    handles, labels = legend_entries(ax)
+    if handles:
+        ax.legend(handles, labels, fontsize="small", handlelength=3)
     return ax
+
+
+def _is_curve(artist: "Artist") -> bool:
+    return str(artist.get_gid()).startswith(_CURVE)
+
+
+def _term(degree: int, weight: float) -> str:
+    factor = "" if weight == 1 else f"{weight:.3g}"
+    power = "" if degree == 1 else str(degree).translate(_SUPERSCRIPTS)
+    return f"{factor}x{power}"

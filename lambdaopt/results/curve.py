@@ -1,15 +1,19 @@
-"""A simulated curve as a result: its points, its peak and the loads that meet targets."""
+"""A simulated curve as data: its points, its peak and the loads that meet targets."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
-from lambdaopt.common import text
+import numpy as np
+from numpy.typing import NDArray
+
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.records import Result, cells, column, plain, result
-from lambdaopt.model.channels import CHANNELS
+from lambdaopt.common.records import Plot, Result, Row, column, plain, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.network import describe_network
-from lambdaopt.model.placements import placement_in
+from lambdaopt.model.network import Network
+from lambdaopt.results import curve_tables
+from lambdaopt.results.age import LeastAge
+from lambdaopt.results.chart import Chart, Series
+from lambdaopt.results.classes import SimulatedClass, name_for_everyone
+from lambdaopt.results.run_text import describe_setting as describe_setting
 from lambdaopt.simulation.estimates import Estimates, MaxLoad, Point
 
 
@@ -43,7 +47,9 @@ class Peak:
 
 
 def peak_of(estimates: Estimates) -> Peak:
-    if (users := estimates.peak_users()) is None:
+    """The peak of a simulated curve."""
+    users = estimates.peak_users()
+    if users is None:
         return Peak()
     point = estimates.point(users)
     return Peak(
@@ -56,106 +62,113 @@ def peak_of(estimates: Estimates) -> Peak:
 
 
 @result
-class Curve(Peak, Columns, Result):
-    """What `Simulation` and `StoredRun` share.
-
-    `finite_plr` is the exact loss rate of each point, for a single station where that is cheap.
-    """
+class Curve(Peak, Result):
+    """The fields that `Simulation` and `StoredRun` share, which both document."""
 
     distribution: DegreeDistribution
-    network: Any
+    network: Network | dict[str, Any]
     decoder: str
     frames: int
     points: tuple[Point, ...]
     max_loads: tuple[MaxLoad, ...]
     max_rounds: int | None = None
     finite_plr: tuple[float, ...] | None = None
+    least_age: LeastAge | None = None
+    classes: tuple[SimulatedClass, ...] | None = None
+
+    _plot: ClassVar[Plot | None] = Plot.CURVES
 
     @property
-    def users(self) -> Any:
-        return column(self.points, "users").astype(int)
+    def load(self) -> Floats:
+        """The load of each point."""
+        return column(self.points, "load")
+
+    @property
+    def users(self) -> NDArray[np.int64]:
+        """The users per frame of each point."""
+        return column(self.points, "users").astype(np.int64)
+
+    @property
+    def plr(self) -> Floats:
+        """The loss rate of each point."""
+        return column(self.points, "plr")
 
     @property
     def plr_low(self) -> Floats:
+        """The lower end of each loss rate's 95% interval."""
         return column(self.points, "plr_low")
 
     @property
     def plr_high(self) -> Floats:
+        """The upper end of each loss rate's 95% interval."""
         return column(self.points, "plr_high")
 
     @property
+    def throughput(self) -> Floats:
+        """The throughput of each point, in packets per station per slot."""
+        return column(self.points, "throughput")
+
+    @property
     def uncovered(self) -> Floats:
+        """The share of the users whom no station hears, at each point."""
         return column(self.points, "uncovered")
 
-    def _rows(self) -> list[dict[str, Any]]:
-        rows = [{"distribution": self.distribution, **cells(point)} for point in self.points]
-        for row, exact in zip(rows, self.finite_plr or (), strict=False):
-            row["finite_plr"] = exact
-        return rows
+    @property
+    def update_rate(self) -> Floats:
+        """The update rate of each point, or NaN without a finite population."""
+        return column(self.points, "update_rate")
 
-    def _body(self) -> str:
-        network = plain(self.network)
-        # A single station leaves nobody uncovered.
-        last = "exact PLR" if self.finite_plr else "uncovered"
-        rows = [("load", "users", "PLR", "95% interval", "throughput", last)]
-        for i, p in enumerate(self.points):
-            plr = f"{p.plr:.4g}" if p.lost else f"< {p.plr_high:.3g}"
-            span = text.interval(p.plr_low, p.plr_high)
-            rest = (
-                f"{p.throughput:.4g}",
-                f"{self.finite_plr[i]:.4g}" if self.finite_plr else f"{p.uncovered:.3g}",
-            )
-            rows.append((f"{p.load:.4g}", str(p.users), plr, span, *rest))
-        parts = [text.table(rows), self._findings()]
-        heading = describe_setting(self, f"{self.distribution:.6g} with ")
-        return text.blocks(heading, *(parts[::-1] if placement_in(network).real else parts))
+    @property
+    def mean_age(self) -> Floats:
+        """The mean age of each point in slots, or NaN where there is none."""
+        return column(self.points, "mean_age")
 
-    def _findings(self) -> str:
-        if len({point.users for point in self.points}) == 1 and self.peak_load is None:
-            return ""
-        by_users = placement_in(plain(self.network)).real
-        lines = [
-            f"At PLR {found.target_plr:g}: {describe_max_load(found, by_users)}"
-            for found in self.max_loads
-        ]
-        return "\n".join(map(text.paragraph, [*lines, f"Peak throughput: {describe_peak(self)}"]))
+    def _rows(self) -> list[Row]:
+        return curve_tables.point_rows(self)
+
+    def _main_figures(self) -> Row:
+        return curve_tables.main_figures(self)
+
+    def _main_column(self) -> str | None:
+        return "plr"
+
+    def _sweep_rows(self) -> list[Row]:
+        return curve_tables.sweep_rows(self)
+
+    def _chart(self) -> Chart:
+        targets = tuple(found.target_plr for found in self.max_loads) if self.classes else ()
+        return Chart(series=series_of(self), targets=targets)
 
 
-def curve_fields(
-    estimates: Estimates, users: Iterable[int], targets: Sequence[float]
-) -> dict[str, Any]:
-    """The fields of `Curve` that come from the counts."""
-    return {
-        "frames": estimates.counts.frames,
-        "points": tuple(estimates.point(count) for count in users),
-        "max_loads": tuple(estimates.max_load(target) for target in targets),
-        **vars(peak_of(estimates)),
-    }
+def series_of(curve: Curve, name: str = "") -> tuple[Series, ...]:
+    """What a plot draws of a curve: each class, if it has any, and then all users together."""
+    network = plain(curve.network)
+    classes = curve.classes or ()
 
+    def named(class_name: str) -> str:
+        return f"{name}, {class_name}" if name else class_name
 
-def describe_setting(run: Any, lead: str = "With ") -> str:
-    """From the `network`, `decoder` and `max_rounds` of a result."""
-    network = plain(run.network)
-    rounds = f" in at most {text.counted(run.max_rounds, 'round')}" if run.max_rounds else ""
-    survey = placement_in(network).survey(network)
-    if survey and CHANNELS[network["channel"]].hears_all:
-        survey += " That is within the radius; on this channel, stations also hear beyond it."
-    lines = f"{lead}{run.decoder} decoding{rounds}; {describe_network(network)}.", survey
-    return "\n".join(text.paragraph(line) for line in lines if line)
-
-
-def describe_max_load(found: MaxLoad, by_users: bool) -> str:
-    if found.load is None:
-        return str(found.reason)
-    if by_users:
-        span = text.interval(found.users_low, found.users_high, "d")
-        return f"{found.users} users per frame ({span}), load {found.load:.4g}"
-    span = text.interval(found.load_low, found.load_high)
-    return f"load {found.load:.4g} ({span}), {found.users} users per frame"
-
-
-def describe_peak(peak: Peak) -> str:
-    if peak.peak_throughput is None:
-        return "outside the loads simulated"
-    span = text.interval(peak.peak_throughput_low, peak.peak_throughput_high)
-    return f"{peak.peak_throughput:.4g} ({span}) at load {peak.peak_load:.4g}"
+    of_classes = [
+        Series(
+            name=named(each.name),
+            distribution=each.distribution,
+            points=each.points,
+            network=network,
+            decoder=curve.decoder,
+            max_rounds=curve.max_rounds,
+            mixture=curve.distribution,
+            share=each.share,
+            least_age=each.least_age,
+        )
+        for each in classes
+    ]
+    of_everyone = Series(
+        name=named(name_for_everyone(each.name for each in classes)) if classes else name,
+        distribution=curve.distribution,
+        points=curve.points,
+        network=network,
+        decoder=curve.decoder,
+        max_rounds=curve.max_rounds,
+        least_age=curve.least_age,
+    )
+    return (*of_classes, of_everyone)

@@ -1,15 +1,27 @@
 """The losses of a real network's users, by the number of stations that hear them."""
 
 import dataclasses
+from collections import Counter
 
 from lambdaopt.common import text
 
+# The printed table pools the users whom this many stations hear, or more.
 _LAST_ROW = 6
 
 
 @dataclasses.dataclass(frozen=True)
 class HearingGroup:
-    """The users, over all frames, whom this many stations hear; 63 stands for that or more."""
+    """The users, over all frames, whom one number of stations hears.
+
+    Attributes
+    ----------
+    stations : int
+        That number of stations; 63 stands for 63 or more.
+    users, lost : int
+        How many such users there were, and how many of them were lost.
+    plr : float
+        Their loss rate, which has no interval.
+    """
 
     stations: int
     users: int
@@ -19,32 +31,43 @@ class HearingGroup:
 
 @dataclasses.dataclass(frozen=True)
 class LossesByHearing:
-    """Counts from `frames` frames of `users` users. A group has no interval."""
+    """Who loses packets at one load, by the number of stations that hear them.
+
+    Attributes
+    ----------
+    users : int
+        The users per frame.
+    frames : int
+        The frames that were counted.
+    groups : tuple of HearingGroup
+        In rising number of stations, without those that had no user.
+    """
 
     users: int
     frames: int
     groups: tuple[HearingGroup, ...]
 
     def __str__(self) -> str:
-        totals: dict[int, list[int]] = {}
-        for group in self.groups:
-            total = totals.setdefault(min(group.stations, _LAST_ROW), [0, 0])
-            total[:] = total[0] + group.users, total[1] + group.lost
-        everyone, losses = (max(sum(total[i] for total in totals.values()), 1) for i in (0, 1))
-        rows = [("heard by", "of the users", "PLR", "of the losses")]
-        for stations, (users, lost) in totals.items():
-            name = (
-                f"{stations} or more"
-                if stations == _LAST_ROW
-                else text.counted(stations, "station")
-            )
-            rows.append(
-                (
-                    name,
-                    f"{users / everyone:.1%}",
-                    f"{lost / users:.2g}" if lost else "none seen",
-                    f"{lost / losses:.1%}",
-                )
-            )
-        title = f"Who loses, with {self.users} users per frame ({self.frames:,} frames):"
-        return f"{title}\n{text.table(rows)}"
+        return hearing_text(self)
+
+
+def hearing_text(losses: LossesByHearing | None) -> str:
+    """A table of the groups' shares of the users and of the losses, or nothing for None."""
+    if losses is None:
+        return ""
+    users: Counter[int] = Counter()
+    lost: Counter[int] = Counter()
+    for group in losses.groups:
+        stations = min(group.stations, _LAST_ROW)
+        users[stations] += group.users
+        lost[stations] += group.lost
+
+    rows = [("heard by", "of the users", "PLR", "of the losses")]
+    for stations in users:
+        name = f"{stations} or more" if stations == _LAST_ROW else text.counted(stations, "station")
+        plr = f"{lost[stations] / users[stations]:.2g}" if lost[stations] else "none seen"
+        of_the_users = users[stations] / users.total()
+        of_the_losses = lost[stations] / max(lost.total(), 1)
+        rows.append((name, f"{of_the_users:.1%}", plr, f"{of_the_losses:.1%}"))
+    title = f"Who loses, with {losses.users} users per frame ({losses.frames:,} frames):"
+    return f"{title}\n{text.table(rows)}"

@@ -1,21 +1,29 @@
 """The result of `loss_map`."""
 
 import dataclasses
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
-from lambdaopt.common import checks, text
-from lambdaopt.common.records import Result, result
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.results.curve import describe_setting
+from lambdaopt.results import loss_map_text
 from lambdaopt.results.simulation import RunRecord
 from lambdaopt.simulation.estimates import Point
 
 
 @dataclasses.dataclass(frozen=True)
 class DeviceLoss:
-    """How often the devices at one place sent a packet, and how often it was lost."""
+    """How the devices at one place fared.
+
+    Attributes
+    ----------
+    x, y : float
+        The place, in metres.
+    users, lost : int
+        How often they sent a packet, and how often it was lost.
+    """
 
     x: float
     y: float
@@ -25,11 +33,36 @@ class DeviceLoss:
 
 @result
 class LossMap(RunRecord, Result):
-    """Counts on a square grid: `cell_users[row][column]` lies at `y[row]`, `x[column]`.
+    """Users and losses, counted in the cells of a square grid. A single cell has no interval.
 
-    Coordinates are the cells' centres, in metres for a station list and otherwise in the unit
-    square. `overall` is the whole area's loss rate; a single cell has no interval. A network with
-    devices also has the counts at each of them, in `devices`; its text and table are about those.
+    Attributes
+    ----------
+    distribution : DegreeDistribution
+        The distribution that was simulated.
+    overall : Point
+        The figures of the whole area, with their interval.
+    x, y : tuple of float
+        The cells' centres: in metres for a station list, and otherwise in the unit square.
+    cell_users, cell_lost : tuple of tuple of int
+        The counts over all frames; ``cell_users[row][column]`` lies at ``y[row]``, ``x[column]``.
+    devices : tuple of DeviceLoss
+        For a network with devices, the counts at each; the text and the table are then about these.
+    network : Network
+        The network that was simulated.
+    decoder : str
+        The decoder's name.
+    max_rounds : int or None
+        The cap on the decoder's rounds.
+    seed : int
+        The seed of the random numbers.
+    precision : float or None
+        The relative half-width that was asked for, or None if a number of frames was.
+    max_time : float or None
+        The time cap in seconds.
+    stopped_by : str
+        What ended the run: frames, precision, time, interrupt, store or scheduler.
+    version : str
+        The version of lambdaopt.
     """
 
     distribution: DegreeDistribution
@@ -40,36 +73,43 @@ class LossMap(RunRecord, Result):
     cell_lost: tuple[tuple[int, ...], ...]
     devices: tuple[DeviceLoss, ...] = ()
 
+    _plot: ClassVar[Plot | None] = Plot.MAP
+
     @property
-    def plr(self) -> checks.Floats:
+    def plr(self) -> Floats:
         """The loss rate in each cell, with NaN where no user fell."""
         users = np.array(self.cell_users)
         return np.array(self.cell_lost) / np.where(users > 0, users, np.nan)
 
-    def _rows(self) -> list[dict[str, Any]]:
-        cells = (
-            (x, y, users, lost)
-            for y, row, losses in zip(self.y, self.cell_users, self.cell_lost, strict=True)
-            for x, users, lost in zip(self.x, row, losses, strict=True)
-        )
-        places = [(each.x, each.y, each.users, each.lost) for each in self.devices] or cells
+    def __str__(self) -> str:
+        return loss_map_text.loss_map_text(self)
+
+    def _rows(self) -> list[Row]:
+        """One row for each device's place, or else each cell, that had a user."""
+        if self.devices:
+            places = [(each.x, each.y, each.users, each.lost) for each in self.devices]
+        else:
+            places = [
+                (x, y, self.cell_users[row][column], self.cell_lost[row][column])
+                for row, y in enumerate(self.y)
+                for column, x in enumerate(self.x)
+            ]
         return [
             {"x": x, "y": y, "users": users, "lost": lost, "plr": lost / users}
             for x, y, users, lost in places
-            if users
+            if users > 0
         ]
 
-    def __str__(self) -> str:
-        lead, place = f"{self.distribution:.6g} with ", "device" if self.devices else "cell"
-        middle, worst = np.percentile([row["plr"] for row in self._rows()] or np.nan, [50, 95])
-        at = "at" if self.devices else "in"
-        summary = (
-            f"With {self.overall.users} users per frame the PLR is {self.overall.plr:.3g} overall, "
-            f"{middle:.3g} {at} the median {place}, and over {worst:.3g} {at} the worst 5% of the "
-            f"{place}s."
-        )
-        return text.blocks(
-            describe_setting(self, lead),
-            text.paragraph(summary),
-            self._ending(f"{self.overall.frames:,} frames"),
-        )
+    def _main_figures(self) -> Row:
+        return {
+            "users": self.overall.users,
+            "plr": self.overall.plr,
+            "plr_low": self.overall.plr_low,
+            "plr_high": self.overall.plr_high,
+        }
+
+    def _main_column(self) -> str | None:
+        return "plr"
+
+    def _remarks(self) -> tuple[str, ...]:
+        return loss_map_text.loss_map_remarks(self)

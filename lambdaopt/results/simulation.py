@@ -1,23 +1,24 @@
-"""The results of `simulate` and `verify`, and how any result was simulated."""
+"""The results of `simulate` and `verify`, and the record of how any result was simulated."""
 
-from typing import Any
+from typing import ClassVar
 
 from lambdaopt.common import text
-from lambdaopt.common.records import Result, result
+from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.model.channels.collision import Collision
-from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.network import Network
-from lambdaopt.model.traffic import DEFAULT_TRAFFIC
-from lambdaopt.results.curve import Curve, describe_setting
+from lambdaopt.results import simulation_text
+from lambdaopt.results.chart import Chart
+from lambdaopt.results.curve import Curve, series_of
 from lambdaopt.results.hearing import LossesByHearing
 from lambdaopt.results.receiver import Basis
+from lambdaopt.results.run_text import describe_stop as describe_stop
+from lambdaopt.results.run_text import ending_sentence
 from lambdaopt.results.threshold import Optimum
-from lambdaopt.results.threshold_text import optimum_summary
 
 
 @result
 class RunRecord:
-    """How a result was simulated. `stopped_by` is frames, precision, time, interrupt or store."""
+    """The fields that say how a result was simulated, which each such result documents."""
 
     network: Network
     decoder: str
@@ -28,43 +29,93 @@ class RunRecord:
     max_rounds: int | None = None
 
     def _ending(self, frames: str) -> str:
-        stop = describe_stop(self.stopped_by, self.precision, self.max_time)
-        return text.paragraph(f"{frames}, seed {self.seed}; {stop}. Intervals are 95%.")
-
-
-def describe_stop(stopped_by: str, precision: float | None, max_time: float | None) -> str:
-    if stopped_by == "precision":
-        return f"stopped at the precision of {100 * (precision or 0):g}%"
-    if stopped_by == "time":
-        return f"stopped by the time cap of {max_time:g} s, short of the goal (see --max-time)"
-    if stopped_by == "interrupt":
-        return "interrupted"
-    if stopped_by == "store":
-        return "stopped short of the goal, because the store failed"
-    if precision is None:
-        return "stopped at the frames asked for"
-    return f"stopped at a limit on frames, short of {100 * precision:g}% (--precision lifts it)"
+        return text.paragraph(ending_sentence(self, frames))
 
 
 @result
 class Simulation(RunRecord, Curve):
-    """The curve of one distribution. All points share their frames, so their errors correlate."""
+    """The simulated curve of one distribution, or of several classes of users.
 
+    All points share their frames, so their errors correlate. The properties `load`, `users`,
+    `plr`, `plr_low`, `plr_high`, `throughput`, `uncovered`, `update_rate` and `mean_age` give the
+    points' fields as arrays.
+
+    Attributes
+    ----------
+    distribution : DegreeDistribution
+        The distribution of all users: with classes, their mixture.
+    points : tuple of Point
+        The figures of all users at each load, in the order asked for.
+    max_loads : tuple of MaxLoad
+        For each target, the largest load at which the loss rate of all users meets it.
+    peak_throughput, peak_throughput_low, peak_throughput_high : float or None
+        The highest throughput and its 95% interval, or None if it is not within the loads.
+    peak_load : float or None
+        The load at that peak.
+    peak_users : int or None
+        The users per frame at that peak.
+    least_age : LeastAge or None
+        For a finite population, the update rate at which the mean age is least, or None if that
+        is not within the loads.
+    classes : tuple of SimulatedClass or None
+        Each class's `name`, `share`, `distribution`, `points`, `max_loads` and `least_age`.
+    finite_plr : tuple of float or None
+        The exact loss rate of each point, for a single station where that is cheap.
+    by_hearing : LossesByHearing or None
+        For a real network, the losses by the number of stations that hear a user.
+    frames : int
+        The frames that were simulated.
+    network : Network
+        The network that was simulated.
+    decoder : str
+        The decoder's name.
+    max_rounds : int or None
+        The cap on the decoder's rounds.
+    seed : int
+        The seed of the random numbers.
+    precision : float or None
+        The relative half-width that was asked for, or None if a number of frames was.
+    max_time : float or None
+        The time cap in seconds.
+    stopped_by : str
+        What ended the run: frames, precision, time, interrupt, store or scheduler.
+    version : str
+        The version of lambdaopt.
+    """
+
+    network: Network
     by_hearing: LossesByHearing | None = None
 
     def __str__(self) -> str:
-        return text.blocks(
-            self._body(), str(self.by_hearing or ""), self._ending(f"{self.frames:,} frames")
-        )
+        return simulation_text.simulation_text(self)
+
+    def _remarks(self) -> tuple[str, ...]:
+        return simulation_text.simulation_remarks(self)
 
 
 @result
 class Candidate(Simulation):
-    """A simulated curve beside its estimate. The `..._at_threshold` values are None if G• is 0.
+    """A simulated curve beside its and-or tree estimate. It has all fields of a `Simulation`.
 
-    `verdict` compares the peak throughput that the and-or tree predicts with the simulated one. It
-    is close (within 3%), optimistic, pessimistic, or unclear if the gap is within the noise.
-    `names` says if it is a standard distribution, or the optimum of `verify_optimum`.
+    Attributes
+    ----------
+    threshold : float
+        The threshold estimate G•.
+    predicted_plr_at_threshold : float or None
+        The tree's loss rate just below G•. Like all values at the threshold, it is None if G• is 0.
+    simulated_plr_at_threshold : float or None
+        The simulated loss rate at the number of users nearest to G•.
+    simulated_plr_at_threshold_low, simulated_plr_at_threshold_high : float or None
+        Its 95% interval.
+    finite_plr_at_threshold : float or None
+        The exact loss rate there, for a single station where that is cheap.
+    predicted_peak_throughput : float
+        The peak throughput that the tree predicts.
+    verdict : str
+        How that compares with the simulated peak: close (within 3%), optimistic, pessimistic, or
+        unclear if the gap is within the noise.
+    names : tuple of str
+        Its names, if it is a standard distribution or the optimum of `verify_optimum`.
     """
 
     threshold: float
@@ -77,36 +128,45 @@ class Candidate(Simulation):
     verdict: str
     names: tuple[str, ...] = ()
 
-    def _summary(self, at_plr: float | None) -> str:
-        names = f" ({', '.join(self.names)})" * bool(self.names)
-        at = f" at PLR {at_plr:g}" if at_plr else ""
-        lines = [f"{self.distribution:.6g}{names}", f"Threshold estimate{at}: {self.threshold:.6g}"]
-        if self.simulated_plr_at_threshold is None:
-            lines[1] += f", because {'every load loses more' if at else 'degree 1 has weight'}"
-        else:
-            low, high = self.simulated_plr_at_threshold_low, self.simulated_plr_at_threshold_high
-            lines.append(
-                f"PLR there: predicted {self.predicted_plr_at_threshold:.3g}, "
-                f"simulated {self.simulated_plr_at_threshold:.3g} "
-                f"({text.interval(low, high, '.3g')})"
-            )
-        if self.finite_plr_at_threshold is not None:
-            lines.append(f"Exact PLR there, in this frame: {self.finite_plr_at_threshold:.3g}")
-        opening = f"The estimate is {self.verdict} here"
-        if self.verdict == "unclear":
-            opening = "There are too few frames to judge the estimate"
-        verdict = f"{opening}: it predicts a peak of {self.predicted_peak_throughput:.3g}."
-        findings = self._findings()
-        return text.blocks(
-            "\n".join([*lines, findings, text.paragraph(verdict)]), str(self.by_hearing or "")
-        )
+    def _main_figures(self) -> Row:
+        estimate: Row = {
+            "threshold": self.threshold,
+            "predicted_peak_throughput": self.predicted_peak_throughput,
+            "verdict": self.verdict,
+        }
+        return estimate | super()._main_figures()
 
 
 @result
 class Verification(RunRecord, Result):
-    """`candidates` come best first. `inseparable` lists pairs of their indices within noise.
+    """Distributions that were simulated side by side, each beside its estimate.
 
-    `estimate` holds the channel and the loss rate of the candidates' thresholds.
+    Attributes
+    ----------
+    candidates : tuple of Candidate
+        The distributions' curves, the best first.
+    ranked_by : str
+        The figure that put them in order: the load at a target, or the peak throughput.
+    inseparable : tuple of (int, int)
+        The pairs of indices into `candidates` whose figures differ by no more than noise.
+    estimate : Basis
+        The `channel` and the loss rate `at_plr` that the candidates' thresholds are for.
+    network : Network
+        The network that was simulated.
+    decoder : str
+        The decoder's name.
+    max_rounds : int or None
+        The cap on the decoder's rounds.
+    seed : int
+        The seed of the random numbers.
+    precision : float or None
+        The relative half-width that was asked for, or None if a number of frames was.
+    max_time : float or None
+        The time cap in seconds.
+    stopped_by : str
+        What ended the run: frames, precision, time, interrupt, store or scheduler.
+    version : str
+        The version of lambdaopt.
     """
 
     candidates: tuple[Candidate, ...]
@@ -114,47 +174,40 @@ class Verification(RunRecord, Result):
     inseparable: tuple[tuple[int, int], ...]
     estimate: Basis = Basis(Collision())
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [row for candidate in self.candidates for row in candidate._rows()]
-
-    def _assumptions(self) -> list[str]:
-        """Where the tree is not what was simulated."""
-        reach, alone = reach_of(self.decoder), self.network.single_station
-        differs = {
-            "spatio-temporal decoding": not reach.across_slots
-            or not (reach.across_stations or alone),
-            "no cap on rounds": self.max_rounds is not None,
-            "endless frames, in which Poisson traffic is as even as fixed": self.network.traffic
-            != DEFAULT_TRAFFIC,
-        }
-        return [words for words, unlike in differs.items() if unlike]
+    _plot: ClassVar[Plot | None] = Plot.CURVES
 
     def __str__(self) -> str:
-        notes = [f"Ranked by {self.ranked_by}."] if len(self.candidates) > 1 else []
-        notes += [f"The data cannot separate {a + 1} and {b + 1}." for a, b in self.inseparable]
-        if self.network.placement.real:
-            notes.append(
-                f"The estimate takes the mean hearing, {self.network.delta:.3g}, as delta."
-            )
-        notes += self.estimate.sentences("The estimate", self.network)
-        if assumed := self._assumptions():
-            notes.append(f"The estimate assumes {' and '.join(assumed)}.")
-        frames = [candidate.frames for candidate in self.candidates]
-        span = " to ".join(f"{count:,}" for count in sorted({min(frames), max(frames)}))
-        return text.blocks(
-            describe_setting(self),
-            *(
-                f"{place}. {candidate._summary(self.estimate.at_plr)}"
-                for place, candidate in enumerate(self.candidates, start=1)
-            ),
-            text.paragraph(" ".join(notes)),
-            self._ending(f"{span} frames each"),
-        )
+        return simulation_text.verification_text(self)
+
+    def _rows(self) -> list[Row]:
+        return [row for candidate in self.candidates for row in candidate._rows()]
+
+    def _main_figures(self) -> Row:
+        """Those of the best candidate."""
+        best = self.candidates[0]
+        return {"distribution": best.distribution, **best._main_figures()}
+
+    def _main_column(self) -> str | None:
+        return "peak_throughput"
+
+    def _remarks(self) -> tuple[str, ...]:
+        return simulation_text.verification_remarks(self)
+
+    def _chart(self) -> Chart:
+        series = [
+            each
+            for candidate in self.candidates
+            for each in series_of(candidate, ", ".join(candidate.names))
+        ]
+        return Chart(series=tuple(series))
 
 
 @result
 class VerifiedOptimum(Verification, Optimum):
-    """The keys of `Optimum` and of `Verification` together; `seed` is the simulation's."""
+    """An `Optimum` and its `Verification` beside the standard distributions, in one result.
+
+    It has the fields of both. `seed` is the simulation's.
+    """
 
     def __str__(self) -> str:
-        return text.blocks(optimum_summary(self), super().__str__())
+        return simulation_text.verified_optimum_text(self)

@@ -8,13 +8,13 @@ from typing import TypeAlias
 from lambdaopt.common import checks
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import completed
-from lambdaopt.results.curve import curve_fields
 from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
 from lambdaopt.running.packing import tallied_users
 from lambdaopt.running.store import Store, StoredJob
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import MEASURE
 from lambdaopt.tasks import load_grid
+from lambdaopt.tasks.curve_fields import curve_fields
 
 PathLike: TypeAlias = str | os.PathLike[str]
 _SHORT_ID = 10

@@ -8,7 +8,6 @@ from lambdaopt.common.checks import note_idle
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
-from lambdaopt.results.curve import curve_fields
 from lambdaopt.results.simulation import RunRecord, Simulation
 from lambdaopt.running.lossless import LosslessWatch
 from lambdaopt.running.options import RunOptions, Settings, settings_of
@@ -17,6 +16,7 @@ from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.analysed import note_idle_at_one_station
+from lambdaopt.tasks.curve_fields import curve_fields
 from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak

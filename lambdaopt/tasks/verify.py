@@ -13,7 +13,6 @@ from lambdaopt.model.coverage import describe_delta
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
 from lambdaopt.model.spelling import NAMED
-from lambdaopt.results.curve import curve_fields
 from lambdaopt.results.simulation import (
     Candidate,
     Verification,
@@ -25,6 +24,7 @@ from lambdaopt.running.runner import Run, open_runner, overall_stop
 from lambdaopt.simulation.estimates import Point
 from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.analysed import basis_of
+from lambdaopt.tasks.curve_fields import curve_fields
 from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak

@@ -1,0 +1,111 @@
+"""The mean age of information against the update rate."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lambdaopt.common.records import Result, column
+from lambdaopt.plots.charts import (
+    chart_of,
+    draw_interval,
+    draw_line,
+    formula_label,
+    in_rising_load,
+    series_label,
+)
+from lambdaopt.plots.style import axes_or_new, finish, once, skip_style
+from lambdaopt.results.age import LeastAge
+from lambdaopt.results.chart import Chart, Formula, Series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# An axis is logarithmic where its largest value is over this many times its smallest.
+_WIDE = 30
+# Past the threshold the age grows without bound. The axis ends at this multiple of the least age.
+_TALLEST = 100
+
+
+def plot_age(result: Result, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+    """Draw the mean age of information against the update rate, and mark the least age.
+
+    A simulated curve has a 95% band, and each class of users has a curve of its own.
+
+    Parameters
+    ----------
+    result : Result
+        A result of `simulate`, `verify`, `design`, `export_runs` or `predict` for a network with
+        a finite population.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, in a new figure. Curves of earlier calls stay.
+    label : str, optional
+        The name in the legend, as plain text; by default, the distribution.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the result has no ages.
+    """
+    chart = chart_of(result)
+    if not has_ages(chart):
+        raise ValueError(
+            f"this {type(result).__name__} has no ages; they need a network with a population, "
+            "and a single station or random placement"
+        )
+    ax = axes_or_new(ax)
+    for formula in chart.formulas:
+        _draw_formula(ax, formula, formula_label(formula, label))
+    for series in chart.series:
+        _draw_series(ax, series, series_label(series, chart, label))
+    _scale_axes(ax)
+    return finish(ax, "Update rate (per device per slot)", "Mean age of information (slots)")
+
+
+def has_ages(chart: Chart) -> bool:
+    """Whether `plot_age` has anything to draw."""
+    predicted = any(formula.mean_age is not None for formula in chart.formulas)
+    simulated = any(point.mean_age is not None for each in chart.series for point in each.points)
+    return predicted or simulated
+
+
+def _draw_formula(ax: "Axes", formula: Formula, label: str) -> None:
+    if formula.update_rate is None or formula.mean_age is None:
+        # The others keep the styles that they have in a plot of the loss rate.
+        skip_style(ax)
+        return
+    style = draw_line(ax, formula.update_rate, formula.mean_age, label)
+    _mark_least(ax, formula.least_age, style["color"])
+
+
+def _draw_series(ax: "Axes", series: Series, label: str) -> None:
+    points = in_rising_load(series.points)
+    rate = column(points, "update_rate")
+    style = draw_line(ax, rate, column(points, "mean_age"), label)
+    low = column(points, "mean_age_low")
+    high = column(points, "mean_age_high")
+    draw_interval(ax, rate, low, high, style["color"])
+    _mark_least(ax, series.least_age, style["color"])
+
+
+def _mark_least(ax: "Axes", least: LeastAge | None, colour: str) -> None:
+    if least is not None:
+        label = once(ax, "least age (star)")
+        ax.plot(least.update_rate, least.mean_age, "*", color=colour, markersize=11, label=label)
+
+
+def _scale_axes(ax: "Axes") -> None:
+    """Choose scales for all lines on the axes, those of earlier calls too."""
+    lines = [np.asarray(line.get_xydata(), dtype=float).reshape(-1, 2) for line in ax.lines]
+    lines = [line[np.isfinite(line).all(axis=1)] for line in lines]
+    rates, ages = np.concatenate(lines).T
+    if rates.max() > _WIDE * rates.min():
+        ax.set_xscale("log")
+    if ages.max() > _WIDE * ages.min():
+        ax.set_yscale("log")
+        highest_least = max(line[:, 1].min() for line in lines if len(line))
+        ax.set_ylim(ages.min() / 1.3, 1.3 * min(ages.max(), _TALLEST * highest_least))

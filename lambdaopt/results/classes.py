@@ -1,0 +1,59 @@
+"""The curve of one class of users, as a part of a result."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Generic, TypeVar
+
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.results.age import LeastAge
+from lambdaopt.simulation.estimates import MaxLoad, Point
+
+AnyPoint = TypeVar("AnyPoint")
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class ClassCurve(Generic[AnyPoint]):
+    """The loss rate of one class of users, against the load of all users.
+
+    Attributes
+    ----------
+    name : str
+        The class's name.
+    share : float
+        Its share of the users.
+    distribution : DegreeDistribution
+        The distribution that its users draw their degrees from.
+    points : tuple
+        Points of the same kind as the result's own. `load` and `users` count everyone, while
+        `plr`, `throughput` and `mean_age` are the class's own.
+    """
+
+    name: str
+    share: float
+    distribution: DegreeDistribution
+    points: tuple[AnyPoint, ...]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class SimulatedClass(ClassCurve[Point]):
+    """The simulated curve of one class of users. Its points have no `lost`.
+
+    Attributes
+    ----------
+    max_loads : tuple of MaxLoad
+        For each target, the largest load of all users at which this class meets it.
+    least_age : LeastAge or None
+        Where this class's mean age is least, for a finite population.
+    """
+
+    max_loads: tuple[MaxLoad, ...]
+    least_age: LeastAge | None = None
+
+
+def name_for_everyone(class_names: Iterable[str]) -> str:
+    """What a table or a legend calls all users together: "all", unless a class has that name."""
+    taken = set(class_names)
+    name = "all"
+    while name in taken:
+        name = f"({name})"
+    return name

@@ -1,0 +1,147 @@
+"""A simulated curve as text: a table of its points, and a few lines of findings."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from lambdaopt.common import text
+from lambdaopt.common.records import plain
+from lambdaopt.model.placements import placement_in
+from lambdaopt.model.printing import printed
+from lambdaopt.results.age import LeastAge, describe_age_interval, describe_least_age, format_age
+from lambdaopt.results.classes import SimulatedClass
+from lambdaopt.results.run_text import describe_setting
+from lambdaopt.simulation.estimates import MaxLoad, Point
+
+if TYPE_CHECKING:
+    from lambdaopt.results.curve import Curve
+
+
+def curve_text(curve: "Curve") -> str:
+    """The setting, the points and the findings of all users, and then those of each class."""
+    everyone = _in_reading_order(curve, _points_table(curve), findings_text(curve))
+    if curve.classes:
+        everyone = f"All users together:\n{everyone}"
+    return text.blocks(
+        describe_setting(curve, f"{printed(curve.distribution)} with "),
+        everyone,
+        _ages_table(curve.points),
+        *(_class_text(curve, each) for each in curve.classes or ()),
+    )
+
+
+def findings_text(curve: "Curve") -> str:
+    """The loads at the targets, the peak and the least age. A single load has none of them."""
+    if _has_one_load(curve):
+        return ""
+    lines = _target_lines(curve, curve.max_loads)
+    lines.append(f"Peak throughput: {_describe_peak(curve)}")
+    lines += _least_age_lines(curve.points, curve.least_age)
+    return _paragraphs(lines)
+
+
+def _class_text(curve: "Curve", each: SimulatedClass) -> str:
+    heading = (
+        f"Class {each.name}, {100 * each.share:.4g}% of the users, {printed(each.distribution)}:"
+    )
+    rows = [["load", "users", "PLR", "95% interval", "throughput"]]
+    rows += [_point_cells(point) for point in each.points]
+    lines = []
+    if not _has_one_load(curve):
+        lines = _target_lines(curve, each.max_loads) + _least_age_lines(each.points, each.least_age)
+    body = _in_reading_order(curve, text.table(rows), _paragraphs(lines))
+    return text.blocks(f"{text.paragraph(heading)}\n{body}", _ages_table(each.points))
+
+
+def _in_reading_order(curve: "Curve", table: str, findings: str) -> str:
+    """Whoever runs a real network wants its capacity first."""
+    if _is_real(curve):
+        return text.blocks(findings, table)
+    return text.blocks(table, findings)
+
+
+def _points_table(curve: "Curve") -> str:
+    # Only a single station has exact values, and it leaves nobody uncovered.
+    if curve.finite_plr:
+        last_title = "exact PLR"
+        last_cells = [f"{exact:.4g}" for exact in curve.finite_plr]
+    else:
+        last_title = "uncovered"
+        last_cells = [f"{point.uncovered:.3g}" for point in curve.points]
+    rows = [["load", "users", "PLR", "95% interval", "throughput", last_title]]
+    for point, last in zip(curve.points, last_cells, strict=True):
+        rows.append([*_point_cells(point), last])
+    return text.table(rows)
+
+
+def _point_cells(point: Point) -> list[str]:
+    return [
+        f"{point.load:.4g}",
+        str(point.users),
+        f"{point.plr:.4g}" if point.plr > 0 else f"< {point.plr_high:.3g}",
+        text.interval(point.plr_low, point.plr_high),
+        f"{point.throughput:.4g}",
+    ]
+
+
+def _ages_table(points: Sequence[Point]) -> str:
+    """The update rates of a finite population, and the ages where there are any."""
+    if all(point.update_rate is None for point in points):
+        return ""
+    rows = [["users", "update rate", "mean age (slots)", "95% interval"]]
+    for point in points:
+        interval = "-"
+        if point.mean_age_low is not None:
+            interval = describe_age_interval(point.mean_age_low, point.mean_age_high)
+        rate = text.number(point.update_rate)
+        rows.append([str(point.users), rate, format_age(point.mean_age), interval])
+    if not _has_ages(points):
+        rows = [row[:2] for row in rows]
+    return text.table(rows)
+
+
+def _target_lines(curve: "Curve", max_loads: Sequence[MaxLoad]) -> list[str]:
+    return [
+        f"At PLR {found.target_plr:g}: {_describe_max_load(found, by_users=_is_real(curve))}"
+        for found in max_loads
+    ]
+
+
+def _describe_max_load(found: MaxLoad, by_users: bool) -> str:
+    if found.load is None:
+        return str(found.reason)
+    if by_users:
+        interval = text.interval(found.users_low, found.users_high, "d")
+        return f"{found.users} users per frame ({interval}), load {found.load:.4g}"
+    interval = text.interval(found.load_low, found.load_high)
+    return f"load {found.load:.4g} ({interval}), {found.users} users per frame"
+
+
+def _describe_peak(curve: "Curve") -> str:
+    if curve.peak_throughput is None:
+        return "outside the loads simulated"
+    interval = text.interval(curve.peak_throughput_low, curve.peak_throughput_high)
+    return f"{curve.peak_throughput:.4g} ({interval}) at load {curve.peak_load:.4g}"
+
+
+def _least_age_lines(points: Sequence[Point], least: LeastAge | None) -> list[str]:
+    if least is not None:
+        return [f"Least age: {describe_least_age(least)}"]
+    if _has_ages(points):
+        return ["Least age: at an end of the loads simulated, or beyond"]
+    return []
+
+
+def _has_ages(points: Sequence[Point]) -> bool:
+    return any(point.mean_age_low is not None for point in points)
+
+
+def _has_one_load(curve: "Curve") -> bool:
+    return len({point.users for point in curve.points}) == 1 and curve.peak_load is None
+
+
+def _is_real(curve: "Curve") -> bool:
+    return placement_in(plain(curve.network)).real
+
+
+def _paragraphs(lines: Sequence[str]) -> str:
+    return "\n".join(text.paragraph(line) for line in lines)
