@@ -1,7 +1,6 @@
 """A distribution as results show it: as text to paste, and as a table for a device."""
 
 import math
-from fractions import Fraction
 
 from lambdaopt.model.distribution import DegreeDistribution
 
@@ -72,6 +71,8 @@ def _round_text(distribution: DegreeDistribution) -> str | None:
     weights = list(distribution.values())
     if all(float(f"{weight:.6g}") == weight for weight in weights):
         return f"{distribution:.6g}"
+
+    from fractions import Fraction
 
     fractions = [Fraction(weight).limit_denominator(MAX_RESOLUTION) for weight in weights]
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))

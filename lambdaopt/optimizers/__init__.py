@@ -21,10 +21,19 @@ METHODS: dict[str, Callable[[], Optimizer]] = {
 
 def choose_optimizer(method: str | Optimizer, algorithm: str | None) -> tuple[str, Optimizer]:
     """The name to report, and the optimiser: a built-in one or the caller's own."""
-    own = hasattr(method, "maximize")
-    name = type(method).__name__ if own else checks.one_of("method", method, METHODS)
+    if isinstance(method, str) or not hasattr(method, "maximize"):
+        name = checks.one_of("method", method, METHODS)
+        optimizer = METHODS[name]()
+    else:
+        name = type(method).__name__
+        optimizer = method
     if algorithm is None:
-        return name, METHODS[name]() if isinstance(method, str) else method
+        return name, optimizer
     if name != "nevergrad":
         raise ValueError("--algorithm chooses a nevergrad algorithm; add --method nevergrad")
     return name, NevergradSearch(algorithm)
+
+
+def ignored_options(optimizer: Optimizer) -> tuple[str, ...]:
+    """Which of budget and seed the optimiser makes no use of. A caller's own may use both."""
+    return getattr(optimizer, "ignores", ())

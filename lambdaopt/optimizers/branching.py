@@ -1,9 +1,11 @@
-"""Branch and bound over linear programmes, for an objective whose rows count from a moving start.
+"""Branch and bound for the threshold at a loss rate, whose rows count only from a moving place.
 
-For a start anywhere in [a, b], keeping only the rows from b on and asking for the limit at a
+Each row belongs to a place y. The weights decide their own first place y*: the last one whose limit
+they meet. For y* anywhere in [a, b], keeping only the rows from b on and asking for the limit at a
 relaxes the programme. The interval with the highest bound is halved until the best weights meet it.
 """
 
+import dataclasses
 import heapq
 import math
 from typing import Protocol, runtime_checkable
@@ -12,11 +14,10 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import RunError
-from lambdaopt.optimizers.minimax import Minimax, cheapest, least_cost
-from lambdaopt.optimizers.protocol import Solution
+from lambdaopt.optimizers.minimax import Solver, least_cost
+from lambdaopt.optimizers.protocol import PROVED_GAP, Solution, is_proved
 from lambdaopt.optimizers.space import SearchSpace
 
-_PROMISED_GAP = 1e-4
 _MOST_BRANCHINGS = 4000
 
 
@@ -29,9 +30,11 @@ class Branching(Protocol):
     def __call__(self, weights: Floats) -> float:
         """The score, quickly and roughly."""
 
-    def exact(self, weights: Floats) -> float: ...
+    def exact(self, weights: Floats) -> float:
+        """The score, to rounding."""
 
-    def rows(self, places: Floats) -> Floats: ...
+    def rows(self, places: Floats) -> Floats:
+        """One row for each place."""
 
     def limit(self, place: float) -> Floats:
         """A row that rises with the place. The weights meet it if row · weights ≤ 0."""
@@ -43,54 +46,114 @@ class Branching(Protocol):
         """Where row · weights has its local maxima."""
 
 
-def branch_and_bound(objective: Branching, space: SearchSpace) -> Solution:
-    solver, (reached, beyond) = Minimax(space), _last_start(objective, space)
-    best = cheapest(objective.limit(reached / 2), space)
-    score, rough = objective.exact(best), objective(best)
-    open_intervals: list[tuple[float, float, float, list[float]]] = []
+@dataclasses.dataclass(frozen=True)
+class _Interval:
+    """No weights whose first place is from `low` to `high` score above `bound`."""
 
-    def relax(low: float, high: float, places: Floats, inherited: float) -> None:
-        nonlocal best, score, rough
-        places = np.unique(np.append(high, places[places > high]))
-        rows, limit = objective.rows(places), objective.limit(min(low, reached))
-        weights, level, duals = solver.solve(rows, 1 / score, limit)
-        promising = (estimate := objective(weights)) > min(rough, score) * (1 - 1e-6)
-        if promising and (found := objective.exact(weights)) > score:
-            best, score, rough = weights, found, estimate
-        bound = min(1 / level if level > 0 else math.inf, inherited)
-        # Rows that bind or nearly do go to the halves, with those that these weights break.
-        near = (duals > 0) | (rows @ weights > 0.999 * level)
-        kept = [*places[near][-60:], *places[duals > 0], *objective.peak_places(weights)]
-        heapq.heappush(open_intervals, (-bound, low, high, kept))
+    low: float
+    high: float
+    bound: float
+    places: Floats  # the places of the rows that its halves start from
 
-    coarse = objective.first_places()
-    relax(0.0, beyond, coarse, math.inf)
-    for done in range(_MOST_BRANCHINGS):
-        if -open_intervals[0][0] - score <= _gap(score, done):
+    def __lt__(self, other: "_Interval") -> bool:
+        """The highest bound comes first in a heap."""
+        return (-self.bound, self.low) < (-other.bound, other.low)
+
+
+def branch_and_bound(
+    objective: Branching, space: SearchSpace, solver: Solver, start: Floats
+) -> Solution:
+    """The best weights and a bound on all. `start` must be allowed, and have a positive score."""
+    search = _Search(objective, space, solver, start)
+    intervals = [search.whole_range()]
+    for branchings in range(_MOST_BRANCHINGS):
+        gap = max(_gap_to_aim_for(search.score, branchings), solver.gap)
+        if intervals[0].bound <= search.score * (1 + gap) or solver.exhausted:
             break
-        bound, low, high, kept = heapq.heappop(open_intervals)
-        middle = math.sqrt(low) * math.sqrt(high) if low else high / 8
-        places = np.append(kept, coarse if high > 1.2 * low else [])
-        relax(low, middle, np.append(places, high), -bound)
-        relax(middle, high, places, -bound)
-    bound = max(-open_intervals[0][0], score)
-    if (gap := bound / score - 1) > _PROMISED_GAP:
+        for half in search.halves(heapq.heappop(intervals)):
+            heapq.heappush(intervals, half)
+
+    bound = max(intervals[0].bound, search.score)
+    if not is_proved(search.score, bound) and not solver.exhausted:
+        gap = bound / search.score - 1
         raise RunError(f"branch and bound stalled {gap:.1e} from its bound; try --method random")
-    return Solution(best, bound)
+    return Solution(search.best, bound)
 
 
-def _gap(score: float, branchings: int) -> float:
-    """The gap to aim for. Around a flat maximum each digit costs dearly, so the aim gives way."""
+class _Search:
+    """Bounds intervals, and keeps the `best` weights that their programmes give."""
+
+    def __init__(
+        self, objective: Branching, space: SearchSpace, solver: Solver, start: Floats
+    ) -> None:
+        self._objective = objective
+        self._solver = solver
+        self._coarse_places = objective.first_places()
+        self._reached, self._beyond = _last_first_place(objective, space)
+        # The weights that can lose least at a high load are a good first guess.
+        guess = solver.cheapest(objective.limit(self._reached / 2))
+        self.best = guess if guess is not None and objective.exact(guess) > 0 else start
+        self.score = objective.exact(self.best)
+        self._rough_score = objective(self.best)
+
+    def whole_range(self) -> _Interval:
+        return self._bounded(0.0, self._beyond, self._coarse_places, math.inf)
+
+    def halves(self, interval: _Interval) -> tuple[_Interval, _Interval]:
+        low, high, places = interval.low, interval.high, interval.places
+        middle = math.sqrt(low) * math.sqrt(high) if low > 0 else high / 8
+        if high > 1.2 * low:
+            places = np.append(places, self._coarse_places)
+        return (
+            self._bounded(low, middle, np.append(places, high), interval.bound),
+            self._bounded(middle, high, places, interval.bound),
+        )
+
+    def _bounded(self, low: float, high: float, places: Floats, known_bound: float) -> _Interval:
+        places = np.unique(np.append(high, places[places > high]))
+        weights, level, needed_rows = self._solver.solve(
+            self._objective.rows(places),
+            scale=1 / self.score,
+            limit=self._objective.limit(min(low, self._reached)),
+            ceiling=1 / self.score,
+        )
+        bound = min(1 / level, known_bound) if level > 0 else known_bound
+        places = places[needed_rows]
+        if weights is not None:
+            self._offer(weights)
+            places = np.append(places, self._objective.peak_places(weights))
+        return _Interval(low, high, bound, places)
+
+    def _offer(self, weights: Floats) -> None:
+        """Keep the weights if they are the best. Only promising ones are scored exactly."""
+        rough_score = self._objective(weights)
+        if rough_score <= min(self._rough_score, self.score) * (1 - 1e-6):
+            return
+        score = self._objective.exact(weights)
+        if score > self.score:
+            self.best = weights
+            self.score = score
+            self._rough_score = rough_score
+
+
+def _gap_to_aim_for(score: float, branchings: int) -> float:
+    """A share of the score. Around a flat maximum each digit costs dearly, so the aim gives way.
+
+    For a score above 1 it is at first an absolute gap, so that the printed decimals hold.
+    """
     if branchings > 800:
-        return 0.9 * _PROMISED_GAP * score
-    return max((0.1 if branchings < 200 else 0.9) * _PROMISED_GAP * min(score, 1), 1e-6 * score)
+        return 0.9 * PROVED_GAP
+    gap = 0.1 * PROVED_GAP if branchings < 200 else 0.9 * PROVED_GAP
+    return max(gap / max(score, 1), 1e-6)
 
 
-def _last_start(objective: Branching, space: SearchSpace) -> tuple[float, float]:
-    """Two close places: some weights meet the limit at the first, and none at the second."""
+def _last_first_place(objective: Branching, space: SearchSpace) -> tuple[float, float]:
+    """Two close places: some mixture of the degrees meets the limit at the first alone."""
     low, high = 1e-290, objective.end
     while high > low * (1 + 1e-9):
         middle = math.sqrt(low) * math.sqrt(high)
-        met = least_cost(objective.limit(middle), space) <= 0
-        low, high = (middle, high) if met else (low, middle)
+        if least_cost(objective.limit(middle), space) <= 0:
+            low = middle
+        else:
+            high = middle
     return low, high

@@ -1,4 +1,7 @@
-"""The exact method: a linear programme with cutting planes, and a proof from its dual."""
+"""The method that proves its optimum: a programme on finitely many rows, with more added as needed.
+
+Any finite set of rows relaxes the problem, so the level of each programme bounds every score.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
@@ -8,13 +11,13 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import RunError
 from lambdaopt.optimizers.branching import Branching, branch_and_bound
-from lambdaopt.optimizers.minimax import Minimax
+from lambdaopt.optimizers.constraints import Constraints
+from lambdaopt.optimizers.limited_minimax import LimitedMinimax
+from lambdaopt.optimizers.minimax import PlainMinimax, Solver
 from lambdaopt.optimizers.protocol import Objective, Solution
-from lambdaopt.optimizers.space import SearchSpace
+from lambdaopt.optimizers.space import SearchSpace, is_convex
 
-_GAP = 2e-8
-_PROMISED_GAP = 1e-6
-_ROUNDS = 30
+_MOST_ROUNDS = 30
 
 
 @runtime_checkable
@@ -29,9 +32,12 @@ class Linear(Protocol):
 
 
 class LinearProgramme:
-    """Solves on a finite set of rows, and adds the violated ones until the bound is met."""
+    """Finds the optimum within the space and any `constraints`, with a bound that proves it."""
 
     ignores = ("budget", "seed")
+
+    def __init__(self, constraints: Constraints | None = None) -> None:
+        self._constraints = constraints
 
     def maximize(
         self,
@@ -42,22 +48,47 @@ class LinearProgramme:
         budget: int,
         seed: int,
     ) -> Solution:
+        """See `Optimizer`. The first start must meet the constraints, and have a positive score."""
+        solver = solver_for(space, self._constraints)
         if isinstance(objective, Branching):
-            return branch_and_bound(objective, space)
+            return branch_and_bound(objective, space, solver, starts[0])
         if not isinstance(objective, Linear):
             raise ValueError(
                 "method lp needs the exact threshold estimate, so it takes neither --grid-points "
                 "nor a simulation; use --method random, nevergrad or grid"
             )
-        rows, solver = objective.first_rows(), Minimax(space)
-        for _ in range(_ROUNDS):
-            weights, level, _ = solver.solve(rows, rows[:, 0].max())
-            bound = 1 / level
-            cuts = objective.tightest_rows(weights)
-            gap = bound * (cuts @ weights).max() - 1
-            if gap <= _GAP:
-                break
-            rows = np.vstack([rows, cuts])
-        if gap > _PROMISED_GAP:
-            raise RunError(f"the linear programme stalled {gap:.1e} from its bound")
-        return Solution(weights, bound)
+        return add_rows(objective, solver, starts[0])
+
+
+def solver_for(space: SearchSpace, constraints: Constraints | None) -> Solver:
+    """HiGHS directly where that is enough, since cvxpy takes longer to import than to solve."""
+    if constraints is None and is_convex(space):
+        return PlainMinimax(space)
+    return LimitedMinimax(space, constraints)
+
+
+def add_rows(objective: Linear, solver: Solver, start: Floats) -> Solution:
+    """Solve, add the rows that the solution breaks, and repeat until its score meets the bound."""
+    rows = objective.first_rows()
+    best = start
+    best_level = float((objective.tightest_rows(start) @ start).max())
+    least_level = 0.0
+    for _ in range(_MOST_ROUNDS):
+        weights, level, _ = solver.solve(rows, scale=rows[:, 0].max())
+        least_level = max(least_level, level)
+        if weights is not None:
+            tightest = objective.tightest_rows(weights)
+            rows = np.vstack([rows, tightest])
+            true_level = float((tightest @ weights).max())
+            if true_level <= best_level:
+                best = weights
+                best_level = true_level
+        if best_level <= least_level * (1 + solver.gap) or solver.exhausted:
+            break
+
+    if not 0 < least_level <= best_level * (1 + solver.promised_gap):
+        raise RunError("the solver's bound is wrong, so nothing is proved; allow fewer degrees")
+    gap = best_level / least_level - 1
+    if gap > solver.promised_gap and not solver.exhausted:
+        raise RunError(f"the linear programme stalled {gap:.1e} from its bound")
+    return Solution(best, 1 / least_level)

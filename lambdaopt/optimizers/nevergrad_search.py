@@ -11,12 +11,15 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import RunError
 from lambdaopt.common.libraries import survive_mplbackend
 from lambdaopt.optimizers.protocol import Incumbent, Objective, Solution
-from lambdaopt.optimizers.space import SearchSpace
+from lambdaopt.optimizers.refining import refine
+from lambdaopt.optimizers.space import SearchSpace, is_convex, relaxed
 
 # These repeat for a seed and start no thread. Others, NGOpt and Cobyla among them, fail with
 # current NumPy or leave a thread that hangs the exit.
 ALGORITHMS = ("CMA", "DiagonalCMA", "DE", "TwoPointsDE", "OnePlusOne", "TBPSA")
-_RESTART = 2500
+_CALLS_PER_RUN = 2500
+_FIRST_STEP = 0.15
+_FINEST_STEP = 0.005
 
 
 class NevergradSearch:
@@ -36,19 +39,27 @@ class NevergradSearch:
         budget: int,
         seed: int,
     ) -> Solution:
+        """See `Optimizer`."""
         best = Incumbent(objective, starts, budget)
         generator = np.random.default_rng(seed)
-        step = 0.15
+        step = _FIRST_STEP
+        # A cap on terms or a resolution makes flat ground, which these algorithms cross badly. So
+        # the last third of the budget is then left to a local search.
+        reserve = 0 if is_convex(space) else budget // 3
         with _contained():
             # A converged run learns nothing more, so restart from the best point, ever finer.
-            while best.left > 0 and len(space.degrees) > 1:
-                self._run(best, space, step, int(generator.integers(2**32)))
-                step = max(step / 2, 0.005)
+            while best.left > reserve and len(space.degrees) > 1:
+                calls = min(best.left - reserve, _CALLS_PER_RUN)
+                self._run(best, space, step, calls, seed=int(generator.integers(2**32)))
+                step = max(step / 2, _FINEST_STEP)
+        refine(best, space, _FIRST_STEP)
         # nevergrad's own recommendation can be far worse than the best point that it saw.
         return Solution(best.weights)
 
-    def _run(self, best: Incumbent, space: SearchSpace, step: float, seed: int) -> None:
-        calls, scale = min(best.left, _RESTART), abs(best.score) or 1.0
+    def _run(self, best: Incumbent, space: SearchSpace, step: float, calls: int, seed: int) -> None:
+        """Start the algorithm afresh from the best point, with mutations of about `step`."""
+        scale = abs(best.score) or 1.0
+        convex_space = relaxed(space)
         with self._failures():
             survive_mplbackend()  # CMA imports pyplot.
             import nevergrad
@@ -60,14 +71,16 @@ class NevergradSearch:
             with self._failures():
                 candidate = search.ask()
             weights = space.project(candidate.value)
+            nearest = weights if is_convex(space) else convex_space.project(candidate.value)
             # Without a pull towards the space, the search drifts over the flat ground outside it.
-            drift = float(np.sum((candidate.value - weights) ** 2))
+            drift = float(np.sum((candidate.value - nearest) ** 2))
             loss = 0.1 * drift - best.offer(weights) / scale
             with self._failures():
                 search.tell(candidate, loss)
 
     @contextmanager
     def _failures(self) -> Iterator[None]:
+        """Turn whatever nevergrad raises into a `RunError`. The objective is called outside it."""
         try:
             yield
         except Exception as error:

@@ -6,7 +6,12 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.protocol import Incumbent, Objective, Solution
-from lambdaopt.optimizers.space import SearchSpace
+from lambdaopt.optimizers.space import SearchSpace, limits_terms
+
+_LARGEST_STEP = 0.5
+# With a cap on terms, a trial first exchanges a degree in use for another with this chance, and
+# then again with the same chance.
+_EXCHANGE_CHANCE = 0.5
 
 
 class RandomSearch:
@@ -21,19 +26,34 @@ class RandomSearch:
         budget: int,
         seed: int,
     ) -> Solution:
+        """See `Optimizer`."""
         generator = np.random.default_rng(seed)
         best = Incumbent(objective, starts, budget)
         size = len(space.degrees)
-        # A small budget cannot afford the finest steps.
-        decades = np.clip(np.log10(budget) - 1, 1.2, 3.5)
+        decades = _decades_of_steps(budget, space.resolution)
         while best.left > 0 and size > 1:
+            trial = best.weights.copy()
+            while limits_terms(space) and generator.random() < _EXCHANGE_CHANCE:
+                old = generator.choice(np.flatnonzero(trial > 0))
+                new = generator.integers(size)
+                trial[[old, new]] = trial[[new, old]]
             # Optima use few degrees, so move mostly among those in use, and one or two others.
-            chance = np.where(best.weights > 0, 0.8, 1.0 / size)
+            chance = np.where(trial > 0, 0.8, 1.0 / size)
             moved = np.flatnonzero(generator.random(size) < chance)
             if len(moved) < 2:
                 continue
-            noise = generator.normal(size=len(moved)) * 0.5 * 10 ** -generator.uniform(0, decades)
-            trial = best.weights.copy()
+            noise = generator.normal(size=len(moved))
+            noise *= _LARGEST_STEP * 10 ** -generator.uniform(0, decades)
             trial[moved] = np.maximum(trial[moved] + noise - noise.mean(), 0.0)
             best.offer(space.project(trial / trial.sum()))
         return Solution(best.weights)
+
+
+def _decades_of_steps(budget: int, resolution: int | None) -> float:
+    """How many powers of ten the step sizes span, down from the largest."""
+    # A small budget cannot afford the finest steps.
+    decades = float(np.clip(np.log10(budget) - 1, 1.2, 3.5))
+    if resolution is None:
+        return decades
+    # A step below half a table entry is rounded away.
+    return min(decades, float(np.log10(resolution)))

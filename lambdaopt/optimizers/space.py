@@ -95,7 +95,7 @@ class SearchSpace:
         weights[kept] = _within_cap(_on_simplex(point[kept]), degrees[kept], cap)
         if self.resolution is None:
             return weights
-        return _whole_counts(weights, degrees, cap, self.resolution) / self.resolution
+        return rounded(self, weights, self.resolution)
 
     def distribution(self, weights: Iterable[float]) -> DegreeDistribution:
         """Turn an array of weights into a distribution.
@@ -196,28 +196,30 @@ def _within_cap(weights: Floats, degrees: NDArray[np.int64], cap: float) -> Floa
     return mixed
 
 
-def _whole_counts(
-    weights: Floats, degrees: NDArray[np.int64], cap: float, total: int
-) -> NDArray[np.int64]:
-    """Share `total` table entries among the degrees in use, by the largest remainder."""
+def rounded(space: SearchSpace, weights: Floats, parts: int) -> Floats:
+    """Weights in steps of 1 / `parts`, by the largest remainder, on no new degree.
+
+    The weights must keep to the space's cap on the mean degree, and the result does too.
+    """
     used = np.flatnonzero(weights > 0)
-    ideal = weights[used] * total
+    degrees = np.array(space.degrees)[used]
+    ideal = weights[used] * parts
     counts = np.floor(ideal).astype(np.int64)
     largest_remainders = np.argsort(counts - ideal, kind="stable")
-    counts[largest_remainders[: total - counts.sum()]] += 1
+    counts[largest_remainders[: parts - counts.sum()]] += 1
 
-    # Rounding can lift the mean over the cap. The degree that gained most then gives an entry to
-    # the lower degree that lost most.
-    while counts @ degrees[used] / total > cap + _ROUNDING / 10:
+    # Rounding can lift the mean over the cap. The degree that gained most then gives a part to the
+    # lower degree that lost most.
+    while counts[0] < parts and counts @ degrees / parts > mean_degree_cap(space) + _ROUNDING / 10:
         gain = counts - ideal
         giver = 1 + int(np.argmax(np.where(counts[1:] > 0, gain[1:], -np.inf)))
         taker = int(np.argmin(gain[:giver]))
         counts[giver] -= 1
         counts[taker] += 1
 
-    all_counts = np.zeros(len(weights), dtype=np.int64)
-    all_counts[used] = counts
-    return all_counts
+    steps = np.zeros(len(weights))
+    steps[used] = counts / parts
+    return steps
 
 
 def search_space(

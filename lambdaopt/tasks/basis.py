@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from lambdaopt.analysis.slot_curves import SlotCurve, slot_curve_of
-from lambdaopt.analysis.tree import node_terms
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.network import Network
-from lambdaopt.optimizers.minimax import cheapest
+from lambdaopt.optimizers.constraints import Constraints
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.results.receiver import Basis
+from lambdaopt.tasks.threshold_problem import least_loss
 
 
 def basis_of(
@@ -37,12 +35,16 @@ def basis_of(
 
 
 def optimum_basis(
-    network: Network, space: SearchSpace, targets: Iterable[float], at_plr: float | None = None
+    network: Network,
+    space: SearchSpace,
+    targets: Iterable[float],
+    at_plr: float | None = None,
+    constraints: Constraints | None = None,
 ) -> Basis:
     """The threshold to maximise over `space`, for a network that is to be simulated."""
 
     def within_reach(curve: SlotCurve, plr: float) -> bool:
-        floors = node_terms(curve(0.0), np.array(space.degrees), network.delta)
-        return bool(floors @ cheapest(floors, space) < plr)
+        floor, _ = least_loss(space, constraints, network.delta, curve)
+        return floor < plr
 
     return basis_of(network, targets, within_reach, at_plr)
