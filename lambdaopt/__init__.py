@@ -63,6 +63,7 @@ from lambdaopt.tasks.design.choice import design
 from lambdaopt.tasks.finite import finite_plr
 from lambdaopt.tasks.loss_map import loss_map
 from lambdaopt.tasks.optimize import optimize
+from lambdaopt.tasks.optimize_network import optimize_and_verify
 from lambdaopt.tasks.predict import predict
 from lambdaopt.tasks.runs import export_runs, list_runs, merge_runs
 from lambdaopt.tasks.simulate import simulate
@@ -133,6 +134,7 @@ __all__ = [
     "noncooperative_success_lower_bound",
     "noncooperative_success_mean_area",
     "optimize",
+    "optimize_and_verify",
     "plot_loss_map",
     "plot_plr",
     "plot_threshold",
