@@ -1,10 +1,8 @@
 """The load that no distribution passes at a single station, by the area theorem."""
 
-from typing import Any
-
 import numpy as np
 
-from lambdaopt.analysis.slot_curves import slot_curve_of
+from lambdaopt.analysis.slot_curves import ChannelLike, SlotCurve, slot_curve_of
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import MAX_DEGREE
@@ -15,35 +13,64 @@ _WEIGHTS = np.array([5, 8, 5]) / 18
 
 
 def converse_bound(
-    mean_degree: float, *, channel: Any = "collision", at_plr: float | None = None
+    mean_degree: float, *, channel: ChannelLike = "collision", at_plr: float | None = None
 ) -> float:
-    """The largest G with G (1 − P) = ∫ (1 − p(y)) dy from 0 to G λ.
+    """Compute the load that no distribution with a given mean degree passes at a single station.
 
-    No distribution with the mean degree λ has a higher threshold at a single station. `channel`
-    and `at_plr` (P) are those of `threshold`. For plain collisions it solves G = 1 − e^(−Gλ).
+    It is the largest G with G (1 − P) = ∫ (1 − p(y)) dy from 0 to G λ, where p is the slot curve.
+    For plain collisions and P = 0, that is G = 1 − e^(−Gλ).
 
+    Parameters
+    ----------
+    mean_degree : float
+        λ, from 1 to 256.
+    channel : str, Collision, Fading or object, default "collision"
+        The receiver, as in `threshold`.
+    at_plr : float, optional
+        The loss rate P at which the threshold is taken; 0 by default.
+
+    Returns
+    -------
+    float
+        The bound on the threshold, in users per slot.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or the channel has no slot curve.
+
+    Examples
+    --------
     >>> round(converse_bound(2), 6)
     0.796812
     """
     curve = slot_curve_of(channel, None)
     mean_degree = checks.between("the mean degree", mean_degree, 1 - 1e-9, MAX_DEGREE + 1e-9)
-    slope = (1 - (0 if at_plr is None else checks.fraction("--at-plr", at_plr))) / mean_degree
+    plr = 0.0 if at_plr is None else checks.fraction("--at-plr", at_plr)
+    # With y = G λ, the bound is where the area under 1 − p falls below a line of this slope.
+    slope = (1 - plr) / mean_degree
     if 1 - curve.floor <= slope:
         return 0.0
 
-    def area(start: Floats, end: Floats) -> Floats:
-        y = start[..., None] + (end - start)[..., None] * _NODES
-        return (1 - curve(y)) @ _WEIGHTS * (end - start)
-
     knots = np.append(0.0, curve.grid)
-    areas = np.append(0.0, np.cumsum(area(knots[:-1], knots[1:])))
+    areas = np.append(0.0, np.cumsum(_area(curve, knots[:-1], knots[1:])))
     # The area is concave in y, so it crosses the line once.
     last = np.flatnonzero(areas >= slope * knots)[-1]
     if last == len(knots) - 1:
         return float(areas[-1] / slope / mean_degree)
-    low, high = knots[last : last + 2]
+
+    # Each pass narrows the crossing to one of 32 parts.
+    low, high = knots[last], knots[last + 1]
     for _ in range(7):
         y = np.linspace(low, high, 33)
-        above = areas[last] + area(np.full(31, knots[last]), y[1:-1]) >= slope * y[1:-1]
-        low, high = y[np.count_nonzero(above) :][:2]
+        inner = y[1:-1]
+        inner_areas = areas[last] + _area(curve, np.full(len(inner), knots[last]), inner)
+        above_line = np.count_nonzero(inner_areas >= slope * inner)
+        low, high = y[above_line], y[above_line + 1]
     return float(high / mean_degree)
+
+
+def _area(curve: SlotCurve, starts: Floats, ends: Floats) -> Floats:
+    """∫ (1 − p(y)) dy over each of some short intervals."""
+    y = starts[..., None] + (ends - starts)[..., None] * _NODES
+    return (1 - curve(y)) @ _WEIGHTS * (ends - starts)

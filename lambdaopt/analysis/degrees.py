@@ -9,15 +9,38 @@ from lambdaopt.model.coverage import checked_delta
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 
 
-def _disc(delta: float, stations: int) -> float:
+def _disc_area(delta: float, stations: int) -> float:
     """π r² = δ / m."""
     share = checked_delta(delta) / checks.whole("stations", stations)
     return checks.between("delta / stations, the area of a disc,", share, 0, 1)
 
 
 def user_degree_pmf(degree: ArrayLike, *, delta: float, stations: int | None = None) -> Floats:
-    """The chance that `degree` stations hear a user: Binomial(m, π r²), or Poisson(δ) in the limit.
+    """Compute the chance that a given number of stations hear a user far from the border.
 
+    The law is Binomial(m, π r²), and Poisson(δ) in the limit of many stations.
+
+    Parameters
+    ----------
+    degree : array_like
+        Numbers of stations.
+    delta : float
+        δ, the mean number of stations that hear a user.
+    stations : int, optional
+        The number of stations m. Without it, the limit is taken.
+
+    Returns
+    -------
+    numpy.ndarray
+        The chance of each of `degree`.
+
+    Raises
+    ------
+    ValueError
+        If δ is out of range, or above `stations`.
+
+    Examples
+    --------
     >>> float(user_degree_pmf(0, delta=1, stations=10).round(4))
     0.3487
     """
@@ -25,7 +48,7 @@ def user_degree_pmf(degree: ArrayLike, *, delta: float, stations: int | None = N
 
     if stations is None:
         return poisson.pmf(degree, checked_delta(delta))
-    return binom.pmf(degree, stations, _disc(delta, stations))
+    return binom.pmf(degree, stations, _disc_area(delta, stations))
 
 
 def check_degree_pmf(
@@ -37,20 +60,44 @@ def check_degree_pmf(
     stations: int | None = None,
     slots: int | None = None,
 ) -> Floats:
-    """The chance that a check holds `degree` users: Poisson(G δ λ) in the limit.
+    """Compute the chance that a check, one slot at one station, holds a given number of users.
 
-    With `stations` and `slots` it is Binomial(n, π r² λ / τ), where n = round(G τ m).
+    The law is Poisson(G δ λ) in the limit. With `stations` and `slots` it is Binomial(n, π r² λ /
+    τ), where n = round(G τ m).
+
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    degree : array_like
+        Numbers of users.
+    load : float
+        The load G, in users per station per slot.
+    delta : float
+        δ, the mean number of stations that hear a user.
+    stations : int, optional
+        The number of stations m of a finite network.
+    slots : int, optional
+        The number of slots τ of a finite network.
+
+    Returns
+    -------
+    numpy.ndarray
+        The chance of each of `degree`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or only one of `stations` and `slots` is given.
     """
     from scipy.stats import binom, poisson
 
-    distribution, mean = (
-        DegreeDistribution(distribution),
-        users_per_check(distribution, load, delta),
-    )
+    distribution = DegreeDistribution(distribution)
+    mean = users_per_check(distribution, load, delta)
     if stations is None and slots is None:
         return poisson.pmf(degree, mean)
     if stations is None or slots is None:
         raise ValueError("give both stations and slots for a finite network, or neither")
     slots = checks.whole("slots", slots, distribution.max_degree)
-    chance = _disc(delta, stations) * distribution.mean_degree / slots
+    chance = _disc_area(delta, stations) * distribution.mean_degree / slots
     return binom.pmf(degree, round(load * slots * stations), chance)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lambdaopt.analysis.slot_curves import SlotCurve
-from lambdaopt.analysis.tree import edge_polynomial, rates, users_per_check
+from lambdaopt.analysis.tree import delta_factor, edge_polynomial, users_per_check
 from lambdaopt.common import checks
 from lambdaopt.model.distribution import DegreeDistribution
 
@@ -11,6 +11,7 @@ MAX_GRID_POINTS = 100_000
 
 
 def checked_grid_points(grid_points: int) -> int:
+    """Check the number of points J."""
     # With J = 1 the only test is f(1) < 1, which every load passes.
     return checks.whole("the number of grid points", grid_points, 2, MAX_GRID_POINTS)
 
@@ -28,10 +29,13 @@ def grid_threshold(
 
     if not passes(0.0):
         return 0.0
-    low, high = 0.0, 1 / rates(delta)[0]
+    low, high = 0.0, 1 / delta_factor(delta)
     while passes(high):
         low, high = high, 2 * high
     while high - low > 1e-11 * high:
         middle = (low + high) / 2
-        low, high = (middle, high) if passes(middle) else (low, middle)
+        if passes(middle):
+            low = middle
+        else:
+            high = middle
     return low

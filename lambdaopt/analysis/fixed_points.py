@@ -12,13 +12,12 @@ grid finds them all. The pressure and the loss are linear in Λ.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lambdaopt.analysis.slot_curves import COLLISIONS, SlotCurve, slot_curve_of
-from lambdaopt.analysis.tree import node_polynomial, node_terms, rates
+from lambdaopt.analysis.slot_curves import COLLISIONS, ChannelLike, SlotCurve, slot_curve_of
+from lambdaopt.analysis.tree import delta_exponent, delta_factor, node_polynomial, node_terms
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
@@ -28,11 +27,18 @@ def pressure_terms(
     y: Floats, degrees: NDArray[np.int64], delta: float | None, curve: SlotCurve
 ) -> Floats:
     """The pressure of each pure degree (last axis) at each y. At y = 0 it is the limit."""
-    factor, exponent = rates(delta)
-    y = np.where(y > 0, y, curve.least or 1e-300)[..., None]
+    factor = delta_factor(delta)
+    exponent = delta_exponent(delta)
+    y = np.where(y > 0, y, curve.near_zero)[..., None]
     log_p = curve.log(y)
     log_term = (degrees - 1) * log_p + exponent * np.expm1(degrees * log_p) - np.log(y)
     return factor * degrees * np.exp(log_term)
+
+
+def local_maxima(values: Floats) -> NDArray[np.intp]:
+    """The indices of the inner values that are above the one before, and not below the next."""
+    inner = values[1:-1]
+    return 1 + np.flatnonzero((inner > values[:-2]) & (inner >= values[2:]))
 
 
 class FixedPoints:
@@ -41,10 +47,14 @@ class FixedPoints:
     def __init__(
         self, distribution: DegreeDistribution, delta: float | None, curve: SlotCurve = COLLISIONS
     ) -> None:
-        self.distribution, self._delta, self._curve = distribution, delta, curve
-        self._degrees, self._weights = distribution.degrees, distribution.weights
+        self.distribution = distribution
+        self._delta = delta
+        self._curve = curve
+        self._degrees = distribution.degrees
+        self._weights = distribution.weights
 
     def pressure(self, y: Floats) -> Floats:
+        """Γ′(p(y)) / y, which is one over the load at which y is a fixed point."""
         return pressure_terms(y, self._degrees, self._delta, self._curve) @ self._weights
 
     def loss(self, y: ArrayLike) -> Floats:
@@ -54,13 +64,14 @@ class FixedPoints:
     def peaks(self, start: float = 0.0) -> tuple[Floats, Floats]:
         """The place and height of `start`, and of each local maximum of the pressure beyond it."""
         grid = self._curve.grid
-        on_grid = self.pressure(grid)
-        peaks = 1 + np.flatnonzero((on_grid[1:-1] > on_grid[:-2]) & (on_grid[1:-1] >= on_grid[2:]))
-        rows, y = np.arange(len(peaks)), grid[peaks]
+        peaks = local_maxima(self.pressure(grid))
+        y = grid[peaks]
         width = np.maximum(grid[peaks + 1] - y, y - grid[peaks - 1])
+        # Each pass finds every peak's place to one more digit.
         for _ in range(6):
             trials = y[:, None] + width[:, None] * np.linspace(-1, 1, 21)
-            y, width = trials[rows, self.pressure(trials).argmax(axis=1)], width / 10
+            y = trials[np.arange(len(peaks)), self.pressure(trials).argmax(axis=1)]
+            width = width / 10
         y = np.append(start, y[y > start])
         return y, self.pressure(y)
 
@@ -69,18 +80,25 @@ class FixedPoints:
         if self.loss(0.0) >= plr:
             return 0.0
         low, high = 1e-290, 20 * self._curve.grid[-1]
+        # Each pass narrows it to one of 64 parts.
         for _ in range(10):
             trials = np.geomspace(low, high, 65)
-            within = min(max(int(np.count_nonzero(self.loss(trials) <= plr)), 1), 64)
+            within = np.clip(np.count_nonzero(self.loss(trials) <= plr), 1, 64)
             low, high = trials[within - 1], trials[within]
         return float(low)
 
     def threshold(self, at_plr: float | None = None) -> float:
         """G• = inf of y / Γ′(p(y)), over all y or over those that lose `at_plr` and more."""
-        start = 0.0 if at_plr is None else self.tolerated(at_plr)
-        if start == 0 and (at_plr or self._curve.floor or 1 in self.distribution):
+        if at_plr is None:
+            start = 0.0
+            is_zero = self._curve.floor > 0 or 1 in self.distribution
+        else:
+            start = self.tolerated(at_plr)
+            is_zero = start == 0
+        if is_zero:
             return 0.0
-        return float(1 / self.peaks(start)[1].max())
+        _, heights = self.peaks(start)
+        return float(1 / heights.max())
 
     def missed(self, load: Floats) -> Floats:
         """p at the largest fixed point of each load: the chance that a check misses a replica.
@@ -98,18 +116,23 @@ class FixedPoints:
         return node_polynomial(self.distribution, self.missed(load), delta=self._delta)
 
     def loads_around_peak(self, count: int) -> Floats:
-        return np.geomspace(1e-3, 60, count) * self._curve.scale / (self._delta or 1)
+        """Loads over several decades, among which the predicted throughput has its peak."""
+        return np.geomspace(1e-3, 60, count) * self._curve.scale / delta_factor(self._delta)
 
-    def _last_crossing(self, level: Floats) -> Floats:
+    def _last_crossing(self, height: Floats) -> Floats:
+        """The largest y at which the pressure reaches each height, by bisection."""
         # With the peaks among the knots, the pressure has no maximum between two knots.
-        knots = np.unique(np.concatenate([self._curve.grid, self.peaks()[0][1:], [1e-30]]))
+        peaks, _ = self.peaks()
+        knots = np.unique(np.concatenate([self._curve.grid, peaks[1:], [1e-30]]))
         highest_beyond = np.maximum.accumulate(self.pressure(knots)[::-1])
-        last = np.maximum(len(knots) - 1 - np.searchsorted(highest_beyond, level), 0)
-        low, high = knots[last], np.append(knots, 30 * knots[-1])[last + 1]
+        last = np.maximum(len(knots) - 1 - np.searchsorted(highest_beyond, height), 0)
+        low = knots[last]
+        high = np.append(knots, 30 * knots[-1])[last + 1]
         for _ in range(60):
             middle = np.sqrt(low * high)
-            reached = self.pressure(middle) >= level
-            low, high = np.where(reached, middle, low), np.where(reached, high, middle)
+            reached = self.pressure(middle) >= height
+            low = np.where(reached, middle, low)
+            high = np.where(reached, high, middle)
         return low
 
 
@@ -118,13 +141,37 @@ def and_or_plr(
     load: ArrayLike,
     *,
     delta: float | None,
-    channel: Any = "collision",
+    channel: ChannelLike = "collision",
 ) -> Floats:
-    """The loss rate that the and-or tree predicts in the limit: Γ at the largest fixed point.
+    """Compute the loss rate that the and-or tree predicts after endless steps.
 
-    It is as accurate beside the threshold as anywhere else. At the threshold it is the limit from
-    below, e^(−δ). `channel` is that of `threshold`.
+    It is Γ at the largest fixed point, and is as accurate beside the threshold as anywhere else. At
+    the threshold it is the limit from below, e^(−δ).
 
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    load : array_like
+        The load G, in users per station per slot.
+    delta : float or None
+        δ, the mean number of stations that hear a user, or None for a single station.
+    channel : str, Collision, Fading or object, default "collision"
+        The receiver, as in `threshold`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The predicted loss rate at each load.
+
+    Raises
+    ------
+    ValueError
+        If the distribution cannot be read, an argument is out of range, or the channel has no slot
+        curve.
+
+    Examples
+    --------
     >>> and_or_plr("x^2", [0.704, 0.705], delta=3).round(3).tolist()
     [0.05, 0.773]
     """
@@ -136,7 +183,8 @@ def stability_bounds(
     distribution: DegreeDistribution, delta: float | None
 ) -> tuple[float | None, float | None]:
     """e^δ / (δ (2Λ_2 + δΛ_1)) and the looser e^δ / (2 δ Λ_2); None where one is infinite."""
-    factor, exponent = rates(delta)
+    factor = delta_factor(delta)
+    exponent = delta_exponent(delta)
     ones = distribution.get(1, 0.0)
     twos = distribution.get(2, 0.0)
     scale = factor * math.exp(-exponent)

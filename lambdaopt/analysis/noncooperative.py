@@ -19,70 +19,143 @@ MAX_DELTA = 100.0
 MAX_FINITE_RADIUS = 0.25
 
 
-def _moderate(delta: float) -> float:
-    """Beyond this, V matters on a finer scale than its table has, and the series is too long."""
+def _checked_moderate_delta(delta: float) -> float:
+    """Check δ. Past the limit V matters on a finer scale than its table, and the series is long."""
     return checks.between("delta, for this formula,", checked_delta(delta), 0, MAX_DELTA)
 
 
-def _given_interferers(success: Callable[[Floats], Floats]) -> Floats:
+def _success_by_interferers(success: Callable[[Floats], Floats]) -> Floats:
     """E[success(V)] for each number of interferers in the table.
 
     Each interferer spares a point with chance 3/4, so E[V] is known, and corrects the sampling.
     """
-    table, free = free_area_table(), np.arange(SPOTS + 1) / SPOTS
+    table = free_area_table()
+    free = np.arange(SPOTS + 1) / SPOTS
     values = success(free)
-    mean, mean_free = table @ values, table @ free
+    mean = table @ values
+    mean_free = table @ free
     variance = table @ free**2 - mean_free**2
     covariance = table @ (values * free) - mean * mean_free
     slope = np.divide(
         covariance, variance, np.full(len(table), values[1] * SPOTS), where=variance > 0
     )
-    return np.clip(mean + slope * (0.75 ** np.arange(len(table)) - mean_free), 0, values[-1])
+    true_mean_free = 0.75 ** np.arange(len(table))
+    return np.clip(mean + slope * (true_mean_free - mean_free), 0, values[-1])
 
 
 def noncooperative_success(load: ArrayLike, *, delta: float) -> Floats:
-    """The large-network probability E[1 − exp(−δV)], with Poisson(4δG) interferers.
+    """Compute the success rate of non-cooperative decoding with Λ = x, in a large network.
 
-    The formula is exact, and is evaluated to within 0.001 for δ up to 30; δ may be up to 100.
+    It is E[1 − exp(−δV)], where V is the part of a user's disc that none of Poisson(4δG)
+    interferers covers. The formula is exact, and is evaluated to within 0.001 for δ up to 30.
 
+    Parameters
+    ----------
+    load : array_like
+        The load G, in users per station per slot.
+    delta : float
+        δ, the mean number of stations that hear a user; at most 100.
+
+    Returns
+    -------
+    numpy.ndarray
+        The chance that a user is collected, at each load.
+
+    Raises
+    ------
+    ValueError
+        If a load is negative or not finite, or δ is out of range.
+
+    Examples
+    --------
     >>> float(noncooperative_success(0.2, delta=9).round(2))
     0.5
     """
     from scipy.special import gammaln, xlogy
 
-    delta, load = _moderate(delta), checks.load_array(load)
-    given = _given_interferers(lambda free: -np.expm1(-delta * free))
-    k, mean = np.arange(len(given)), 4 * delta * load[..., None]
-    estimate = np.exp(xlogy(k, mean) - mean - gammaln(k + 1)) @ given
-    return np.clip(estimate, noncooperative_success_lower_bound(load, delta=delta), given[0])
+    delta = _checked_moderate_delta(delta)
+    load = checks.load_array(load)
+    given = _success_by_interferers(lambda free: -np.expm1(-delta * free))
+    interferers = np.arange(len(given))
+    mean = 4 * delta * load[..., None]
+    chances = np.exp(xlogy(interferers, mean) - mean - gammaln(interferers + 1))
+    least = noncooperative_success_lower_bound(load, delta=delta)
+    return np.clip(chances @ given, least, given[0])
 
 
 def noncooperative_success_lower_bound(load: ArrayLike, *, delta: float) -> Floats:
-    """(1 − e^(−δ)) e^(−δG), in a large network."""
+    """Bound the success rate of non-cooperative decoding with Λ = x from below.
+
+    In a large network the bound is (1 − e^(−δ)) e^(−δG).
+
+    Parameters
+    ----------
+    load : array_like
+        The load G, in users per station per slot.
+    delta : float
+        δ, the mean number of stations that hear a user.
+
+    Returns
+    -------
+    numpy.ndarray
+        The bound at each load.
+
+    Raises
+    ------
+    ValueError
+        If a load is negative or not finite, or δ is out of range.
+    """
     delta = checked_delta(delta)
     return -math.expm1(-delta) * np.exp(-delta * checks.load_array(load))
 
 
 def noncooperative_success_mean_area(load: ArrayLike, *, delta: float) -> Floats:
-    """The paper's approximation Σ (−1)^(k−1) δ^k/k! exp(−δ G ᾱ_k), clipped to [0, 1].
+    """Compute the paper's approximation of `noncooperative_success`, which takes mean areas.
 
-    It is summed in extended precision, and runs high: by 10% at δ = 9 and G = 0.2.
+    It is Σ (−1)^(k−1) δ^k/k! exp(−δ G ᾱ_k), where ᾱ_k is `mean_union_area`. It is summed in
+    extended precision, and runs high: by 10% at δ = 9 and G = 0.2.
 
+    Parameters
+    ----------
+    load : array_like
+        The load G, in users per station per slot.
+    delta : float
+        δ, the mean number of stations that hear a user; at most 100.
+
+    Returns
+    -------
+    numpy.ndarray
+        The approximation at each load, clipped to the range from 0 to 1.
+
+    Raises
+    ------
+    ValueError
+        If a load is negative or not finite, or δ is out of range.
+
+    Examples
+    --------
     >>> float(noncooperative_success_mean_area(0.2, delta=9).round(6))
     0.551428
     """
     import mpmath
 
-    delta, load = _moderate(delta), checks.load_array(load)
+    delta = _checked_moderate_delta(delta)
+    load = checks.load_array(load)
     exact = mpmath.MPContext()
     exact.dps = 25 + int(delta)
     # The quadrature's own error is smooth in k, so it is harmless. Rounding each ᾱ_k would not be.
-    overlap, weights = ([exact.mpf(value) for value in part.tolist()] for part in overlap_rule())
-    missed, whole, factor, terms = weights, exact.fsum(weights), exact.mpf(-1), []
+    overlap, weights = overlap_rule()
+    overlaps = [exact.mpf(value) for value in overlap.tolist()]
+    # After k steps these are the rule's weights times (1 − L)^k, and ᾱ_k is what their sum lost.
+    uncovered = [exact.mpf(value) for value in weights.tolist()]
+    whole_area = exact.fsum(uncovered)
+    factor = exact.mpf(-1)
+    terms = []
     for k in range(1, math.ceil(5 * delta) + 30):
-        missed = [value * (1 - share) for value, share in zip(missed, overlap, strict=True)]
+        uncovered = [value * (1 - share) for value, share in zip(uncovered, overlaps, strict=True)]
+        mean_area = whole_area - exact.fsum(uncovered)
         factor = -factor * delta / k
-        terms.append((factor, (exact.fsum(missed) - whole) * delta))
+        terms.append((factor, -mean_area * delta))
     sums = [
         float(exact.fsum(factor * exact.exp(rate * each) for factor, rate in terms))
         for each in load.ravel().tolist()
@@ -91,32 +164,75 @@ def noncooperative_success_mean_area(load: ArrayLike, *, delta: float) -> Floats
 
 
 def noncooperative_slope(delta: float) -> float:
-    """The size of the slope at G = 0: δ Σ (−1)^(k−1) ᾱ_k δ^k/k!.
+    """Compute how fast the loss of non-cooperative decoding with Λ = x rises from load 0.
 
-    It is computed as δ ∫₀² (e^(−δ(1−L)) − e^(−δ)) 2x dx, which has no cancellation.
+    The slope is δ Σ (−1)^(k−1) ᾱ_k δ^k/k!. It is computed as δ ∫₀² (e^(−δ(1−L)) − e^(−δ)) 2x dx,
+    which has no cancellation; L(x) is the overlap of two discs x radii apart.
 
+    Parameters
+    ----------
+    delta : float
+        δ, the mean number of stations that hear a user; at most 100.
+
+    Returns
+    -------
+    float
+        The slope of the loss rate at G = 0, in a large network.
+
+    Raises
+    ------
+    ValueError
+        If δ is out of range.
+
+    Examples
+    --------
     >>> round(noncooperative_slope(3), 6)
     1.079835
     """
-    delta, (overlap, weights) = _moderate(delta), overlap_rule()
+    delta = _checked_moderate_delta(delta)
+    overlap, weights = overlap_rule()
     return float(delta * math.exp(-delta) * np.expm1(delta * overlap) @ weights)
 
 
 def noncooperative_success_finite(
     users: ArrayLike, *, stations: int, slots: int, radius: float
 ) -> Floats:
-    """P° = E[1 − (1 − π r² V)^m] for a user at least 2r from the border, with r ≤ 1/4.
+    """Compute the success rate of non-cooperative decoding with Λ = x, in a finite network.
 
-    The interferers are Binomial(n − 1, 4π r²/τ). The accuracy is that of `noncooperative_success`.
+    It is P° = E[1 − (1 − π r² V)^m], for a user at least 2r from the border. V is the part of that
+    user's disc that none of Binomial(n − 1, 4π r²/τ) interferers covers. The accuracy is that of
+    `noncooperative_success`.
+
+    Parameters
+    ----------
+    users : array_like
+        The number of users n in a frame, at least 1.
+    stations : int
+        The number of stations m.
+    slots : int
+        The number of slots τ in a frame.
+    radius : float
+        The stations' range r, as a share of the square's side; at most 1/4.
+
+    Returns
+    -------
+    numpy.ndarray
+        P° for each number of users.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or δ = m π r² is above 100.
     """
     from scipy.stats import binom
 
-    stations, slots = checks.whole("stations", stations), checks.whole("slots", slots)
+    stations = checks.whole("stations", stations)
+    slots = checks.whole("slots", slots)
     radius = checks.between("the radius, for this formula,", radius, 0, MAX_FINITE_RADIUS)
     disc = math.pi * radius**2
-    _moderate(stations * disc)
+    _checked_moderate_delta(stations * disc)
     others = np.round(checks.array_between("users", users, 1, 1e18)) - 1
-    given = _given_interferers(lambda free: -np.expm1(stations * np.log1p(-disc * free)))
+    given = _success_by_interferers(lambda free: -np.expm1(stations * np.log1p(-disc * free)))
     chances = binom.pmf(np.arange(len(given)), others[..., None], 4 * disc / slots)
     return np.minimum(chances @ given, given[0])
 
@@ -124,7 +240,33 @@ def noncooperative_success_finite(
 def noncooperative_success_finite_bounds(
     users: ArrayLike, *, stations: int, slots: int, radius: float
 ) -> tuple[Floats, Floats]:
-    """Over all users of the square: P° (1 − 4r)² ≤ P ≤ P° (1 − 4r)² + 8r − 16r²."""
+    """Bound the success rate P of non-cooperative decoding over all users of a finite square.
+
+    With P° from `noncooperative_success_finite`, P° (1 − 4r)² ≤ P ≤ P° (1 − 4r)² + 8r − 16r².
+
+    Parameters
+    ----------
+    users : array_like
+        The number of users n in a frame, at least 1.
+    stations : int
+        The number of stations m.
+    slots : int
+        The number of slots τ in a frame.
+    radius : float
+        The stations' range r, as a share of the square's side; at most 1/4.
+
+    Returns
+    -------
+    low : numpy.ndarray
+        The lower bound for each number of users.
+    high : numpy.ndarray
+        The upper bound for each.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or δ = m π r² is above 100.
+    """
     inner = noncooperative_success_finite(users, stations=stations, slots=slots, radius=radius)
     share = (1 - 4 * radius) ** 2
     return inner * share, inner * share + (1 - share)

@@ -3,26 +3,29 @@
 Throughout the analysis, ``delta=None`` stands for a single station that hears everyone.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lambdaopt.analysis.slot_curves import slot_curve_of
+from lambdaopt.analysis.slot_curves import ChannelLike, slot_curve_of
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.coverage import checked_delta
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 
-_MAX_ITERATES = 10**8
+_MAX_STEPS = 10**6
+_MAX_ITERATES = 10**8  # over all steps and loads
 
 
-def rates(delta: float | None) -> tuple[float, float]:
-    """The two roles of δ: as a factor of the load, and in the exponent of Γ and γ.
+def delta_factor(delta: float | None) -> float:
+    """δ where it multiplies the load. A single station has 1 there."""
+    return 1.0 if delta is None else checked_delta(delta)
 
-    One station has the same formulas with 1 in the first role and 0 in the second, except for Γ.
-    """
-    return (1.0, 0.0) if delta is None else (checked_delta(delta),) * 2
+
+def delta_exponent(delta: float | None) -> float:
+    """δ where it stands in the exponent of γ. A single station has 0 there."""
+    return 0.0 if delta is None else checked_delta(delta)
 
 
 def node_terms(p: Floats, degrees: NDArray[np.int64], delta: float | None) -> Floats:
@@ -32,10 +35,31 @@ def node_terms(p: Floats, degrees: NDArray[np.int64], delta: float | None) -> Fl
 
 
 def node_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: float | None) -> Floats:
-    """Γ(x) = Σ Λ_s exp(−δ(1 − x^s)), the generating function of a user's degree.
+    """Evaluate Γ(x) = Σ Λ_s exp(−δ(1 − x^s)), the generating function of a user's checks.
 
     For a single station it is Λ(x).
 
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    x : array_like
+        The points at which to evaluate it, from 0 to 1.
+    delta : float or None
+        δ, the mean number of stations that hear a user, or None for a single station.
+
+    Returns
+    -------
+    numpy.ndarray
+        Γ at each point.
+
+    Raises
+    ------
+    ValueError
+        If the distribution cannot be read, or an argument is out of range.
+
+    Examples
+    --------
     >>> float(node_polynomial("x^2", 0.0, delta=3).round(4))
     0.0498
     """
@@ -45,29 +69,77 @@ def node_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: floa
 
 
 def edge_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: float | None) -> Floats:
-    """γ(x) = Γ'(x)/Γ'(1) = Σ (s Λ_s / λ) x^(s−1) exp(−δ(1 − x^s)).
+    """Evaluate γ(x) = Γ′(x) / Γ′(1), which is Γ as seen from one of a user's edges.
 
+    It is Σ (s Λ_s / λ) x^(s−1) exp(−δ(1 − x^s)), without the exponential for a single station.
+
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    x : array_like
+        The points at which to evaluate it, from 0 to 1.
+    delta : float or None
+        δ, the mean number of stations that hear a user, or None for a single station.
+
+    Returns
+    -------
+    numpy.ndarray
+        γ at each point.
+
+    Raises
+    ------
+    ValueError
+        If the distribution cannot be read, or an argument is out of range.
+
+    Examples
+    --------
     >>> float(edge_polynomial("x^3", 0.5, delta=None))
     0.25
     """
     distribution = DegreeDistribution(distribution)
     degrees = distribution.degrees
     p = checks.array_between("x", x, 0, 1)[..., None]
-    terms = degrees * p ** (degrees - 1) * np.exp(-rates(delta)[1] * (1 - p**degrees))
+    terms = degrees * p ** (degrees - 1) * np.exp(-delta_exponent(delta) * (1 - p**degrees))
     return np.minimum(terms @ distribution.weights / distribution.mean_degree, 1.0)
 
 
 def check_polynomial(
     distribution: DistributionLike, x: ArrayLike, *, load: ArrayLike, delta: float | None
 ) -> Floats:
-    """χ(x) = exp(−G δ λ (1 − x)), the generating function of a check's degree."""
+    """Evaluate χ(x) = exp(−G δ λ (1 − x)), the generating function of a check's users.
+
+    A check is one slot at one station. For a single station, δ is left out.
+
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    x : array_like
+        The points at which to evaluate it, from 0 to 1.
+    load : array_like
+        The load G, in users per station per slot.
+    delta : float or None
+        δ, the mean number of stations that hear a user, or None for a single station.
+
+    Returns
+    -------
+    numpy.ndarray
+        χ, with `x` and `load` broadcast together.
+
+    Raises
+    ------
+    ValueError
+        If the distribution cannot be read, or an argument is out of range.
+    """
     users = users_per_check(distribution, load, delta)
     return np.exp(-users * (1 - checks.array_between("x", x, 0, 1)))
 
 
 def users_per_check(distribution: DistributionLike, load: ArrayLike, delta: float | None) -> Floats:
-    """G δ λ."""
-    return checks.load_array(load) * rates(delta)[0] * DegreeDistribution(distribution).mean_degree
+    """G δ λ, the mean number of users who send in one slot within one station's range."""
+    mean_degree = DegreeDistribution(distribution).mean_degree
+    return checks.load_array(load) * delta_factor(delta) * mean_degree
 
 
 def and_or_step(
@@ -76,18 +148,54 @@ def and_or_step(
     *,
     load: ArrayLike,
     delta: float | None,
-    channel: Any = "collision",
+    channel: ChannelLike = "collision",
 ) -> Floats:
-    """f(q) = γ(1 − χ(1 − q)). A load is below the threshold when f(q) < q on all of (0, 1].
+    """Take one step of the and-or tree: f(q) = γ(1 − χ(1 − q)).
 
-    With another `channel`, its slot curve p(G δ λ q) takes the place of 1 − χ(1 − q).
+    A load is below the threshold when f(q) < q on all of (0, 1]. With another `channel`, its slot
+    curve p(G δ λ q) takes the place of 1 − χ(1 − q).
+
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    q : array_like
+        The chance that an edge is unresolved, from 0 to 1.
+    load : array_like
+        The load G, in users per station per slot.
+    delta : float or None
+        δ, the mean number of stations that hear a user, or None for a single station.
+    channel : str, Collision, Fading or object, default "collision"
+        The receiver, as in `threshold`.
+
+    Returns
+    -------
+    numpy.ndarray
+        f(q), with `q` and `load` broadcast together.
+
+    Raises
+    ------
+    ValueError
+        If the distribution cannot be read, an argument is out of range, or the channel has no slot
+        curve.
     """
-    exponent = users_per_check(distribution, load, delta) * checks.array_between("q", q, 0, 1)
-    return edge_polynomial(distribution, slot_curve_of(channel, delta)(exponent), delta=delta)
+    unresolved = users_per_check(distribution, load, delta) * checks.array_between("q", q, 0, 1)
+    curve = slot_curve_of(channel, delta)
+    return edge_polynomial(distribution, curve(unresolved), delta=delta)
 
 
 class AndOrIterates(NamedTuple):
-    """Row i of each array belongs to step i; further axes are those of the load."""
+    """The steps of the and-or tree. Row i belongs to step i; further axes are those of the load.
+
+    Attributes
+    ----------
+    p : numpy.ndarray
+        The chance that a check does not decode a given replica.
+    q : numpy.ndarray
+        The chance that a replica's user is not decoded at any of its other checks.
+    plr : numpy.ndarray
+        Γ(p), the predicted loss rate.
+    """
 
     p: Floats
     q: Floats
@@ -100,21 +208,52 @@ def and_or_iterates(
     *,
     delta: float | None,
     steps: int,
-    channel: Any = "collision",
+    channel: ChannelLike = "collision",
 ) -> AndOrIterates:
-    """p_0 = q_0 = 1; q_i = γ(p_(i−1)); p_i = 1 − χ(1 − q_i); and Γ(p_i), for i up to `steps`.
+    """Iterate the and-or tree, and keep every step.
 
+    From p_0 = q_0 = 1, the steps are q_i = γ(p_(i−1)) and p_i = 1 − χ(1 − q_i).
+
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The distribution Λ, in any form that `DegreeDistribution` reads.
+    load : array_like
+        The load G, in users per station per slot.
+    delta : float or None
+        δ, the mean number of stations that hear a user, or None for a single station.
+    steps : int
+        The number of steps: at most a million, and a hundred million over all loads.
+    channel : str, Collision, Fading or object, default "collision"
+        The receiver, as in `threshold`.
+
+    Returns
+    -------
+    AndOrIterates
+        p_i, q_i and the predicted loss rate Γ(p_i), for i from 0 to `steps`.
+
+    Raises
+    ------
+    ValueError
+        If the distribution cannot be read, an argument is out of range, or the channel has no slot
+        curve.
+
+    Examples
+    --------
     >>> and_or_iterates("x^2", 0.5, delta=3, steps=3).p.round(3).tolist()
     [1.0, 0.95, 0.881, 0.741]
     """
     distribution = DegreeDistribution(distribution)
-    users, curve = users_per_check(distribution, load, delta), slot_curve_of(channel, delta)
-    steps = checks.whole("steps", steps, 0, min(10**6, _MAX_ITERATES // max(users.size, 1)))
-    p, q = np.ones((2, steps + 1, *users.shape))
+    users = users_per_check(distribution, load, delta)
+    curve = slot_curve_of(channel, delta)
+    steps = checks.whole("steps", steps, 0, min(_MAX_STEPS, _MAX_ITERATES // max(users.size, 1)))
+    p = np.ones((steps + 1, *users.shape))
+    q = np.ones_like(p)
     for step in range(1, steps + 1):
         q[step] = edge_polynomial(distribution, p[step - 1], delta=delta)
         p[step] = curve(users * q[step])
         if np.array_equal(p[step], p[step - 1]):
-            p[step:], q[step:] = p[step], q[step]
+            p[step:] = p[step]
+            q[step:] = q[step]
             break
     return AndOrIterates(p, q, node_polynomial(distribution, p, delta=delta))

@@ -4,6 +4,7 @@
 """
 
 import functools
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 
-SPOTS = 1024
-_CENTRES = 8192
+SPOTS = 1024  # the points of a user's disc on which its free area is counted
+_CENTRES = 8192  # the places that an interferer can take
 _TRIALS = 2**18
 _MOST_INTERFERERS = 80
 _RAYS = 720
@@ -31,8 +32,29 @@ def overlap_rule() -> tuple[Floats, Floats]:
 
 
 def mean_union_area(k: ArrayLike) -> Floats:
-    """ᾱ_k = ∫₀² (1 − (1 − L(x))^k) 2x dx, by quadrature to rounding error.
+    """Compute ᾱ_k, the mean area of the union of k discs that all cover one point.
 
+    The discs have unit area, and their centres are uniform in a unit-area disc. Then ᾱ_k = ∫₀² (1 −
+    (1 − L(x))^k) 2x dx, where L(x) is the overlap of two discs x radii apart. The quadrature is
+    good to rounding error.
+
+    Parameters
+    ----------
+    k : array_like
+        Numbers of discs, from 0 to a million.
+
+    Returns
+    -------
+    numpy.ndarray
+        ᾱ_k for each k.
+
+    Raises
+    ------
+    ValueError
+        If a k is out of range.
+
+    Examples
+    --------
     >>> mean_union_area([1, 2, 10]).round(6).tolist()
     [1.0, 1.54038, 2.820448]
     """
@@ -42,18 +64,42 @@ def mean_union_area(k: ArrayLike) -> Floats:
 
 
 def sample_union_areas(k: int, samples: int, *, seed: int = 0) -> Floats:
-    """Independent draws of α_k, each good to about 1e-4.
+    """Draw α_k, the area of the union of k discs that all cover one point.
 
-    Every disc holds the origin, so the union's area is an integral of its reach over directions.
+    The discs have unit area, and their centres are uniform in a unit-area disc. The union's area is
+    an integral of its reach over all directions, which is taken to about 1e-4.
+
+    Parameters
+    ----------
+    k : int
+        The number of discs, from 1 to 10,000.
+    samples : int
+        The number of independent draws, at most ten million.
+    seed : int, default 0
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    numpy.ndarray
+        One area for each draw.
+
+    Raises
+    ------
+    ValueError
+        If an argument is not a whole number in its range.
     """
     k = checks.whole("k", k, 1, 10_000)
     areas = np.empty(checks.whole("samples", samples, 1, 10**7))
     generator = np.random.default_rng(checks.whole("the seed", seed, 0))
     rays = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
-    for chunk in np.array_split(areas, -(-len(areas) // max(1, 2000 // k))):
-        squared, turn = np.moveaxis(generator.random((len(chunk), k, 1, 2)), -1, 0)
-        along = np.sqrt(squared) * np.cos(rays - 2 * np.pi * turn)
-        reach = along + np.sqrt(1 - squared + along**2)
+    samples_per_chunk = max(1, 2000 // k)
+    for chunk in np.array_split(areas, math.ceil(len(areas) / samples_per_chunk)):
+        # The axes are sample, disc and ray. Lengths are in radii.
+        draws = generator.random((len(chunk), k, 1, 2))
+        squared_distance = draws[..., 0]
+        angle = 2 * np.pi * draws[..., 1]
+        along = np.sqrt(squared_distance) * np.cos(rays - angle)
+        reach = along + np.sqrt(1 - squared_distance + along**2)
         chunk[:] = (reach.max(axis=1) ** 2).mean(axis=1)
     return areas
 
@@ -71,12 +117,15 @@ def free_area_table() -> Floats:
     V is the part of a user's own disc that no interferer's disc covers. It is counted on a lattice
     of spots, in a fixed set of random trials, so the table is the same on every run.
     """
-    spots, centres = _sunflower(SPOTS), 2 * _sunflower(_CENTRES)
+    spots = _sunflower(SPOTS)
+    centres = 2 * _sunflower(_CENTRES)
+    # Row i has a bit for each spot, which is set if a disc at centre i leaves that spot free.
     spared = np.concatenate(
         [np.packbits(abs(part[:, None] - spots) > 1, axis=1) for part in np.split(centres, 16)]
     ).view(np.uint64)
     generator = np.random.default_rng(0)
     table = np.zeros((_MOST_INTERFERERS + 1, SPOTS + 1))
+    # Each pass runs one trial for each centre, and drops a trial once nothing is free in it.
     for _ in range(_TRIALS // _CENTRES):
         free = spared
         for k in range(1, _MOST_INTERFERERS + 1):

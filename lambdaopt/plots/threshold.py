@@ -17,24 +17,55 @@ if TYPE_CHECKING:
 def plot_threshold(
     result: Threshold, ax: "Axes | None" = None, *, label: str | None = None
 ) -> "Axes":
-    """f(q) against q at the threshold estimate, where it touches the diagonal.
+    """Draw the and-or tree's step f(q) at the threshold estimate, where it touches f(q) = q.
 
-    At a loss rate, f may cross it to the left of the q that loses that much, which a line marks.
+    For a threshold at a loss rate, a dashed line marks the q that loses that much. To the left of
+    it, f may cross the diagonal.
+
+    Parameters
+    ----------
+    result : Threshold
+        The result of `threshold` or `optimize`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; new ones by default.
+    label : str, optional
+        The curve's name in the legend; by default the distribution and its threshold.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If a caller's own slot curve no longer gives valid chances.
     """
     ax = axes_or_new(ax)
-    q = np.linspace(0, 1, 1001)
-    distribution, delta = result.distribution, result.delta
-    step = and_or_step(distribution, q, load=result.threshold, delta=delta, channel=result.channel)
-    if label is None:
-        label = f"{polynomial(result.distribution)} at the estimate G = {result.threshold:.4g}"
     if not ax.lines:
         ax.plot([0, 1], [0, 1], color="0.5", linestyle=":", label="f(q) = q")
-    ax.plot(q, step, label=literal(label), markevery=0.1, **(style := next_style(ax)))
-    if result.at_plr and result.threshold:
-        curve = slot_curve_of(result.channel, delta)
-        p = curve(FixedPoints(distribution, delta, curve).tolerated(result.at_plr))
-        tolerated = float(edge_polynomial(distribution, p, delta=delta))
-        words = f"PLR {result.at_plr:g}"
-        ax.axvline(tolerated, color=style["color"], linewidth=0.8, linestyle="--", label=words)
+    if label is None:
+        label = f"{polynomial(result.distribution)} at the estimate G = {result.threshold:.4g}"
+
+    q = np.linspace(0, 1, 1001)
+    step = and_or_step(
+        result.distribution, q, load=result.threshold, delta=result.delta, channel=result.channel
+    )
+    style = next_style(ax)
+    ax.plot(q, step, label=literal(label), markevery=0.1, **style)
+    if result.at_plr is not None and result.threshold > 0:
+        ax.axvline(
+            _q_at_loss_rate(result, result.at_plr),
+            color=style["color"],
+            linewidth=0.8,
+            linestyle="--",
+            label=f"PLR {result.at_plr:g}",
+        )
     ax.set(xlim=(0, 1), ylim=(0, 1))
     return finish(ax, "q (chance that an edge is unresolved)", "f(q) (the same, one step later)")
+
+
+def _q_at_loss_rate(result: Threshold, plr: float) -> float:
+    curve = slot_curve_of(result.channel, result.delta)
+    y = FixedPoints(result.distribution, result.delta, curve).tolerated(plr)
+    return float(edge_polynomial(result.distribution, curve(y), delta=result.delta))
