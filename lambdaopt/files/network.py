@@ -132,3 +132,11 @@ def _metres(radius: float | str, needs_unit: bool) -> float:
         radius = round(float(length[1]) * (1000 if length[2] == "km" else 1), 9)
     metres = checks.positive("the radius", radius)
     return checks.between("the radius in metres", metres, MIN_RADIUS, MAX_RADIUS)
+
+
+def with_radius(layout: Layout, radius: float | str) -> Layout:
+    """Return the layout with one new radius for all stations, and the same area or devices."""
+    if layout.radius is None:
+        raise ValueError("the stations have radii of their own; give site_network one for all")
+    metres = _metres(radius, needs_unit=False)
+    return Layout(layout.positions, metres, layout.kind, layout.triangles, devices=layout.devices)
