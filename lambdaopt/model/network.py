@@ -5,31 +5,89 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from lambdaopt.common import checks, text
-from lambdaopt.model.channels import CHANNELS, Channel, checked_channel
-from lambdaopt.model.cost import MAX_COUNT
-from lambdaopt.model.coverage import DEFAULT_SLOTS
-from lambdaopt.model.placements import Placement, placement_in
+from lambdaopt.common import checks
+from lambdaopt.model.channels import Channel, checked_channel
+from lambdaopt.model.coverage import DEFAULT_SLOTS, MAX_SLOTS
+from lambdaopt.model.placements.base import Placement
 from lambdaopt.model.placements.receptions import Receptions
 from lambdaopt.model.placements.scattered import Scattered
 from lambdaopt.model.placements.single import SingleStation
 from lambdaopt.model.placements.sites import Layout
-from lambdaopt.model.traffic import DEFAULT_TRAFFIC, TRAFFIC, traffic_of
+from lambdaopt.model.summary import NetworkSummary
+from lambdaopt.model.traffic import DEFAULT_TRAFFIC, Traffic, checked_traffic
+
+BOUNDARIES = ("square", "torus")
+
+
+class _Parts:
+    """A network's parts as objects, for the package's own use.
+
+    They follow from the fields of `Network` and are not among them, so that `dataclasses.replace`,
+    equality and the repr see only what a user gives.
+
+    Attributes
+    ----------
+    coverage_given : str or None
+        Which of "delta" and "radius" the user gave, if any. The other one was computed.
+    """
+
+    placement: Placement
+    receiver: Channel
+    traffic_law: Traffic
+    summary: NetworkSummary
+    coverage_given: str | None
 
 
 @dataclasses.dataclass(frozen=True, init=False)
-class Network:
-    """Stations and users uniform in the unit square or on the torus, drawn anew for each frame.
+class Network(_Parts):
+    """A network to simulate: stations and users in the unit square, drawn anew for each frame.
 
-    Give one of `delta` (δ = m π r²), `radius` and `single_station`; the attributes hold both δ
-    and r, which are None for a single station. With a fading `channel` and none of the three,
-    the radius is computed. With `traffic` poisson, a number of users is the mean of a frame's
-    count. For real networks, use `site_network` or `measured_network`.
+    Give one of `delta`, `radius` and `single_station`. With a fading channel and none of the
+    three, the radius is computed. For a real network, use `site_network` or `measured_network`.
+    Each parameter is also an attribute, with what was not given filled in.
 
+    Parameters
+    ----------
+    stations : int, optional
+        The number m of base stations, 40 by default.
+    slots : int, default 40
+        The number τ of slots in a frame.
+    delta : float, optional
+        δ = m π r², the mean number of stations that hear a user far from the border. The
+        attribute is None for a single station.
+    radius : float, optional
+        The range r of a station, as a share of the square's side. The attribute is None for a
+        single station or a log. For a station list it is in metres, or None if the radii differ.
+    single_station : bool, default False
+        One station that hears everyone.
+    boundary : {"square", "torus"}, default "square"
+        A torus has no border, at which users are heard by fewer stations.
+    channel : str, Collision or Fading, default "collision"
+        What a station can decode in a slot. The attribute is "collision" for the paper's channel,
+        and otherwise the object.
+    layout : optional
+        The `layout` of a network from `site_network` or `measured_network`, in place of random
+        positions.
+    traffic : {"fixed", "poisson", "binomial"}, optional
+        The law of a frame's user count: "fixed" by default, and "binomial" with a `population`.
+        Unless it is fixed, a number of users is that count's mean.
+    population : int, optional
+        The number N of devices, each of which sends in a frame or does not. Results then have
+        update rates and, except for a station list or a log, the mean age of information.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range, or two of them contradict each other.
+
+    Examples
+    --------
     >>> round(Network(stations=40, slots=40, delta=9).radius, 4)
     0.2676
     >>> round(Network(slots=20, channel="fading").radius, 2)
     0.41
+    >>> print(Network(single_station=True, slots=100, population=4000))
+    a single station, 100 slots, a population of 4,000 devices
     """
 
     stations: int
@@ -38,9 +96,10 @@ class Network:
     radius: float | None
     single_station: bool
     boundary: str
-    channel: Any
-    layout: Any
+    channel: str | Channel
+    layout: Layout | Receptions | None
     traffic: str
+    population: int | None
 
     def __init__(
         self,
@@ -53,92 +112,151 @@ class Network:
         boundary: str = "square",
         channel: str | Channel = "collision",
         layout: Layout | Receptions | None = None,
-        traffic: str = DEFAULT_TRAFFIC,
+        traffic: str | None = None,
+        population: int | None = None,
     ) -> None:
-        slots = checks.whole("slots", slots, 1, MAX_COUNT)
-        boundary = checks.one_of("boundary", boundary, ("square", "torus"))
+        slots = checks.whole("slots", slots, 1, MAX_SLOTS)
+        boundary = checks.one_of("boundary", boundary, BOUNDARIES)
         receiver = checked_channel(channel)
-        placement: Layout | Receptions | SingleStation | Scattered
+
+        placement: Placement
         if layout is not None:
-            placement, own = layout, (layout.stations, layout.delta, layout.radius)
-            given = zip((stations, delta, radius), own, strict=True)
-            if single_station or boundary != "square" or any(a not in (None, b) for a, b in given):
-                raise ValueError(
-                    "a station list or a log sets the stations, delta, radius and boundary"
-                )
+            _check_beside_layout(layout, stations, delta, radius, single_station, boundary)
+            placement = layout
         elif single_station:
-            placement = SingleStation(stations, delta, radius)
+            placement = SingleStation.checked(stations, delta, radius, boundary)
         else:
-            placement = Scattered.of(stations, delta, radius, boundary, receiver)
+            placement = Scattered.checked(stations, delta, radius, boundary, receiver)
         if receiver.hears_all and not placement.has_distances:
             raise ValueError(
                 f"--channel {receiver.name} needs distances, which --receptions does not give; "
                 "use the collision channel, or --sites with --devices"
             )
-        self.placement: Placement
-        self.receiver: Channel
-        vars(self).update(
-            {name: getattr(placement, name) for name in ("stations", "delta", "radius")},
-            slots=slots,
-            single_station=bool(single_station),
-            boundary=boundary,
-            channel=receiver.name if receiver.plain else receiver,
-            layout=layout,
-            traffic=traffic_of(traffic).name,
-            placement=placement,
-            receiver=receiver,
-        )
+        traffic_law = checked_traffic(traffic, population)
+        summary = NetworkSummary(slots, placement.summary, receiver, traffic_law)
+        coverage_given = None
+        if delta is not None:
+            coverage_given = "delta"
+        elif radius is not None:
+            coverage_given = "radius"
+
+        # This is how a frozen dataclass sets its own attributes.
+        object.__setattr__(self, "stations", summary.placement.stations)
+        object.__setattr__(self, "slots", slots)
+        object.__setattr__(self, "delta", summary.placement.delta)
+        object.__setattr__(self, "radius", summary.placement.radius)
+        object.__setattr__(self, "single_station", bool(single_station))
+        object.__setattr__(self, "boundary", boundary)
+        object.__setattr__(self, "channel", receiver.name if receiver.plain else receiver)
+        object.__setattr__(self, "layout", layout)
+        object.__setattr__(self, "traffic", traffic_law.name)
+        object.__setattr__(self, "population", traffic_law.population)
+        object.__setattr__(self, "placement", placement)
+        object.__setattr__(self, "receiver", receiver)
+        object.__setattr__(self, "traffic_law", traffic_law)
+        object.__setattr__(self, "summary", summary)
+        object.__setattr__(self, "coverage_given", coverage_given)
 
     @property
     def checks(self) -> int:
-        """τ m, the number of users at load 1."""
-        return self.stations * self.slots
+        """The number τ m of (station, slot) pairs, which is the number of users at load 1."""
+        return self.summary.checks
 
     @property
     def unit_radius(self) -> float:
-        """The radius as a share of the region's side."""
-        return (self.radius or math.inf) / self.placement.region()[1]
+        """The radius as a share of the region's side, or infinity if there is no one radius."""
+        if self.radius is None:
+            return math.inf
+        return self.radius / self.placement.region().side
 
     @property
     def hearing(self) -> float:
         """About how many stations hear a user."""
-        return min(self.delta or 1.0, self.stations)
+        if self.delta is None:
+            return 1.0
+        return min(self.delta, self.stations)
 
     def to_dict(self) -> dict[str, Any]:
-        return completed(network_identity(self))
+        """Describe the network as plain data.
+
+        Returns
+        -------
+        dict
+            What a result's JSON has under `network`. A key that does not apply holds None.
+        """
+        return self.summary.to_dict()
 
     def __str__(self) -> str:
-        return describe_network(self.to_dict())
+        return str(self.summary)
 
 
+def summary_of(network: Network | Mapping[str, Any]) -> NetworkSummary:
+    """Return the summary of a result's `network`, which for a stored run is a dictionary."""
+    if isinstance(network, Network):
+        return network.summary
+    return NetworkSummary.from_dict(network)
+
+
+def keywords_of(network: Network) -> dict[str, Any]:
+    """Return the keywords that make this network again, without those that were computed.
+
+    So a change to one of them has the effect that it would have had in the first call: other
+    stations keep a radius that was given, and another fading channel computes its own.
+    """
+    keywords: dict[str, Any] = {"slots": network.slots, "channel": network.channel}
+    if network.layout is not None:
+        keywords["layout"] = network.layout
+    elif network.single_station:
+        keywords.update(single_station=True, boundary=network.boundary)
+    else:
+        keywords.update(stations=network.stations, boundary=network.boundary)
+        if network.coverage_given is not None:
+            keywords[network.coverage_given] = getattr(network, network.coverage_given)
+    if network.population is not None:
+        keywords["population"] = network.population
+    elif network.traffic != DEFAULT_TRAFFIC:
+        keywords["traffic"] = network.traffic
+    return keywords
+
+
+def _check_beside_layout(
+    layout: object,
+    stations: int | None,
+    delta: float | None,
+    radius: float | None,
+    single_station: bool,
+    boundary: str,
+) -> None:
+    """Refuse what contradicts a layout. Its own values may come back from `dataclasses.replace`."""
+    if not isinstance(layout, Placement):
+        raise ValueError(
+            f"{checks.shown(layout)} is no layout; make the network with site_network or "
+            "measured_network"
+        )
+    own = layout.summary
+    agrees = (
+        stations in (None, own.stations)
+        and delta in (None, own.delta)
+        and radius in (None, own.radius)
+        and boundary == own.boundary
+        and not single_station
+    )
+    if not agrees:
+        raise ValueError("a station list or a log sets the stations, delta, radius and boundary")
+
+
+# Going: the older names.
 def network_identity(network: Network) -> dict[str, Any]:
-    """Its part of a job's identity. Keys that came later are left out at their defaults."""
-    keys = "stations", "slots", "delta", "radius", "single_station", "boundary"
-    found = {key: getattr(network, key) for key in keys}
-    found |= {"channel": network.receiver.name, "fading": None, "sites": None}
-    if parameters := network.receiver.identity():
-        found[network.receiver.name] = parameters
-    if network.traffic != DEFAULT_TRAFFIC:
-        found["traffic"] = network.traffic
-    return found | network.placement.identity()
+    return network.summary.identity()
 
 
 def channel_in(network: Mapping[str, Any]) -> Channel:
-    return checked_channel(network["channel"], **network.get(network["channel"]) or {})
+    return summary_of(network).receiver
 
 
 def completed(identity: Mapping[str, Any]) -> dict[str, Any]:
-    """What `Network.to_dict` gives, from an identity of any release."""
-    channel, later = (
-        channel_in(identity),
-        dict.fromkeys([*CHANNELS, "receptions"]) | {"traffic": DEFAULT_TRAFFIC},
-    )
-    return {**identity, **later, **identity, channel.name: channel.to_dict()}
+    return summary_of(identity).to_dict()
 
 
 def describe_network(network: Mapping[str, Any]) -> str:
-    """One phrase for what `Network.to_dict` holds."""
-    place = placement_in(network).words(network, text.counted(network["slots"], "slot"))
-    return ", ".join(
-        filter(None, [place, str(channel_in(network)), TRAFFIC[network["traffic"]].words])
-    )
+    return str(summary_of(network))

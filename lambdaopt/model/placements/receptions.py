@@ -1,31 +1,111 @@
 """A network as measured: each user takes the stations that heard one message of a log."""
 
+import dataclasses
 import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lambdaopt.common import text
-from lambdaopt.model.cost import WORD
 from lambdaopt.model.options import Option
+from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
 
 Indices = NDArray[np.int64]
-# A few of a message's stations are enough to tell which stations are neighbours.
 _LINKING_STATIONS = 8
+WORD = 64
 
 
-class Receptions:
-    """The distinct sets of stations in a log, and how many messages each heard.
+@dataclasses.dataclass(frozen=True)
+class ReceptionsSummary(PlacementSummary):
+    """What results and stores keep of `Receptions`.
 
-    It is built from one index into `names`, and one of a message, for each reception. Stations and
-    sets are sorted, so that the digest depends on the content alone. Set i holds the stations
-    `members[first[i] : first[i + 1]]`; the empty set stands for messages that nobody heard.
+    Attributes
+    ----------
+    digest : str
+        A hash of the sets of stations and their weights.
+    messages : int
+        How many the log holds.
+    covered_share : float
+        The share of them that some station heard.
     """
 
-    real: ClassVar[bool] = True
+    stations: int
+    delta: float
+    digest: str
+    messages: int
+    covered_share: float
+    radius: None = None
+    boundary: str = "square"
+
+    is_deployment: ClassVar[bool] = True
+
+    @classmethod
+    def from_dict(cls, network: Mapping[str, Any]) -> Self:
+        """Read it from a network's JSON."""
+        log = network["receptions"]
+        return cls(
+            stations=network["stations"],
+            delta=log["mean_hearing"],
+            digest=log["digest"],
+            messages=log["messages"],
+            covered_share=log["covered_share"],
+        )
+
+    def identity(self) -> dict[str, object]:
+        log = {
+            "digest": self.digest,
+            "messages": self.messages,
+            "covered_share": self.covered_share,
+            "mean_hearing": self.delta,
+        }
+        return {"receptions": log}
+
+    def describe(self, slots: str) -> str:
+        return f"{text.counted(self.stations, 'station')} as logged, {slots}"
+
+    def survey(self) -> str:
+        return (
+            f"From {text.counted(self.messages, 'message')}, {self.covered_share:.1%} heard; "
+            f"on average {self.delta:.3g} stations hear one. A log flatters a network: "
+            "it misses most of what nobody heard."
+        )
+
+    def why_no_age(self) -> str:
+        return (
+            "in a logged network a device stays in its place, so its frames do not succeed "
+            "independently, and an uncovered one never gets through"
+        )
+
+
+class Receptions(Placement):
+    """The distinct sets of stations in a log, and how many messages each set heard.
+
+    Stations and sets are sorted, so that the digest depends on the content alone.
+
+    Parameters
+    ----------
+    names : sequence of str
+        The stations.
+    message, station : array_like of int
+        For each reception, the number of its message and its station's index into `names`.
+    messages : int
+        How many there are, with those that nobody heard.
+
+    Attributes
+    ----------
+    first, members : ndarray
+        Set i holds the stations ``members[first[i] : first[i + 1]]``. The empty set stands for
+        the messages that nobody heard.
+    weights : ndarray
+        Each set's number of messages.
+    delta : float
+        The mean number of stations that heard a message.
+    """
+
+    is_deployment: ClassVar[bool] = True
     has_distances: ClassVar[bool] = False
     options: ClassVar[tuple[Option, ...]] = (
         Option(
@@ -47,16 +127,25 @@ class Receptions:
     def __init__(
         self, names: Sequence[str], message: ArrayLike, station: ArrayLike, messages: int
     ) -> None:
-        self.stations, self.messages = len(names), int(messages)
-        if not np.size(station):
+        if np.size(station) == 0:
             raise ValueError("no station heard any message; check the log, or lower --min-rssi")
-        place = np.argsort(sorted(range(len(names)), key=names.__getitem__))
-        pairs = np.unique(np.asarray(message, np.int64) * len(names) + place[np.asarray(station)])
-        self.first, self.members, self.weights = _distinct_sets(
-            *np.divmod(pairs, len(names)), self.messages
+        self.stations = len(names)
+        self.messages = int(messages)
+
+        by_name = sorted(range(self.stations), key=lambda index: names[index])
+        rank_by_name = np.argsort(by_name)
+        # One number for each reception sorts them by message and station, and drops repeats.
+        receptions = np.unique(
+            np.asarray(message, np.int64) * self.stations + rank_by_name[np.asarray(station)]
         )
-        self.delta = len(pairs) / self.messages
-        self.covered_share = 1 - int(self.weights[np.diff(self.first) == 0].sum()) / self.messages
+        message_of, station_of = np.divmod(receptions, self.stations)
+        self.first, self.members, self.weights = _distinct_sets(
+            message_of, station_of, self.messages
+        )
+
+        self.delta = len(receptions) / self.messages
+        is_empty = np.diff(self.first) == 0
+        self.covered_share = 1 - int(self.weights[is_empty].sum()) / self.messages
         content = ([self.stations, len(self.weights)], self.first, self.members, self.weights)
         self.digest = hashlib.sha256(np.concatenate(content).astype("<i8").tobytes()).hexdigest()
 
@@ -69,33 +158,19 @@ class Receptions:
     def __repr__(self) -> str:
         return f"<{self.messages} messages heard by {self.stations} stations>"
 
-    @staticmethod
-    def words(network: Mapping[str, Any], slots: str) -> str:
-        return f"{text.counted(network['stations'], 'station')} as logged, {slots}"
-
-    @staticmethod
-    def survey(network: Mapping[str, Any]) -> str:
-        log = network["receptions"]
-        return (
-            f"From {text.counted(log['messages'], 'message')}, {log['covered_share']:.1%} heard; "
-            f"on average {log['mean_hearing']:.3g} stations hear one. A log flatters a network: "
-            "it misses most of what nobody heard."
+    @property
+    def summary(self) -> ReceptionsSummary:
+        return ReceptionsSummary(
+            stations=self.stations,
+            delta=self.delta,
+            digest=self.digest,
+            messages=self.messages,
+            covered_share=self.covered_share,
         )
 
-    def identity(self) -> dict[str, Any]:
-        keys = "digest", "messages", "covered_share"
-        return {
-            "receptions": {key: getattr(self, key) for key in keys} | {"mean_hearing": self.delta}
-        }
-
-    def region(self) -> tuple[Any, float]:
-        return (0, 0), 1
-
-    def uncovered(self, target: float) -> tuple[float, str]:
-        return (
-            1 - self.covered_share,
-            "nobody heard those messages; loosen the target, or lower any --min-rssi",
-        )
+    def uncovered(self, target: float) -> Uncovered:
+        fix = "nobody heard those messages; loosen the target, or lower any --min-rssi"
+        return Uncovered(1 - self.covered_share, fix)
 
     def segments(self, width: int) -> tuple[Indices, Indices, Indices]:
         """The sets as bits: each set's first segment, and each segment's patch and its bits."""
@@ -142,14 +217,22 @@ class Receptions:
 def _distinct_sets(
     message: Indices, station: Indices, messages: int
 ) -> tuple[Indices, Indices, Indices]:
-    """`first`, `members` and the weights, from receptions that are distinct and sorted."""
-    sizes = np.bincount(message, minlength=messages)
-    starts, lengths, members, weights = np.cumsum(sizes) - sizes, [[0]], [], []
-    for size in np.unique(sizes).tolist():
-        rows = station[starts[sizes == size][:, None] + np.arange(size)]
-        rows = rows[np.lexsort(rows.T[::-1])] if size else rows
-        firsts = np.flatnonzero(np.append(True, (rows[1:] != rows[:-1]).any(axis=1)))
-        lengths.append([size] * len(firsts))
-        members.append(rows[firsts].ravel())
-        weights.append(np.diff(firsts, append=len(rows)))
-    return np.cumsum(np.concatenate(lengths)), np.concatenate(members), np.concatenate(weights)
+    """Return `first`, `members` and `weights`, from receptions that are distinct and sorted."""
+    size_of_message = np.bincount(message, minlength=messages)
+    start_of_message = np.cumsum(size_of_message) - size_of_message
+    set_sizes = []
+    members = []
+    weights = []
+    # Messages with the same number of stations make a table, in which equal rows are one set.
+    for size in np.unique(size_of_message).tolist():
+        starts = start_of_message[size_of_message == size]
+        rows = station[starts[:, None] + np.arange(size)]
+        if size > 0:
+            rows = rows[np.lexsort(rows.T[::-1])]
+        is_new_set = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+        new_sets = np.flatnonzero(is_new_set)
+        set_sizes.append(np.full(len(new_sets), size))
+        members.append(rows[new_sets].ravel())
+        weights.append(np.diff(new_sets, append=len(rows)))
+    first = np.append(0, np.cumsum(np.concatenate(set_sizes)))
+    return first, np.concatenate(members), np.concatenate(weights)

@@ -1,44 +1,43 @@
 """One station that hears everyone: the setting of IRSA."""
 
 import dataclasses
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar, Self
 
 from lambdaopt.model.coverage import resolve_delta
 from lambdaopt.model.options import Option
+from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
 
 
 @dataclasses.dataclass(frozen=True)
-class SingleStation:
-    stations: Any
-    delta: Any
-    radius: Any
+class SingleStation(Placement, PlacementSummary):
+    """A single station. The `boundary` changes no frame, but is part of a job's identity."""
 
-    real: ClassVar[bool] = False
-    has_distances: ClassVar[bool] = True
+    boundary: str = "square"
+    stations: int = dataclasses.field(default=1, init=False)
+    delta: None = dataclasses.field(default=None, init=False)
+    radius: None = dataclasses.field(default=None, init=False)
+
+    single_station: ClassVar[bool] = True
     options: ClassVar[tuple[Option, ...]] = (
         Option("single_station", "", "One station that hears everyone.", bool, False),
     )
 
-    def __post_init__(self) -> None:
-        if self.stations not in (None, 1):
-            raise ValueError(f"--single-station has one station, not {self.stations}; drop one")
-        resolve_delta(self.delta, self.radius, single_station=True)
-        object.__setattr__(self, "stations", 1)
+    @classmethod
+    def checked(
+        cls, stations: int | None, delta: float | None, radius: float | None, boundary: str
+    ) -> Self:
+        """Make one from a network's arguments, which must not ask for anything else."""
+        if stations not in (None, 1):
+            raise ValueError(f"--single-station has one station, not {stations}; drop one")
+        resolve_delta(delta, radius, single_station=True)
+        return cls(boundary)
 
-    @staticmethod
-    def words(network: Mapping[str, Any], slots: str) -> str:
+    @property
+    def summary(self) -> Self:
+        return self
+
+    def describe(self, slots: str) -> str:
         return f"a single station, {slots}"
 
-    @staticmethod
-    def survey(network: Mapping[str, Any]) -> str:
-        return ""
-
-    def identity(self) -> dict[str, Any]:
-        return {}
-
-    def region(self) -> tuple[Any, float]:
-        return (0, 0), 1
-
-    def uncovered(self, target: float) -> tuple[float, str]:
-        return 0.0, ""
+    def uncovered(self, target: float) -> Uncovered:
+        return Uncovered(0.0, "")

@@ -1,0 +1,251 @@
+"""Classes of users, such as alarms and meters, each with its own distribution and target.
+
+A user belongs to class c with the chance π_c, its share, and draws its degree from that class's
+distribution Λ^c. The network sees only the mixture Λ = Σ π_c Λ^c. Given the mixture, a user's
+chance L_s of being lost depends on its degree s alone, so class c loses Σ Λ^c_s L_s.
+"""
+
+import dataclasses
+import fractions
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from lambdaopt.common import checks, text
+from lambdaopt.common.checks import Floats, shown
+from lambdaopt.model.distribution import MAX_DEGREE, DegreeDistribution, DistributionLike
+from lambdaopt.model.shares import scaled_to_one
+
+MIN_CLASSES = 2
+MAX_CLASSES = 8
+# Far below any real class, and far above where a class's weights would underflow.
+MIN_SHARE = 1e-9
+_EXAMPLE = "alarms=0.1,meters=0.9"
+
+ClassesLike: TypeAlias = str | Mapping[str, float] | Iterable[tuple[str, float]]
+"""Names with their shares: a mapping, pairs, or text such as ``alarms=0.1,meters=0.9``."""
+
+DistributionsLike: TypeAlias = (
+    DistributionLike | Mapping[str, DistributionLike] | Iterable[DistributionLike]
+)
+"""One distribution for all classes, or one for each: by name, or in their order."""
+
+TargetsLike: TypeAlias = float | Mapping[str, float] | Iterable[float]
+"""A target loss rate for each class: by name, or in their order."""
+
+
+@dataclasses.dataclass(frozen=True)
+class UserClass:
+    """One class: its name, its share of the users, and the distribution of their degrees."""
+
+    name: str
+    share: float
+    distribution: DegreeDistribution
+
+
+@dataclasses.dataclass(frozen=True)
+class Classes:
+    """The names of the classes and their shares of the users. Make one with `checked_classes`.
+
+    A name is the user's own text, and must stay text wherever it is shown.
+    """
+
+    names: tuple[str, ...]
+    shares: tuple[float, ...]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def with_distributions(self, given: object) -> "ClassDistributions":
+        """Check one distribution for all classes or one for each, and give them out."""
+        if self._is_one_distribution(given):
+            for_all = DegreeDistribution(given)  # type: ignore[arg-type]
+            return ClassDistributions(self.names, self.shares, (for_all,) * len(self))
+
+        if not isinstance(given, Mapping):
+            given = _listed(given)
+            if len(given) == 1:
+                return self.with_distributions(DegreeDistribution(given[0]))
+        distributions = []
+        in_order = self._one_for_each("distribution", given, ", or one for all")
+        for name, weights in zip(self.names, in_order, strict=True):
+            try:
+                distributions.append(DegreeDistribution(weights))  # type: ignore[arg-type]
+            except ValueError as error:
+                raise ValueError(f"class {shown(name)}: {error}") from None
+        return ClassDistributions(self.names, self.shares, tuple(distributions))
+
+    def checked_targets(self, given: object) -> tuple[float, ...]:
+        """Check one target loss rate for each class, and return them in the classes' order."""
+        if given is None:
+            raise ValueError(
+                "--classes needs a --target-plr for each class, in the order "
+                f"{self._quoted_names()}"
+            )
+        in_order = self._one_for_each("target", given)
+        return tuple(
+            checks.fraction(f"the target PLR of class {shown(name)}", target)
+            for name, target in zip(self.names, in_order, strict=True)
+        )
+
+    def _is_one_distribution(self, given: object) -> bool:
+        """Tell a distribution from a collection of them. A bare number is never a distribution."""
+        if isinstance(given, Mapping):
+            are_degrees = all(str(key).isdecimal() or checks.is_number(key) for key in given)
+            return are_degrees and all(checks.is_number(value) for value in given.values())
+        if isinstance(given, list | tuple | np.ndarray):
+            return len(given) > 0 and all(checks.is_number(item) for item in given)
+        return isinstance(given, str) or not isinstance(given, Iterable)
+
+    def _one_for_each(self, noun: str, given: object, other_way: str = "") -> list[object]:
+        """Return values that were given by name or in order, in the classes' order."""
+        if not isinstance(given, Mapping):
+            values = _listed(given)
+            if len(values) != len(self):
+                raise ValueError(
+                    f"there are {len(self)} classes but {text.counted(len(values), noun)}; give "
+                    f"one for each, in the order {self._quoted_names()}{other_way}"
+                )
+            return list(values)
+
+        unknown = [name for name in given if name not in self.names]
+        if unknown:
+            raise ValueError(
+                f"a {noun} is given for {shown(unknown[0])}, which is no class; the classes are "
+                f"{self._quoted_names()}"
+            )
+        missing = [name for name in self.names if name not in given]
+        if missing:
+            raise ValueError(f"class {shown(missing[0])} has no {noun}; give one for each class")
+        return [given[name] for name in self.names]
+
+    def _quoted_names(self) -> str:
+        return ", ".join(shown(name) for name in self.names)
+
+
+@dataclasses.dataclass(frozen=True)
+class ClassDistributions(Classes):
+    """Classes, each with the distribution from which its users draw their degrees."""
+
+    distributions: tuple[DegreeDistribution, ...]
+
+    @property
+    def members(self) -> tuple[UserClass, ...]:
+        """The classes one by one, in their order."""
+        return tuple(map(UserClass, self.names, self.shares, self.distributions))
+
+    @functools.cached_property
+    def mixture(self) -> DegreeDistribution:
+        """Λ = Σ π_c Λ^c, the distribution of all users together."""
+        if len(set(self.distributions)) == 1:
+            return self.distributions[0]
+        weights = {}
+        for degree in set().union(*self.distributions):
+            weight = math.fsum(self._joint_chances(degree))
+            # 0.9 × 0.35 is then 0.315, as a user would type it, and not 0.31499999999999995.
+            weights[degree] = float(f"{weight:.15g}")
+        return DegreeDistribution(weights)
+
+    def class_given_degree(self) -> Floats:
+        """Return π_c Λ^c_s / Λ_s, the weight with which a user of degree s counts for class c.
+
+        It has a row for each class, and a column for each of ``mixture.degrees``. Columns sum to 1.
+        """
+        joint = np.array([self._joint_chances(degree) for degree in self.mixture]).T
+        return joint / joint.sum(axis=0)
+
+    def degree_given_class(self) -> Floats:
+        """Return Λ^c_s, in the shape of `class_given_degree`. Rows sum to 1.
+
+        Its product with the loss rates L_s of the mixture's degrees gives those of the classes.
+        """
+        return np.array(
+            [[own.get(degree, 0.0) for degree in self.mixture] for own in self.distributions]
+        )
+
+    def _joint_chances(self, degree: int) -> list[float]:
+        """Return, for each class, the chance that a user is in it and has this degree."""
+        return [
+            share * distribution.get(degree, 0.0)
+            for share, distribution in zip(self.shares, self.distributions, strict=True)
+        ]
+
+
+def checked_classes(given: object) -> Classes:
+    """Check the names and shares of classes, given in any form of `ClassesLike`.
+
+    Shares that sum to within 0.02 of 1 are scaled, like a distribution's weights.
+    """
+    if isinstance(given, Classes):
+        return Classes(given.names, given.shares)
+    pairs = _pairs(given)
+    if not MIN_CLASSES <= len(pairs) <= MAX_CLASSES:
+        raise ValueError(
+            f"--classes takes from {MIN_CLASSES} to {MAX_CLASSES} classes, not {len(pairs)}; "
+            f"give them like {_EXAMPLE}"
+        )
+    shares: dict[str, float] = {}
+    for name, share in pairs:
+        name = _checked_name(name)
+        if name in shares:
+            raise ValueError(f"class {shown(name)} is named twice; give each class its own name")
+        shares[name] = _checked_share(name, share)
+    shares = scaled_to_one(shares, "shares of the classes")
+    return Classes(tuple(shares), tuple(shares.values()))
+
+
+def _listed(given: object) -> list[Any]:
+    """Return one value or many as a list, which ends early if it is longer than any valid one."""
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [given]
+    return list(itertools.islice(given, MAX_DEGREE + 1))
+
+
+def _pairs(given: object) -> list[tuple[object, object]]:
+    if isinstance(given, str):
+        return [_pair_from_text(item) for item in given.split(",")]
+    if isinstance(given, Mapping):
+        return list(given.items())
+    pairs: list[tuple[object, object]] = []
+    for item in _listed(given):
+        if not isinstance(item, tuple | list) or len(item) != 2:
+            raise ValueError(
+                'classes are names with shares, like {"alarms": 0.1, "meters": 0.9}, '
+                f"not {shown(given)}"
+            )
+        pairs.append((item[0], item[1]))
+    return pairs
+
+
+def _pair_from_text(item: str) -> tuple[object, object]:
+    name, equals, share = item.rpartition("=")
+    if not equals:
+        raise ValueError(f"--classes has no share for {shown(item)}; write it like {_EXAMPLE}")
+    try:
+        value = float(fractions.Fraction(share)) if "/" in share else float(share)
+    except (ValueError, ArithmeticError):
+        return name.strip(), share  # `_checked_share` refuses it, by its class's name.
+    return name.strip(), value
+
+
+def _checked_name(name: object) -> str:
+    if not isinstance(name, str) or not name.strip():
+        raise ValueError(f"a class needs a name, such as 'alarms', not {shown(name)}")
+    # Line breaks and other control characters would break tables, terminals and SVG files.
+    if any(ord(character) < 0x20 or 0x7F <= ord(character) < 0xA0 for character in name):
+        raise ValueError(f"the class name {shown(name)} holds a control character; leave that out")
+    return str(name)
+
+
+def _checked_share(name: str, share: object) -> float:
+    if checks.is_number(share) and share == 0:
+        raise ValueError(
+            f"class {shown(name)} has a share of 0; give it a share above 0, or leave it out"
+        )
+    return checks.between(f"the share of class {shown(name)}", share, MIN_SHARE, 1)
