@@ -9,6 +9,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
 from lambdaopt.results.age import LeastAge
 from lambdaopt.simulation.estimates import Point
 
@@ -40,7 +41,7 @@ class Series:
     name: str = ""
     distribution: DegreeDistribution
     points: tuple[Point, ...]
-    network: Mapping[str, Any]
+    network: Network | Mapping[str, Any]
     decoder: str
     max_rounds: int | None
     mixture: DegreeDistribution | None = None

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable
 from typing import Generic, TypeVar
 
-from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.classes import UserClass
 from lambdaopt.results.age import LeastAge
 from lambdaopt.simulation.estimates import MaxLoad, Point
 
@@ -12,7 +12,7 @@ AnyPoint = TypeVar("AnyPoint")
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ClassCurve(Generic[AnyPoint]):
+class ClassCurve(UserClass, Generic[AnyPoint]):
     """The loss rate of one class of users, against the load of all users.
 
     Attributes
@@ -28,9 +28,6 @@ class ClassCurve(Generic[AnyPoint]):
         `plr`, `throughput` and `mean_age` are the class's own.
     """
 
-    name: str
-    share: float
-    distribution: DegreeDistribution
     points: tuple[AnyPoint, ...]
 
 

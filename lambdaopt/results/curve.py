@@ -1,5 +1,7 @@
 """A simulated curve as data: its points, its peak and the loads that meet targets."""
 
+import dataclasses
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -46,9 +48,14 @@ class Peak:
     peak_users: int | None = None
 
 
-def peak_of(estimates: Estimates) -> Peak:
-    """The peak of a simulated curve."""
+def peak_of(estimates: Estimates, population: int | None = None) -> Peak:
+    """The peak of a simulated curve. No load lies above a population, so it may be there."""
     users = estimates.peak_users()
+    if users is None and estimates.most == population:
+        collected = estimates.collected()
+        noise = estimates.fewest * estimates.stderr(estimates.fewest)
+        if estimates.fewest == 1 or collected.max() > collected[0] + noise:
+            users = int(estimates.users[collected.argmax()])
     if users is None:
         return Peak()
     point = estimates.point(users)
@@ -59,6 +66,32 @@ def peak_of(estimates: Estimates) -> Peak:
         peak_load=point.load,
         peak_users=users,
     )
+
+
+def max_load_of(estimates: Estimates, target: float, population: int | None = None) -> MaxLoad:
+    """The largest load that meets a target. No load lies above a population, so it may be that."""
+    found = estimates.max_load(target)
+    if estimates.most != population:
+        return found
+    full_load = estimates.most / estimates.checks
+    if estimates.last_within(target) == population:
+        _, highs = estimates.interval(estimates.users)
+        surely_within = estimates.users[highs <= target]
+        found = MaxLoad(target, load=full_load, users=population)
+        if len(surely_within) > 0:
+            low = int(surely_within[-1])
+            found = dataclasses.replace(found, users_low=low, load_low=low / estimates.checks)
+    if found.users is not None and found.users_high is None:
+        return dataclasses.replace(found, users_high=population, load_high=full_load)
+    return found
+
+
+def users_to_look_at(max_loads: Iterable[MaxLoad], peak_users: int | None, otherwise: int) -> int:
+    """Where a curve is worth a closer look: at the first target that it meets, or at its peak."""
+    for found in max_loads:
+        if found.users is not None:
+            return found.users
+    return otherwise if peak_users is None else peak_users
 
 
 @result

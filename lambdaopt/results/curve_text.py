@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from lambdaopt.common import text
-from lambdaopt.common.records import plain
-from lambdaopt.model.placements import placement_in
+from lambdaopt.model.network import summary_of
 from lambdaopt.model.printing import printed
 from lambdaopt.results.age import LeastAge, describe_age_interval, describe_least_age, format_age
 from lambdaopt.results.classes import SimulatedClass
@@ -37,6 +36,12 @@ def findings_text(curve: "Curve") -> str:
     lines.append(f"Peak throughput: {_describe_peak(curve)}")
     lines += _least_age_lines(curve.points, curve.least_age)
     return _paragraphs(lines)
+
+
+def age_remarks(curve: "Curve") -> list[str]:
+    """A sentence on why a finite population has no ages here, if it has none."""
+    note = summary_of(curve.network).age_note()
+    return [f"{note[0].upper()}{note[1:]}."] if note else []
 
 
 def _class_text(curve: "Curve", each: SimulatedClass) -> str:
@@ -140,7 +145,7 @@ def _has_one_load(curve: "Curve") -> bool:
 
 
 def _is_real(curve: "Curve") -> bool:
-    return placement_in(plain(curve.network)).real
+    return summary_of(curve.network).placement.is_deployment
 
 
 def _paragraphs(lines: Sequence[str]) -> str:

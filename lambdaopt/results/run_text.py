@@ -4,10 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Protocol
 
 from lambdaopt.common import text
-from lambdaopt.common.records import plain
-from lambdaopt.model.channels import CHANNELS
-from lambdaopt.model.network import Network, describe_network
-from lambdaopt.model.placements import placement_in
+from lambdaopt.model.network import Network, summary_of
 
 if TYPE_CHECKING:
     from lambdaopt.results.simulation import RunRecord
@@ -28,18 +25,13 @@ class HasSetting(Protocol):
 
 def setting_sentences(run: HasSetting, lead: str = "With ") -> tuple[str, ...]:
     """The decoder and the network after the words `lead`, and what is known of a real network."""
-    network = plain(run.network)
+    network = summary_of(run.network)
     decoding = f"{run.decoder} decoding"
     if run.max_rounds:
         decoding += f" in at most {text.counted(run.max_rounds, 'round')}"
-    setting = f"{lead}{decoding}; {describe_network(network)}."
-
-    survey = placement_in(network).survey(network)
-    if not survey:
-        return (setting,)
-    if CHANNELS[network["channel"]].hears_all:
-        survey += " That is within the radius; on this channel, stations also hear beyond it."
-    return setting, survey
+    setting = f"{lead}{decoding}; {network}."
+    survey = network.survey()
+    return (setting, survey) if survey else (setting,)
 
 
 def describe_setting(run: HasSetting, lead: str = "With ") -> str:

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from lambdaopt.common.records import Plot, Result, Row, cells, result
 from lambdaopt.model.channels import CHANNELS
+from lambdaopt.model.classes import UserClass
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results import runs_text
 from lambdaopt.results.chart import Chart
@@ -33,6 +34,8 @@ class RunEntry:
         The total over those seeds.
     max_rounds : int or None
         The cap on the decoder's rounds.
+    classes : tuple of UserClass or None
+        The `name`, `share` and `distribution` of each class of users.
     """
 
     job: str
@@ -44,6 +47,7 @@ class RunEntry:
     seeds: tuple[int, ...]
     frames: int
     max_rounds: int | None = None
+    classes: tuple[UserClass, ...] | None = None
 
 
 @result
@@ -67,7 +71,7 @@ class RunList(Result):
         return runs_text.run_list_text(self)
 
     def _rows(self) -> list[Row]:
-        return [cells(run) for run in self.runs]
+        return [cells(run) | {"classes": runs_text.describe_classes(run)} for run in self.runs]
 
     def _main_figures(self) -> Row:
         return {"runs": len(self.runs), "auxiliary_jobs": self.auxiliary_jobs}

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from lambdaopt.common import text
 from lambdaopt.model.printing import printed
-from lambdaopt.results.curve_text import curve_text
+from lambdaopt.results.curve_text import age_remarks, curve_text
 from lambdaopt.results.run_text import describe_setting, setting_sentences
 
 if TYPE_CHECKING:
@@ -30,12 +30,22 @@ def stored_runs_text(exported: "StoredRuns") -> str:
 
 def stored_run_text(run: "StoredRun") -> str:
     """One exported curve."""
-    return text.blocks(curve_text(run), text.paragraph(_ending(run)))
+    return text.blocks(curve_text(run), text.paragraph(" ".join([*age_remarks(run), _ending(run)])))
 
 
 def stored_run_remarks(run: "StoredRun") -> tuple[str, ...]:
     """What stands beside an exported curve's table in a notebook."""
-    return (*setting_sentences(run, f"Simulated: {printed(run.distribution)} with "), _ending(run))
+    setting = setting_sentences(run, f"Simulated: {printed(run.distribution)} with ")
+    return (*setting, *age_remarks(run), _ending(run))
+
+
+def describe_classes(run: "RunEntry") -> str | None:
+    """Such as "alarms=0.1 with x^8, meters=0.9 with x^2", or None without classes."""
+    if not run.classes:
+        return None
+    return ", ".join(
+        f"{each.name}={each.share:.6g} with {printed(each.distribution)}" for each in run.classes
+    )
 
 
 def _entry_text(run: "RunEntry") -> str:
@@ -43,6 +53,8 @@ def _entry_text(run: "RunEntry") -> str:
         f"Job {run.job}: {run.frames:,} frames of {run.fewest_users} to {run.most_users} users, "
         f"{_describe_seeds(run.seeds)}."
     )
+    if run.classes:
+        heading += f" Classes: {describe_classes(run)}."
     setting = describe_setting(run, f"{printed(run.distribution)} with ")
     return f"{text.paragraph(heading)}\n{setting}"
 

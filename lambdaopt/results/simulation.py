@@ -8,8 +8,9 @@ from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.network import Network
 from lambdaopt.results import simulation_text
 from lambdaopt.results.chart import Chart
-from lambdaopt.results.curve import Curve, series_of
+from lambdaopt.results.curve import Curve, series_of, users_to_look_at
 from lambdaopt.results.hearing import LossesByHearing
+from lambdaopt.results.map_choice import MapChoice
 from lambdaopt.results.receiver import Basis
 from lambdaopt.results.run_text import describe_stop as describe_stop
 from lambdaopt.results.run_text import ending_sentence
@@ -92,17 +93,24 @@ class Simulation(RunRecord, Curve):
     def _remarks(self) -> tuple[str, ...]:
         return simulation_text.simulation_remarks(self)
 
+    def _map_choice(self) -> MapChoice:
+        users = users_to_look_at(self.max_loads, self.peak_users, self.points[-1].users)
+        return MapChoice(self.distribution, users, self.precision)
+
 
 @result
 class Candidate(Simulation):
     """A simulated curve beside its and-or tree estimate. It has all fields of a `Simulation`.
+
+    At a precision, each point has the frames that it needed, and `frames` is the most of them.
 
     Attributes
     ----------
     threshold : float
         The threshold estimate G•.
     predicted_plr_at_threshold : float or None
-        The tree's loss rate just below G•. Like all values at the threshold, it is None if G• is 0.
+        The tree's loss rate just below G•. Like all values at the threshold, it is None if G• is 0
+        or beyond a finite population.
     simulated_plr_at_threshold : float or None
         The simulated loss rate at the number of users nearest to G•.
     simulated_plr_at_threshold_low, simulated_plr_at_threshold_high : float or None
@@ -200,6 +208,9 @@ class Verification(RunRecord, Result):
             for each in series_of(candidate, ", ".join(candidate.names))
         ]
         return Chart(series=tuple(series))
+
+    def _map_choice(self) -> MapChoice:
+        return self.candidates[0]._map_choice()
 
 
 @result

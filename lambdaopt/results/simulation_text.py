@@ -3,10 +3,8 @@
 from typing import TYPE_CHECKING
 
 from lambdaopt.common import text
-from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.printing import printed
-from lambdaopt.model.traffic import DEFAULT_TRAFFIC
-from lambdaopt.results.curve_text import curve_text, findings_text
+from lambdaopt.results.curve_text import age_remarks, curve_text, findings_text
 from lambdaopt.results.hearing import hearing_text
 from lambdaopt.results.run_text import describe_setting, ending_sentence, setting_sentences
 from lambdaopt.results.threshold_text import optimum_summary
@@ -25,6 +23,7 @@ def simulation_remarks(curve: "Simulation") -> tuple[str, ...]:
     """What stands beside a simulation's table in a notebook."""
     return (
         *setting_sentences(curve, f"Simulated: {printed(curve.distribution)} with "),
+        *age_remarks(curve),
         ending_sentence(curve, f"{curve.frames:,} frames"),
     )
 
@@ -78,6 +77,8 @@ def _threshold_lines(candidate: "Candidate", at_plr: float | None) -> list[str]:
     at = f" at PLR {at_plr:g}" if at_plr else ""
     threshold = f"Threshold estimate{at}: {candidate.threshold:.6g}"
     if candidate.simulated_plr_at_threshold is None:
+        if candidate.threshold > 0:
+            return [f"{threshold}, more than this population can send"]
         why_zero = "every load loses more" if at_plr else "degree 1 has weight"
         return [f"{threshold}, because {why_zero}"]
 
@@ -110,7 +111,7 @@ def _notes(checked: "Verification") -> list[str]:
         notes.append(f"Ranked by {checked.ranked_by}.")
     for better, worse in checked.inseparable:
         notes.append(f"The data cannot separate {better + 1} and {worse + 1}.")
-    if network.placement.real:
+    if network.placement.is_deployment:
         notes.append(f"The estimate takes the mean hearing, {network.delta:.3g}, as delta.")
     notes += checked.estimate.sentences("The estimate", network)
     assumed = _assumptions(checked)
@@ -122,20 +123,19 @@ def _notes(checked: "Verification") -> list[str]:
 def _assumptions(checked: "Verification") -> list[str]:
     """Where the and-or tree is not what was simulated."""
     network = checked.network
-    reach = reach_of(checked.decoder)
-    cancels_everywhere = reach.across_slots and (reach.across_stations or network.single_station)
     assumed = []
-    if not cancels_everywhere:
+    if not network.summary.cancels_everywhere(checked.decoder):
         assumed.append("spatio-temporal decoding")
     if checked.max_rounds is not None:
         assumed.append("no cap on rounds")
-    if network.traffic != DEFAULT_TRAFFIC:
-        assumed.append("endless frames, in which Poisson traffic is as even as fixed")
+    if network.traffic_law.random_counts:
+        traffic = "Poisson traffic" if network.population is None else "a population's traffic"
+        assumed.append(f"endless frames, in which {traffic} is as even as fixed")
     return assumed
 
 
 def _ending(checked: "Verification") -> str:
-    fewest = min(candidate.frames for candidate in checked.candidates)
-    most = max(candidate.frames for candidate in checked.candidates)
-    frames = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
-    return ending_sentence(checked, f"{frames} frames each")
+    frames = [point.frames for candidate in checked.candidates for point in candidate.points]
+    if min(frames) == max(frames):
+        return ending_sentence(checked, f"{frames[0]:,} frames each")
+    return ending_sentence(checked, f"{min(frames):,} to {max(frames):,} frames a point")

@@ -1,17 +1,39 @@
 """Which loads to work at: those asked for, or evenly spaced ones."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from lambdaopt.common import checks
+from lambdaopt.model.network import Network
 
 Loads: TypeAlias = float | Iterable[float] | None
 UserCounts: TypeAlias = int | Iterable[int] | None
+UpdateRates: TypeAlias = float | Iterable[float] | None
 
 MAX_POINTS = 10_000
 DEFAULT_TARGETS = (0.01, 0.02, 0.1)
+_MAX_TARGETS = 100
 _MOST_STEPS = 25
+
+
+def checked_users(
+    network: Network, loads: Loads, users: UserCounts, update_rates: UpdateRates = None
+) -> list[int] | None:
+    """The users per frame from whichever of the three was given, or None if none was."""
+    if update_rates is None:
+        asked = checked_loads(loads, users, network.checks)
+        if asked is None:
+            return None
+        counts = users_at(asked, network.checks)
+        network.traffic_law.check_users(counts)
+        return counts
+
+    if loads is not None or users is not None:
+        other = "--users" if loads is None else "--load"
+        raise ValueError(f"give --update-rate or {other}, not both")
+    rates = checks.several("update rates", update_rates, MAX_POINTS)
+    return [network.traffic_law.users_at_update_rate(rate, network.slots) for rate in rates]
 
 
 def checked_loads(loads: Loads, users: UserCounts, full_load: int) -> list[float] | None:
@@ -20,34 +42,48 @@ def checked_loads(loads: Loads, users: UserCounts, full_load: int) -> list[float
         raise ValueError("give --load or --users, not both")
     if users is not None:
         given = checks.several("users", users, MAX_POINTS)
-        return [checks.whole("a number of users", n, 1, 10**15) / full_load for n in given]
-    if loads is None:
-        return None
-    return [
-        checks.between("a load", x, 0, 1e15) for x in checks.several("loads", loads, MAX_POINTS)
-    ]
+        return [checks.whole("a number of users", count, 1, 10**15) / full_load for count in given]
+    if loads is not None:
+        given = checks.several("loads", loads, MAX_POINTS)
+        return [checks.between("a load", load, 0, 1e15) for load in given]
+    return None
 
 
 def users_at(loads: Iterable[float], full_load: int) -> list[int]:
-    """n = round(G τ m) for each load."""
-    counts = [(load, round(load * full_load)) for load in loads]
-    for load, _ in (count for count in counts if count[1] == 0):
-        raise ValueError(
-            f"load {load:g} gives no users here; one user is a load of {1 / full_load:.3g}"
-        )
-    return [users for _, users in counts]
+    """The whole number of users nearest to each load, where load 1 is `full_load` users."""
+    counts = []
+    for load in loads:
+        users = round(load * full_load)
+        if users == 0:
+            raise ValueError(
+                f"load {load:g} gives no users here; one user is a load of {1 / full_load:.3g}"
+            )
+        counts.append(users)
+    return counts
 
 
 def checked_targets(target_plr: float | Iterable[float]) -> list[float]:
-    return [checks.fraction("a target PLR", t) for t in checks.several("targets", target_plr, 100)]
+    """One or more loss rates to find the largest loads for."""
+    if isinstance(target_plr, Mapping):
+        raise ValueError(
+            "only design takes targets by class; give a list of loss rates, and each is found for "
+            "every class"
+        )
+    given = checks.several("targets", target_plr, _MAX_TARGETS)
+    return [checks.fraction("a target PLR", target) for target in given]
 
 
 def even_loads(top: float) -> list[float]:
     """From 10 to 25 round loads, the last of them at or just past `top`."""
     decade = 10.0 ** math.floor(math.log10(top / _MOST_STEPS))
     step = next(decade * unit for unit in (1, 2, 5, 10) if top <= decade * unit * _MOST_STEPS)
-    return [float(f"{step * i:.12g}") for i in range(1, math.ceil(top / step - 1e-9) + 1)]
+    steps = math.ceil(top / step - 1e-9)
+    # Twelve digits make 3 × 0.1 come out as 0.3.
+    return [float(f"{step * multiple:.12g}") for multiple in range(1, steps + 1)]
 
 
-def even_users(top: int, full_load: int) -> list[int]:
-    return sorted({max(1, round(load * full_load)) for load in even_loads(top / full_load)})
+def even_users(top: int, full_load: int, population: int | None = None) -> list[int]:
+    """The users at round loads up to `top` users or just past, but never over the population."""
+    most = math.inf if population is None else population
+    counts = {max(1, round(load * full_load)) for load in even_loads(min(top, most) / full_load)}
+    return sorted({int(min(count, most)) for count in counts})

@@ -1,125 +1,233 @@
-"""Monte Carlo curves for one distribution."""
+"""Monte Carlo curves for one distribution, or for several classes of users."""
 
-import math
-from collections.abc import Iterable, Sequence
-from typing import Any, Unpack
+import dataclasses
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Unpack
 
 from lambdaopt.common.checks import note_idle
-from lambdaopt.model.decoders import reach_of
-from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.model.classes import (
+    ClassDistributions,
+    ClassesLike,
+    DistributionsLike,
+    checked_classes,
+)
+from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
-from lambdaopt.results.simulation import RunRecord, Simulation
+from lambdaopt.results.simulation import Simulation
 from lambdaopt.running.lossless import LosslessWatch
 from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import load_grid
-from lambdaopt.tasks.analysed import note_idle_at_one_station
-from lambdaopt.tasks.curve_fields import curve_fields
+from lambdaopt.tasks.checking import checked_by
+from lambdaopt.tasks.curve_fields import class_estimates, curve_fields
 from lambdaopt.tasks.finite import beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
+from lambdaopt.tasks.run_setting import checked_network as checked_network
+from lambdaopt.tasks.run_setting import never_cancels
+from lambdaopt.tasks.run_setting import note_idle_run as note_idle_run
+from lambdaopt.tasks.run_setting import record_fields as record_fields
+
+logger = logging.getLogger(__name__)
 
 
-def record_fields(network: Network, settings: Settings, stopped_by: str) -> dict[str, Any]:
-    record = RunRecord(
-        network=network,
-        decoder=settings.decoder,
-        max_rounds=settings.max_rounds,
-        seed=settings.seed,
-        precision=settings.precision,
-        max_time=settings.max_time if settings.max_time < math.inf else None,
-        stopped_by=stopped_by,
-    )
-    return vars(record)
+@dataclasses.dataclass(frozen=True)
+class SimulationRequest:
+    """The arguments of `simulate`, checked. `users` is None if a pilot is to choose them."""
+
+    distribution: DegreeDistribution
+    classes: ClassDistributions | None
+    network: Network
+    users: list[int] | None
+    targets: list[float]
+    settings: Settings
+
+    def job(self, users: Sequence[int]) -> Job:
+        """The job whose span holds these numbers of users."""
+        return self.settings.job(self.network, self.distribution, users, classes=self.classes)
+
+    def pilot(self) -> Job:
+        """The first job of a pilot."""
+        return pilot_job(self.network, self.distribution, self.settings, self.classes)
 
 
-def simulate(
-    distribution: DistributionLike,
+def check_simulate(
+    distribution: DistributionsLike,
     network: Network,
     *,
     loads: load_grid.Loads = None,
     users: load_grid.UserCounts = None,
+    update_rates: load_grid.UpdateRates = None,
     target_plr: float | Iterable[float] = load_grid.DEFAULT_TARGETS,
+    classes: ClassesLike | None = None,
+    **options: Unpack[RunOptions],
+) -> SimulationRequest:
+    """Check the arguments of `simulate`, without simulating anything."""
+    if classes is None:
+        _refuse_several(distribution)
+        of_classes = None
+        of_everyone = DegreeDistribution(distribution)  # type: ignore[arg-type]
+    else:
+        of_classes = checked_classes(classes).with_distributions(distribution)
+        of_everyone = of_classes.mixture
+    request = SimulationRequest(
+        distribution=of_everyone,
+        classes=of_classes,
+        settings=settings_of(options),
+        targets=load_grid.checked_targets(target_plr),
+        network=checked_network(network),
+        users=load_grid.checked_users(network, loads, users, update_rates),
+    )
+    # Making a job checks that its frame fits.
+    if request.users is None:
+        request.pilot()
+    else:
+        request.job(request.users)
+    return request
+
+
+@checked_by(check_simulate)
+def simulate(
+    distribution: DistributionsLike,
+    network: Network,
+    *,
+    loads: load_grid.Loads = None,
+    users: load_grid.UserCounts = None,
+    update_rates: load_grid.UpdateRates = None,
+    target_plr: float | Iterable[float] = load_grid.DEFAULT_TARGETS,
+    classes: ClassesLike | None = None,
     **options: Unpack[RunOptions],
 ) -> Simulation:
-    """Estimate the loss rate and throughput at `loads` or `users`, by default past the peak.
+    """Estimate the loss rate and the throughput against the load, with 95% intervals.
 
-    The peak, and the largest load that meets each `target_plr`, are resolved to one user within
-    the span of the loads. Without `frames`, the run goes on until every point's interval has a
-    relative half-width of `precision` (0.05). Ctrl-C returns the results so far. See `RunOptions`.
+    The peak, the largest load that meets each target and the least age are resolved to one user,
+    within the span of the loads. Ctrl-C returns the results so far.
 
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The degree distribution. With `classes`, one for all, or one for each class: in a list in
+        their order, or in a mapping by name.
+    network : Network
+        The network to simulate.
+    loads : float or iterable of float, optional
+        The loads, each rounded to whole users. By default, 10 to 25 that reach past the peak.
+    users : int or iterable of int, optional
+        The users per frame, in place of `loads`.
+    update_rates : float or iterable of float, optional
+        For a network with a population, each device's chance of a new reading in a slot, in place
+        of `loads`. Each is rounded to whole users.
+    target_plr : float or iterable of float
+        The loss rates to find the largest loads for. Each is found for every class.
+    classes : mapping of str to float, optional
+        The names of 2 to 8 classes of users, and their shares of the traffic.
+    **options
+        See `RunOptions`. Without `frames`, the run goes on until the interval of every point, of
+        every class too, has a relative half-width of `precision`, which is 0.05 by default.
+
+    Returns
+    -------
+    Simulation
+        The curve of all users, and of each class.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or a frame is over the limits on its size.
+    TypeError
+        If an option is unknown.
+    RunError
+        If the cluster fails before there is any result.
+
+    Examples
+    --------
     >>> curve = simulate("x^2", Network(delta=9), loads=[0.1, 0.3], frames=10_000, seed=1)
     >>> curve.plr.round(3).tolist(), curve.stopped_by
     ([0.005, 0.014], 'frames')
     """
-    distribution, settings = DegreeDistribution(distribution), settings_of(options)
-    targets = load_grid.checked_targets(target_plr)
-    checked_network(network)
-    asked = load_grid.checked_loads(loads, users, network.checks)
-    if asked is None:
-        job = pilot_job(network, distribution, settings)
-    else:
-        counts = load_grid.users_at(asked, network.checks)
-        job = settings.job(network, distribution, counts)
-        if len(set(counts)) == 1 and tuple(targets) != load_grid.DEFAULT_TARGETS:
-            note_idle("target-plr", "one load is no curve to search; give a range, or no --load")
-
-    note_idle_run(network, settings)
+    request = check_simulate(
+        distribution,
+        network,
+        loads=loads,
+        users=users,
+        update_rates=update_rates,
+        target_plr=target_plr,
+        classes=classes,
+        **options,
+    )
+    _give_notes(request)
+    settings = request.settings
     with open_runner(settings) as runner:
-        if asked is None:
-            counts = load_grid.even_users(users_past_peak(runner, job, targets), network.checks)
-            job = settings.job(network, distribution, [1, *counts])
-        run = curve_run(runner, job, settings, counts, targets)
+        if request.users is None:
+            top = users_past_peak(runner, request.pilot(), request.targets)
+            counts = load_grid.even_users(top, network.checks, network.population)
+            job = request.job([1, *counts])
+        else:
+            counts = request.users
+            job = request.job(counts)
+        if runner.store:
+            runner.store.note_request(job, counts, request.targets)
+        run = _curve_run(runner, job, settings, counts)
         runner.run([run], settings.max_time, show=True)
-        by_hearing = losses_by_hearing(runner, run, targets, counts[-1])
+        by_hearing = losses_by_hearing(runner, run, request.targets, counts[-1])
     return Simulation(
-        distribution=distribution,
+        distribution=request.distribution,
         by_hearing=by_hearing,
-        finite_plr=beside_simulation(distribution, network, settings, counts),
-        **curve_fields(run.estimates, counts, targets),
+        finite_plr=beside_simulation(request.distribution, network, settings, counts),
+        **curve_fields(run.estimates, counts, request.targets, network.summary, request.classes),
         **record_fields(network, settings, run.stopped_by),
     )
 
 
-def checked_network(network: Network) -> Network:
-    if not isinstance(network, Network):
-        raise ValueError(f"the network must be a Network, not {type(network).__name__}")
-    return network
+def _refuse_several(distribution: object) -> None:
+    """Polynomials in a list or under names are the distributions of classes, not weights."""
+    if isinstance(distribution, Mapping):
+        distribution = list(distribution.values())
+    if isinstance(distribution, list | tuple) and any(map(_is_no_weight, distribution)):
+        raise ValueError(
+            "several distributions are those of classes; name these with classes=, as in "
+            '{"alarms": 0.1, "meters": 0.9}, or compare distributions with verify'
+        )
 
 
-def note_idle_run(network: Network, settings: Settings) -> None:
-    """Name the options of a network and its decoder that no frame's outcome depends on."""
-    reach, alone = reach_of(settings.decoder), network.single_station
-    if alone:
-        note_idle_at_one_station(network.receiver, settings.decoder)
-    if alone and network.boundary != "square":
-        note_idle("boundary", "a single station hears everyone")
-    if settings.max_rounds and not reach.across_slots and (alone or not reach.across_stations):
-        note_idle("max-rounds", f"{settings.decoder} decoding ends after its first round")
-    if network.receiver.to_dict().get("residual") and not any(reach):
-        note_idle("residual", "non-cooperative decoding cancels nothing")
+def _is_no_weight(item: object) -> bool:
+    if isinstance(item, str):
+        return "x" in item or item.isalpha()
+    return isinstance(item, Mapping)
 
 
-def curve_run(
-    runner: Runner,
-    job: Job,
-    settings: Settings,
-    users: Sequence[int],
-    targets: Sequence[float],
-    floor: float = 0.0,
-) -> Run:
-    """A run to the frames asked for, or to the precision at each of `users`."""
-    if runner.store:
-        runner.store.note_request(job, users, targets)
-    if (precision := settings.precision) is None:
+def _give_notes(request: SimulationRequest) -> None:
+    """Name the options that change nothing, and a figure that will be missing."""
+    network = request.network
+    has_one_load = request.users is not None and len(set(request.users)) == 1
+    if has_one_load and tuple(request.targets) != load_grid.DEFAULT_TARGETS:
+        note_idle("target-plr", "one load is no curve to search; give a range, or no --load")
+    note_idle_run(network, request.settings)
+
+    # A station list's radius also sets its area, and other tasks take delta for their estimates.
+    radius_only_cancels = network.receiver.hears_all and not network.placement.is_deployment
+    if network.coverage_given and radius_only_cancels and never_cancels(request.settings.decoder):
+        reason = "under fading it only limits cancellation, and this decoder has none"
+        note_idle(network.coverage_given, reason)
+    if network.summary.age_note():
+        logger.info("%s", network.summary.age_note())
+
+
+def _curve_run(runner: Runner, job: Job, settings: Settings, users: Sequence[int]) -> Run:
+    """A run to the frames asked for, or to the precision at each of `users` in every class."""
+    precision = settings.precision
+    if precision is None:
         return Run(job, settings.frames)
     watch = LosslessWatch(runner, users, settings.max_time)
 
-    def excess(curve: Estimates) -> float:
-        if not floor:
-            watch.look_at(curve)
-        return curve.relative_half_width(users, floor) / precision
+    def excess(everyone: Estimates) -> float:
+        curves = [everyone, *class_estimates(everyone, job.classes)]
+        half_widths = [curve.relative_half_width(users) for curve in curves]
+        widest = max(half_widths)
+        watch.look_at(curves[half_widths.index(widest)])
+        return widest / precision
 
     return Run(job, None, excess)
