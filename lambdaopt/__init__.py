@@ -45,10 +45,13 @@ from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
 from lambdaopt.optimizers.protocol import Objective, Optimizer, Solution
 from lambdaopt.optimizers.space import SearchSpace
+from lambdaopt.plots.age import plot_age
 from lambdaopt.plots.curves import plot_plr, plot_throughput
 from lambdaopt.plots.maps import plot_loss_map
 from lambdaopt.plots.saving import save_plot
 from lambdaopt.plots.threshold import plot_threshold
+from lambdaopt.results.age import LeastAge
+from lambdaopt.results.classes import SimulatedClass
 from lambdaopt.results.design import Baseline, Design
 from lambdaopt.results.frame import DecodedFrame
 from lambdaopt.results.loss_map import LossMap
@@ -80,6 +83,7 @@ __all__ = [
     "DegreeDistribution",
     "Design",
     "Fading",
+    "LeastAge",
     "LossMap",
     "MaxLoad",
     "Network",
@@ -94,6 +98,7 @@ __all__ = [
     "RunList",
     "RunOptions",
     "SearchSpace",
+    "SimulatedClass",
     "Simulation",
     "Sites",
     "Solution",
@@ -135,6 +140,7 @@ __all__ = [
     "noncooperative_success_mean_area",
     "optimize",
     "optimize_and_verify",
+    "plot_age",
     "plot_loss_map",
     "plot_plr",
     "plot_threshold",
