@@ -62,7 +62,7 @@ from lambdaopt.results.threshold import Optimum, Table1, Table1Row, Threshold
 from lambdaopt.running.options import RunOptions
 from lambdaopt.simulation.estimates import MaxLoad, Point
 from lambdaopt.tasks.decode_frame import decode_frame
-from lambdaopt.tasks.design.choice import design
+from lambdaopt.tasks.design.task import design
 from lambdaopt.tasks.finite import finite_plr
 from lambdaopt.tasks.loss_map import loss_map
 from lambdaopt.tasks.optimize import optimize

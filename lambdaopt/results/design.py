@@ -1,25 +1,26 @@
-"""The result of `design`."""
+"""The result of `design`, as data. Its views are in `design_text` and `design_tables`."""
 
-from typing import Any
+from typing import ClassVar
 
-from lambdaopt.common import text
-from lambdaopt.common.records import Result, cells, result
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.records import Plot, Result, Row, column, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.results.curve import Columns, Peak, describe_setting
+from lambdaopt.results import design_tables, design_text
+from lambdaopt.results.chart import Chart
+from lambdaopt.results.classes import ClassCurve
+from lambdaopt.results.curve import Peak
+from lambdaopt.results.design_text import ANALYTIC_OPTIMUM as ANALYTIC_OPTIMUM
+from lambdaopt.results.design_text import ONE_FOR_ALL as ONE_FOR_ALL
 from lambdaopt.results.hearing import LossesByHearing
+from lambdaopt.results.map_choice import MapChoice
 from lambdaopt.results.receiver import Basis
-from lambdaopt.results.simulation import RunRecord, describe_stop
+from lambdaopt.results.simulation import RunRecord
 from lambdaopt.simulation.estimates import Point
-
-ONE_FOR_ALL = "one for all"
-ANALYTIC_OPTIMUM = "analytic optimum"
-# A baseline that the design beats by this much carries almost nothing.
-_ABSURD_GAIN = 4 - 1e-9
 
 
 @result
-class Measured(Peak, Columns):
-    """One distribution, exactly or on fresh frames. `max_...` is None without a target met."""
+class Measured(Peak):
+    """The figures of one distribution, which `Design` and `Baseline` share and both document."""
 
     distribution: DegreeDistribution
     mean_degree: float
@@ -36,26 +37,61 @@ class Measured(Peak, Columns):
     frames: int
     points: tuple[Point, ...]
 
+    @property
+    def load(self) -> Floats:
+        """The load of each point."""
+        return column(self.points, "load")
 
-@result
-class ClassDesign:
-    """What one class of users is to send, and what it then loses."""
+    @property
+    def plr(self) -> Floats:
+        """The loss rate of each point."""
+        return column(self.points, "plr")
 
-    name: str
-    share: float
-    distribution: DegreeDistribution
-    points: tuple[Point, ...]
-    target_plr: float
-    plr_at_max_users: float | None = None
-    plr_at_users: float | None = None
-    plr_at_users_low: float | None = None
-    plr_at_users_high: float | None = None
-    table: tuple[int, ...] | None = None
+    @property
+    def throughput(self) -> Floats:
+        """The throughput of each point, in packets per station per slot."""
+        return column(self.points, "throughput")
 
 
 @result
 class Baseline(Measured):
-    """`gain` is the design's figure over this one's, less 1; None if this one has no figure."""
+    """A distribution that a design is compared with, judged in the same way as the design.
+
+    The properties `load`, `plr` and `throughput` give the points' fields as arrays.
+
+    Attributes
+    ----------
+    name : str
+        crdsa, x^3, irsa or analytic optimum. With classes, "one for all" is the best design that
+        gives everyone the same distribution, and every baseline is held to the strictest target.
+    distribution : DegreeDistribution
+        The distribution of all users.
+    mean_degree : float
+        Its mean degree, which is the energy that a packet takes.
+    gain : float or None
+        How much better the design is. For a load or a peak, it is the design's figure over this
+        one's, less 1. At a given load, it is the share of this one's loss, or of its energy, that
+        the design saves. It is None if this one misses the target, or if a loss is too rare to
+        measure.
+    max_load, max_load_low, max_load_high : float or None
+        For the goal max_load, the largest load that meets the target, and its 95% interval.
+    max_users, max_users_low, max_users_high : int or None
+        The same in users per frame.
+    plr_at_max_users : float or None
+        The loss rate there.
+    plr_at_users, plr_at_users_low, plr_at_users_high : float or None
+        For a design at a given load, the loss rate there, and its 95% interval.
+    peak_throughput, peak_throughput_low, peak_throughput_high : float or None
+        The highest throughput and its 95% interval, or None if the points do not show it.
+    peak_load : float or None
+        The load at that peak.
+    peak_users : int or None
+        The users per frame at that peak.
+    points : tuple of Point
+        The curve.
+    frames : int
+        The frames behind the goal's figure; 0 if it is exact.
+    """
 
     name: str
     gain: float | None
@@ -65,11 +101,124 @@ class Baseline(Measured):
 
 
 @result
-class Design(Measured, RunRecord, Result):
-    """The distribution to deploy. `improved` is False if it is simply the best baseline.
+class ClassDesign(ClassCurve[Point]):
+    """What one class of users is to send, and what it then loses.
 
-    `estimate` holds the channel and the loss rate that the analytic optimum was found for. If
-    `evaluation` is exact, intervals have no width and `frames` is 0.
+    Attributes
+    ----------
+    name : str
+        The class's name.
+    share : float
+        Its share of the users.
+    distribution : DegreeDistribution
+        The distribution to deploy in this class.
+    points : tuple of Point
+        Its curve. `load` and `users` count everyone, while `plr` and `throughput` are its own.
+    target_plr : float
+        The loss rate that it must keep to.
+    plr_at_max_users : float or None
+        For the goal max_load, its loss rate at the design's `max_users`, which is among `points`.
+    plr_at_users, plr_at_users_low, plr_at_users_high : float or None
+        For a design at a given load, its loss rate there, and the 95% interval.
+    table : tuple of int or None
+        With a resolution N, the N degrees from which a device of this class picks one.
+    """
+
+    target_plr: float
+    plr_at_max_users: float | None = None
+    plr_at_users: float | None = None
+    plr_at_users_low: float | None = None
+    plr_at_users_high: float | None = None
+    table: tuple[int, ...] | None = None
+
+    def __repr__(self) -> str:
+        return f"<ClassDesign {self.name}: {self.distribution:.6g}>"
+
+
+@result
+class Design(Measured, RunRecord, Result):
+    """The distribution to deploy, with its figures beside those of the baselines.
+
+    Simulated figures come from frames that the search never saw. Exact ones have intervals without
+    width. The properties `load`, `plr` and `throughput` give the points' fields as arrays.
+
+    Attributes
+    ----------
+    distribution : DegreeDistribution
+        The recommendation. With classes it is their mixture, and `classes` holds what to deploy.
+    mean_degree : float
+        Its mean degree, which is the energy that a packet takes.
+    table : tuple of int or None
+        With a resolution N, the N degrees from which a device picks one. With classes, each of
+        them has its own, and this is None.
+    classes : tuple of ClassDesign or None
+        Each class's distribution and figures. All other figures are about all users together.
+    goal : str
+        What was sought: peak_throughput, max_load, least_plr or least_energy.
+    target_plr : float or None
+        The loss rate to keep to. With classes, each of them has its own, and this is None.
+    users : int or None
+        The users per frame that were given, for the goals least_plr and least_energy.
+    max_load, max_load_low, max_load_high : float or None
+        For the goal max_load, the largest load that meets every target, and its 95% interval.
+    max_users, max_users_low, max_users_high : int or None
+        The same in users per frame.
+    plr_at_max_users : float or None
+        The loss rate there.
+    plr_at_users, plr_at_users_low, plr_at_users_high : float or None
+        The loss rate at `users`, and its 95% interval.
+    peak_throughput, peak_throughput_low, peak_throughput_high : float or None
+        The highest throughput and its 95% interval, or None if the points do not show it.
+    peak_load : float or None
+        The load at that peak.
+    peak_users : int or None
+        The users per frame at that peak.
+    points : tuple of Point
+        The curve. Points away from the goal's figure may rest on fewer frames.
+    frames : int
+        The frames behind the goal's figure; 0 if it is exact.
+    baselines : tuple of Baseline
+        The standard distributions within the limits, and the analytic optimum.
+    improved : bool
+        False if nothing beat the best baseline, which is then the recommendation.
+    by_hearing : LossesByHearing or None
+        For a real network, the losses by the number of stations that hear a user.
+    estimate : Basis or None
+        The `channel` and the loss rate `at_plr` that the analytic optimum was found for.
+    evaluation : str
+        How distributions were judged: exact or simulation.
+    method : str
+        The optimiser's name.
+    algorithm : str or None
+        The nevergrad algorithm, if one was named.
+    budget : int
+        The most calls that the optimiser was allowed.
+    evaluated : int
+        How many distributions were tried.
+    degrees : tuple of int
+        The degrees that were allowed.
+    max_mean_degree : float or None
+        The cap on the mean degree.
+    max_terms : int or None
+        The cap on the number of degrees with weight.
+    resolution : int or None
+        Every weight is a multiple of 1 over this.
+    network : Network
+        The network that the design is for.
+    decoder : str
+        The decoder's name.
+    max_rounds : int or None
+        The cap on the decoder's rounds.
+    seed : int
+        The seed of the random numbers.
+    precision : float or None
+        The relative half-width that was sought, or None for a number of frames or exact figures.
+    max_time : float or None
+        The time cap in seconds.
+    stopped_by : str
+        What ended the work: frames, precision, time, interrupt, store or scheduler.
+    version : str
+        The version of lambdaopt.
     """
 
     target_plr: float | None
@@ -91,96 +240,32 @@ class Design(Measured, RunRecord, Result):
     table: tuple[int, ...] | None = None
     classes: tuple[ClassDesign, ...] | None = None
 
-    def _rows(self) -> list[dict[str, Any]]:
-        shared = Measured.__dataclass_fields__.keys()
-        own = {key: value for key, value in cells(self).items() if key in shared}
-        return [{"name": "design", **own}, *map(cells, self.baselines)]
-
-    def _figure(self, value: float | None, low: float | None, high: float | None) -> str:
-        spec = "d" if isinstance(value, int) else ".4g"
-        span = f" ({text.interval(low, high, spec)})"
-        return format(value, spec) + span * (self.evaluation != "exact")
-
-    def _headline(self) -> str:
-        if self.target_plr is None and self.peak_users is None:
-            return "Peak throughput: not resolved by so few frames"
-        if self.target_plr is None:
-            ends = self.peak_throughput_low, self.peak_throughput_high
-            peak = f"{self._figure(self.peak_throughput, *ends)} at load {self.peak_load:.4g}"
-            return f"Peak throughput: {peak}, {self.peak_users} users per frame"
-        users = self._figure(self.max_users, self.max_users_low, self.max_users_high)
-        count, space, span = users.partition(" ")
-        parts = [
-            f"load {self._figure(self.max_load, self.max_load_low, self.max_load_high)}",
-            f"{count} user{'s' * (self.max_users != 1)} per frame{space}{span}",
-        ]
-        ordered = parts[::-1] if self.network.placement.real else parts
-        if self.evaluation == "exact":
-            ordered.append(f"at a PLR of {self.plr_at_max_users:.4g}")
-        return f"At PLR {self.target_plr:g}: {', '.join(ordered)}"
-
-    def _line(self, name: str, each: Measured, gain: float | None) -> tuple[str, ...]:
-        figure: tuple[float | None, ...] = (each.max_load, each.max_load_low, each.max_load_high)
-        if self.target_plr is None:
-            figure = (each.peak_throughput, each.peak_throughput_low, each.peak_throughput_high)
-        elif self.network.placement.real:
-            figure = (each.max_users, each.max_users_low, each.max_users_high)
-        spec = "d" if isinstance(figure[0], int) else ".4g"
-        if figure[0] is None:
-            detail = "not met" if self.target_plr else "not resolved"
-        elif self.evaluation == "exact":
-            detail = str(each.max_users or each.peak_users)
-        else:
-            detail = text.interval(figure[1], figure[2], spec)
-        lead = "fivefold or more" if (gain or 0) > _ABSURD_GAIN else text.number(gain, "+.1%")
-        return name, text.number(figure[0], spec), detail, lead, f"{each.mean_degree:.3g}"
-
-    def _notes(self) -> list[str]:
-        notes = [
-            f"The analytic optimum is {each.distribution:.4g}."
-            for each in self.baselines
-            if each.name == "analytic optimum"
-        ]
-        if notes and self.estimate:
-            notes += self.estimate.sentences("It", self.network, warn=False)
-        if hopeless := [each.name for each in self.baselines if (each.gain or 0) > _ABSURD_GAIN]:
-            notes.append(f"Next to the design, these carry almost nothing: {', '.join(hopeless)}.")
-        if self.baselines and not self.improved:
-            name = next(b.name for b in self.baselines if b.distribution == self.distribution)
-            noise = " beyond noise" * (self.evaluation != "exact")
-            notes.append(f"Nothing found beats {name}{noise}, so that is the recommendation.")
-        if self.target_plr and self.max_load_low is None:
-            notes.append(
-                "So few frames cannot confirm the target at any load; raise --max-time or --frames "
-                "before you deploy this."
-            )
-        return notes
-
-    def _provenance(self) -> str:
-        if self.evaluation != "exact":
-            tried = f"{self.evaluated} tried, then measured on {self.frames:,} fresh frames"
-            return self._ending(tried)
-        stop = describe_stop(self.stopped_by, None, self.max_time)
-        cut = f"; {stop}" * (self.stopped_by != "precision")
-        return text.paragraph(
-            f"{self.evaluated} tried by method {self.method}{cut}. Every figure is exact. The "
-            "distribution is the best found, with no proof that none is better."
-        )
+    _plot: ClassVar[Plot | None] = Plot.DESIGN
 
     def __str__(self) -> str:
-        unit = "users" if self.network.placement.real else "load"
-        title = "peak" if self.target_plr is None else unit
-        detail = "users" if self.evaluation == "exact" else "95% interval"
-        rows = [
-            ("", title, detail, "design's gain", "mean degree"),
-            self._line("design", self, None),
-            *(self._line(each.name, each, each.gain) for each in self.baselines),
-        ]
-        return text.blocks(
-            f"Deploy {self.distribution:.6g}\n{text.paragraph(self._headline())}",
-            describe_setting(self),
-            text.table(rows),
-            text.paragraph(" ".join(self._notes())),
-            str(self.by_hearing or ""),
-            self._provenance(),
-        )
+        return design_text.design_text(self)
+
+    def _rows(self) -> list[Row]:
+        return design_tables.comparison_rows(self, shared=Measured.__dataclass_fields__)
+
+    def _main_figures(self) -> Row:
+        return design_tables.main_figures(self)
+
+    def _main_column(self) -> str | None:
+        return design_tables.main_column(self)
+
+    def _sweep_rows(self) -> list[Row]:
+        return design_tables.sweep_rows(self)
+
+    def _remarks(self) -> tuple[str, ...]:
+        return design_text.remarks(self)
+
+    def _cautions(self) -> tuple[str, ...]:
+        return design_text.cautions(self)
+
+    def _chart(self) -> Chart:
+        return design_tables.chart(self)
+
+    def _map_choice(self) -> MapChoice:
+        users = self.users or self.max_users or self.peak_users or self.points[-1].users
+        return MapChoice(self.distribution, users)

@@ -10,14 +10,12 @@ from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.results.design import ANALYTIC_OPTIMUM
-from lambdaopt.results.design import ONE_FOR_ALL as ONE_FOR_ALL
 from lambdaopt.results.receiver import Basis
 from lambdaopt.tasks.basis import optimum_basis
-from lambdaopt.tasks.design.rounding import MOST_DEGREES as MOST_DEGREES
-from lambdaopt.tasks.design.rounding import deployable as deployable
-from lambdaopt.tasks.design.rounding import without_resolution
+from lambdaopt.tasks.design.rounding import deployable, without_resolution
 from lambdaopt.tasks.design.targets import Targets
-from lambdaopt.tasks.optimize import has_positive_threshold, optimize
+from lambdaopt.tasks.optimize import check_optimize, optimum_of
+from lambdaopt.tasks.threshold_problem import has_positive_threshold
 
 _STANDARD = ("crdsa", "x^3", "irsa")
 # An optimum with few terms gets four decimals, so that what is printed is what was scored.
@@ -43,15 +41,18 @@ def baselines(
 
 
 def _analytic_optimum(network: Network, space: SearchSpace, basis: Basis) -> DegreeDistribution:
-    optimum = optimize(
+    request = check_optimize(
         delta=network.delta,
         single_station=network.delta is None,
         channel=basis.channel,
         at_plr=basis.at_plr,
         degrees=space.degrees,
         max_mean_degree=space.max_mean_degree,
-    ).distribution
-    if space.max_terms is None and space.resolution is None:
+        max_terms=space.max_terms,
+        resolution=space.resolution,
+    )
+    optimum = optimum_of(request).distribution
+    if space.max_terms is None:
         return optimum
     return deployable(space, space.weights(optimum), len(optimum), _OPTIMUM_PARTS, least_weight=0)
 

@@ -1,6 +1,5 @@
 """The best distribution for a single station, found on the exact loss rate."""
 
-import dataclasses
 import logging
 import math
 import time
@@ -10,15 +9,16 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import UnreachableTargetError
 from lambdaopt.common.progress import Report, reporting
-from lambdaopt.exact.frame import MAX_WORK, ExactFrame
+from lambdaopt.exact.frame import MAX_WORK, ExactFrame, frame_in
+from lambdaopt.exact.recursion import DeclinedError
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.optimizers.space import SearchSpace
-from lambdaopt.results.design import Baseline, Design
-from lambdaopt.tasks.design.candidates import baselines, deployable, starting_points
+from lambdaopt.tasks.design.candidates import baselines, starting_points
 from lambdaopt.tasks.design.exact_figures import exact_figures
 from lambdaopt.tasks.design.exact_score import ExactScore
+from lambdaopt.tasks.design.findings import Findings
 from lambdaopt.tasks.design.request import Request
-from lambdaopt.tasks.simulate import record_fields
+from lambdaopt.tasks.design.rounding import deployable
 
 DEFAULT_BUDGET = 600
 _STARTS = 3
@@ -40,8 +40,17 @@ def check_size(frame: ExactFrame, space: SearchSpace, target: float | None, name
     frame.check(DegreeDistribution({space.degrees[-1]: 1}), ExactScore(frame, target).span, limit)
 
 
-def exact_design(request: Request, frame: ExactFrame) -> Design:
-    space, target, settings = request.space, request.target_plr, request.settings
+def exact_frame(request: Request, named: bool) -> ExactFrame:
+    goal, settings = request.goal, request.settings
+    frame = frame_in(request.network.to_dict(), settings.decoder, settings.max_rounds)
+    if goal.users or goal.has_classes or request.space.resolution or request.space.max_terms:
+        raise DeclinedError("this design has no exact search")
+    check_size(frame, request.space, goal.strictest_target, named)
+    return frame
+
+
+def exact_design(request: Request, frame: ExactFrame) -> Findings:
+    space, target, settings = request.space, request.goal.strictest_target, request.settings
     score, budget = ExactScore(frame, target), request.budget or DEFAULT_BUDGET
     known = {
         name: _printed(space, each)
@@ -83,25 +92,13 @@ def exact_design(request: Request, frame: ExactFrame) -> Design:
         elif top > 1 and found.get(top, 0) > 0.5:
             logger.info("the best leans on degree %d; a higher --max-degree may carry more", top)
 
-    def gain(over: DegreeDistribution) -> float | None:
-        return score.figure(chosen) / score.figure(over) - 1 if score.figure(over) else None
-
-    return Design(
-        **vars(figures[chosen]),
-        **record_fields(request.network, dataclasses.replace(settings, precision=None), stopped_by),
-        target_plr=target,
+    return Findings(
+        chosen=figures[chosen],
+        baselines={name: figures[each] for name, each in known.items()},
         improved=improved,
-        baselines=tuple(
-            Baseline(name=name, gain=gain(each), **vars(figures[each]))
-            for name, each in known.items()
-        ),
-        method=request.method,
-        algorithm=request.algorithm,
-        budget=budget,
         evaluated=evaluated,
-        degrees=space.degrees,
-        max_mean_degree=space.max_mean_degree,
-        evaluation="exact",
+        budget=budget,
+        stopped_by=stopped_by,
     )
 
 

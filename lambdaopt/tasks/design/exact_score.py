@@ -10,7 +10,7 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.exact.frame import ExactFrame
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.optimizers.space import SearchSpace
-from lambdaopt.tasks.design.candidates import MOST_DEGREES, deployable
+from lambdaopt.tasks.design.rounding import MOST_DEGREES, deployable
 
 _MOST_DECIMALS = 6
 # Rounding may cost this share of a peak throughput.

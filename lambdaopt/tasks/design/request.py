@@ -8,8 +8,6 @@ from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.running.options import Settings
 from lambdaopt.tasks.design.goals.base import Goal
 
-DESIGN_PRECISION = 0.005
-
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Request:
@@ -46,7 +44,3 @@ class Request:
     budget: int | None
     settings: Settings
     precision_named: bool
-
-    @property
-    def target_plr(self) -> float | None:
-        return self.goal.strictest_target

@@ -1,169 +1,258 @@
-"""The best distribution for a finite network, found by simulation."""
+"""The search for the best plan by simulation.
 
+1. A race among the starts and the plans that the optimiser proposes.
+2. For some goals, a survey around the race's leader.
+3. Finals among a few of the best, on new frames.
+4. With classes, the winning mixture is shared out among them and rounded.
+"""
+
+import contextlib
 import dataclasses
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.errors import UnreachableTargetError
-from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.optimizers.protocol import Optimizer
-from lambdaopt.optimizers.space import SearchSpace
-from lambdaopt.results.design import Baseline, Design
-from lambdaopt.running.options import Settings
-from lambdaopt.running.runner import Run, Runner, open_runner
+from lambdaopt.running.runner import Runner
+from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
-from lambdaopt.tasks.design.candidates import baselines, deployable, starting_points
-from lambdaopt.tasks.design.goal import Goal
-from lambdaopt.tasks.design.measure import Measurement
-from lambdaopt.tasks.design.race import Race, RaceOverError, frame_work
-from lambdaopt.tasks.design.request import DESIGN_PRECISION, Request
-from lambdaopt.tasks.hearing import losses_by_hearing
-from lambdaopt.tasks.pilot import pilot_job, users_past_peak
-from lambdaopt.tasks.ranking import Figure
-from lambdaopt.tasks.simulate import record_fields
+from lambdaopt.tasks.design import class_plans
+from lambdaopt.tasks.design.evaluation import frames_per_evaluation
+from lambdaopt.tasks.design.finals import FINALS, play_finals
+from lambdaopt.tasks.design.goals.base import Score
+from lambdaopt.tasks.design.plans import Plan
+from lambdaopt.tasks.design.race import AllowanceSpentError, Race
+from lambdaopt.tasks.design.request import Request
+from lambdaopt.tasks.design.rounding import PARTS, deployable
+from lambdaopt.tasks.design.survey import survey
+from lambdaopt.tasks.design.trials import SearchCutError, Trials
+from lambdaopt.tasks.design.variants import stretched, variants
 
 DEFAULT_BUDGET = 600
-# The work of one full evaluation at the default precision: about a sixth of a core-second.
-_EVALUATION_WORK = 36 * 2**20
-_FULL_EVALUATIONS_PER_CALL = 0.025
-# Shares of the time cap at which the search and the finals give way to the measurement.
-_SEARCH_ENDS, _FINALS_END = 0.6, 0.8
-_SECONDS_AFTER_INTERRUPT = 0.3
+# However small the budget, the race may spend as much as this many calls would.
+_LEAST_BUDGET = 480
+_STARTS_FOR_THE_OPTIMISER = 3
+_FINALISTS = 7
+_FINALISTS_AFTER_A_SURVEY = 4
+# The share of a search's time, and of its progress, at which the race gives way.
+_RACE_ENDS = 0.75
+# Where a target must hold, the best plan depends on how far the scores can be trusted. Those that
+# would be best if all scores were this much of what they seem are tried in the finals, or are kept
+# in reserve. For any other goal they are all one plan.
+_TRUST_IN_FINALS = (1.0, 0.98, 0.95)
+_TRUST_NEAR_THE_WINNER = (0.98, 0.95, 0.9)
+_TRUST_IN_THE_LAST_RESORT = (0.75, 1e-9)
+# The full evaluations for trying other roundings, when classes have a coarse resolution.
+_CLIMB_ALLOWANCE = 8
 
 
-def simulated_design(request: Request) -> Design:
-    """Race the optimiser's candidates, then measure the winner and the baselines afresh."""
-    network, space, settings = request.network, request.space, request.settings
-    goal, budget = Goal(request.target_plr), request.budget or DEFAULT_BUDGET
-    heaviest = space.weights({space.degrees[-1]: 1.0})
-    pilot_job(network, deployable(space, heaviest), settings)
-    goal.check_coverage(network)
-    known = baselines(network, space, request.target_plr)
-    starts = starting_points(space, known)
-    first = deployable(space, starts[0])
+class Stage(NamedTuple):
+    """The part of the time cap and of the progress bar that a search has, as shares of them."""
 
-    with open_runner(settings) as runner:
-        job = pilot_job(network, first, settings)
-        top = users_past_peak(runner, job, [goal.target_plr or 0.0])
-        job = dataclasses.replace(job, most=top, seed=settings.seed)
-        race = _new_race(runner, job, goal, space, settings, budget)
-        cut = _search(race, request.optimizer, space, starts, budget, settings)
-        if race.leader is not None:
-            job = dataclasses.replace(job, most=goal.room(race.best.users))
-        winner = race.leader or first
-        measurement = Measurement(
-            runner,
-            [*dict.fromkeys([winner, *known.values()])],
-            goal,
-            settings,
-            capped=not request.precision_named,
-            lead=race.best.value / network.checks if race.leader else 0.0,
+    begins: float
+    ends: float
+
+    def at(self, done: float) -> float:
+        """Return the share of the whole at which this much of the stage is done."""
+        return self.begins + done * (self.ends - self.begins)
+
+
+@dataclasses.dataclass(frozen=True)
+class Outcome:
+    """What a search found.
+
+    Attributes
+    ----------
+    contenders : list of Plan
+        The winner, and then safer plans for the case that fresh frames find it to miss a target.
+        There are none if a search for classes was cut before it could share a mixture out.
+    score : Score or None
+        The leader's score in the race. It is None if the search was cut before it had one.
+    evaluated : int
+        How many plans were raced.
+    cut_by : str or None
+        What cut the search short, if anything did.
+    """
+
+    contenders: list[Plan]
+    score: Score | None
+    evaluated: int
+    cut_by: str | None
+
+
+def search(
+    runner: Runner, request: Request, job: Job, starts: Sequence[Floats], stage: Stage
+) -> Outcome:
+    """Search from the `starts`, within the span of `job`. A cut leaves the best so far."""
+    return _Search(runner, request, job, starts, stage).run()
+
+
+class _Search:
+    """The state of one search, which holds a best plan so far at every moment."""
+
+    def __init__(
+        self, runner: Runner, request: Request, job: Job, starts: Sequence[Floats], stage: Stage
+    ) -> None:
+        self._runner = runner
+        self._request = request
+        self._goal = request.goal
+        self._stage = stage
+        self._starts = starts
+        self._budget = request.budget or DEFAULT_BUDGET
+        self._space = request.space
+        if self._goal.targets is not None and self._goal.has_classes:
+            self._space = class_plans.mixture_space(request.space, self._goal.targets)
+
+        first_plans = [self._plan_at(weights) for weights in starts]
+        frames = frames_per_evaluation(runner, request, job, first_plans)
+        self._trials = Trials(runner, job, self._goal, frames)
+        allowance = self._goal.effort.per_call * max(self._budget, _LEAST_BUDGET)
+        self._race = Race(self._trials, allowance, self._report_race)
+
+        self._leader = first_plans[0]
+        self._reserve: list[Plan] = []
+        self._from_finals: dict[Plan, Estimates] = {}
+        self._cut_by: str | None = None
+
+    def run(self) -> Outcome:
+        race = self._race
+        with self._until(_RACE_ENDS):
+            self._run_race()
+        self._leader = race.leader or self._leader
+        if self._may_go_on():
+            with self._until(1.0):
+                self._run_finals()
+
+        contenders = list(dict.fromkeys([self._leader, *self._reserve]))
+        if self._goal.has_classes:
+            contenders = self._shared_out(contenders)
+        return Outcome(
+            contenders=contenders,
+            score=None if race.leader is None else race.best,
+            evaluated=len(race.values),
+            cut_by=self._cut_by,
         )
-        hurried = runner.elapsed + _SECONDS_AFTER_INTERRUPT
+
+    def _run_race(self) -> None:
+        race = self._race
+        starts = sorted(self._starts, key=lambda each: -race.enter(self._plan_at(each)))
+        if self._goal.is_hopeless(race.best):
+            return
+        # The optimiser's own answer is not needed: the race has seen all that it has.
+        self._request.optimizer.maximize(
+            lambda weights: race.challenge(self._plan_at(weights)),
+            self._space,
+            starts=starts[:_STARTS_FOR_THE_OPTIMISER],
+            budget=self._budget,
+            seed=self._request.settings.seed,
+        )
+
+    def _run_finals(self) -> None:
+        race = self._race
+        self._trials.focus([race.best])
+        predicted = self._surveyed()
+        values = predicted or race.values
+        self._reserve = self._best_plans(values, _TRUST_NEAR_THE_WINNER)
+        self._reserve += self._best_plans(race.values, _TRUST_IN_THE_LAST_RESORT)
+
+        favourites = self._best_plans(values, _TRUST_IN_FINALS)
+        first = favourites[0].distribution
+        if predicted:
+            # The finals only guard against a poor fit, and against a better plan further off.
+            others = [self._leader, Plan(stretched(self._space, first)), *race.ranking()]
+            field = list(dict.fromkeys([*favourites, *others]))[:_FINALISTS_AFTER_A_SURVEY]
+            challengers = set(field) - set(favourites)
+        else:
+            others = [*map(Plan, variants(self._space, first)), *race.ranking()]
+            field = list(dict.fromkeys([*favourites, *others]))[:_FINALISTS]
+            challengers = set()
+
+        self._leader = field[0]
+        for number, finalists in enumerate(play_finals(self._trials, field, challengers), start=1):
+            self._leader = finalists[0].plan
+            self._from_finals.update({each.plan: each.estimates for each in finalists})
+            done = _RACE_ENDS + (1 - _RACE_ENDS) * number / len(FINALS)
+            self._report(done, self._leader, finalists[0].score)
+
+    def _surveyed(self) -> dict[Plan, float]:
+        """Return the values that a survey predicts, if the goal has one."""
+        evaluations = self._goal.effort.survey
+        # The score of classes has a kink where another class gets worst off, so no quadratic fits.
+        if evaluations == 0 or self._goal.has_classes:
+            return {}
+        seed = self._request.settings.seed
+        return survey(self._trials, self._space, self._leader.distribution, evaluations, seed)
+
+    def _best_plans(self, values: Mapping[Plan, float], trusts: Sequence[float]) -> list[Plan]:
+        """Return the plan of most merit for each factor on the values."""
+        plans = list(values)
+        found = []
+        for trust in trusts:
+            merits = [self._goal.merit(plan, trust * values[plan]) for plan in plans]
+            found.append(plans[merits.index(max(merits))])
+        return found
+
+    def _shared_out(self, mixtures: Sequence[Plan]) -> list[Plan]:
+        """Return the mixtures that were simulated as rounded plans for the classes."""
+        targets = self._goal.targets
+        assert targets is not None
+        space = self._request.space
+        simulated = self._race.estimates | self._from_finals
+        plans = []
+        for mixture in mixtures:
+            if mixture in simulated:
+                estimates = simulated[mixture]
+                users = self._goal.score(mixture, estimates).users
+                plans.append(
+                    class_plans.shared_out(space, targets, mixture.distribution, estimates, users)
+                )
+        is_coarse = space.resolution is not None and space.resolution < PARTS
+        if is_coarse and self._may_go_on():
+            plans = [*self._climbed(plans), *plans]
+        return list(dict.fromkeys(plans))
+
+    def _climbed(self, plans: Sequence[Plan]) -> list[Plan]:
+        """Race other roundings near these plans, as coarse weights move a mixture far."""
+        targets = self._goal.targets
+        assert targets is not None
+        race = Race(self._trials, _CLIMB_ALLOWANCE, report=lambda race: None)
+        with self._until(1.0):
+            for plan in plans:
+                race.enter(plan)
+            explored = None
+            while race.leader is not None and race.leader != explored:
+                explored = race.leader
+                for plan in class_plans.neighbours(self._request.space, targets, explored):
+                    race.challenge(plan)
+        if race.leader is None:
+            return []
+        return [race.leader, *self._best_plans(race.values, _TRUST_NEAR_THE_WINNER)]
+
+    def _may_go_on(self) -> bool:
+        """Return whether the race has left a leader to build on, and frames can still be had."""
+        if self._race.leader is None or self._goal.is_hopeless(self._race.best):
+            return False
+        return self._cut_by in (None, "time")
+
+    @contextlib.contextmanager
+    def _until(self, done: float) -> Iterator[None]:
+        """Let a step run until this share of the stage's time, and note what cuts it short."""
+        self._trials.until = self._stage.at(done) * self._request.settings.max_time
         try:
-            measurement.run(job, hurried if cut == "interrupt" else settings.max_time)
+            yield
+        except AllowanceSpentError:
+            pass
+        except SearchCutError as cut:
+            self._cut_by = cut.reason
         except KeyboardInterrupt:
-            words = f"the best so far is {winner:.6g}, but it was not measured yet"
-            raise KeyboardInterrupt(words if race.leader else "") from None
-        runs = measurement.closest
-        figures = {each: goal.figure(run.estimates) for each, run in runs.items()}
-        chosen, improved = _choose(winner, known.values(), figures)
-        if goal.target_plr and figures[chosen].value == 0:
-            raise _unreachable(goal.target_plr, measurement.curves.values())
-        targets = [goal.target_plr] if goal.target_plr else []
-        by_hearing = losses_by_hearing(runner, runs[chosen], targets, runs[chosen].job.most)
+            self._cut_by = "interrupt"
 
-    stopped_by = "interrupt" if runner.interrupted else cut or measurement.stopped_by
-    return Design(
-        **vars(measurement.of(chosen)),
-        **record_fields(network, settings, stopped_by),
-        target_plr=goal.target_plr,
-        improved=improved,
-        by_hearing=by_hearing,
-        baselines=tuple(
-            Baseline(
-                name=label,
-                gain=figures[chosen].value / figures[each].value - 1
-                if figures[each].value
-                else None,
-                **vars(measurement.of(each)),
-            )
-            for label, each in known.items()
-        ),
-        method=request.method,
-        algorithm=request.algorithm,
-        budget=budget,
-        evaluated=len(race.scores),
-        degrees=space.degrees,
-        max_mean_degree=space.max_mean_degree,
-    )
+    def _plan_at(self, weights: Floats) -> Plan:
+        return Plan(deployable(self._space, weights))
 
+    def _report_race(self, race: Race) -> None:
+        assert race.leader is not None
+        self._report(_RACE_ENDS * min(race.done, 1.0), race.leader, race.best)
 
-def _choose(
-    winner: DegreeDistribution,
-    known: Iterable[DegreeDistribution],
-    figures: Mapping[DegreeDistribution, Figure],
-) -> tuple[DegreeDistribution, bool]:
-    """The winner if it beats the best baseline beyond noise, and whether it does."""
-    rival = max(known, key=lambda each: figures[each].value, default=None)
-    if rival is None or figures[winner].value > figures[rival].value == 0:
-        return winner, True
-    return (winner, True) if figures[winner].beats(figures[rival]) else (rival, False)
-
-
-def _new_race(
-    runner: Runner, job: Job, goal: Goal, space: SearchSpace, settings: Settings, budget: int
-) -> Race:
-    evaluations = max(_FULL_EVALUATIONS_PER_CALL * budget, 12)
-    if settings.frames is not None:
-        return Race(runner, job, goal, space, settings.frames, evaluations)
-    finer = (DESIGN_PRECISION / (settings.precision or DESIGN_PRECISION)) ** 2
-    # A cap on rounds makes each of a window's user counts cost a decoding.
-    usual = _EVALUATION_WORK / frame_work(job) / (2 if settings.max_rounds else 1)
-    # However large the network or rare the losses, an evaluation must see enough of them.
-    needed = max(64, 600 / (goal.target_plr or 1) / job.most)
-    frames = math.ceil(finer * max(usual, needed))
-    return Race(runner, job, goal, space, frames, evaluations)
-
-
-def _search(
-    race: Race,
-    optimizer: Optimizer,
-    space: SearchSpace,
-    starts: Sequence[Floats],
-    budget: int,
-    settings: Settings,
-) -> str | None:
-    """Leave the best distribution as the race's leader. Returns time or interrupt if cut short."""
-    cut = None
-    race.until = _SEARCH_ENDS * settings.max_time
-    try:
-        try:
-            starts = sorted(starts, key=race, reverse=True)
-            if race.best.value < 0.8:
-                return None  # No start comes near the target even with one user.
-            # The optimiser's own answer is not needed: the race has seen all that it has.
-            optimizer.maximize(race, space, starts=starts[:3], budget=budget, seed=settings.seed)
-        except RaceOverError as over:
-            cut = None if over.args[0] == "work" else over.args[0]
-        if cut != "interrupt" and race.leader is not None:
-            race.until = _FINALS_END * settings.max_time
-            race.play_finals()
-    except RaceOverError as over:
-        cut = over.args[0]
-    except KeyboardInterrupt:
-        cut = "interrupt"
-    return cut
-
-
-def _unreachable(target: float, runs: Iterable[Run]) -> UnreachableTargetError:
-    alone: dict[DegreeDistribution, float] = {
-        run.job.distribution: float(run.estimates.plr(1)) for run in runs
-    }
-    best = min(alone, key=alone.__getitem__)
-    return UnreachableTargetError(
-        f"PLR {target:g} is out of reach: even one user alone is lost at a rate of "
-        f"{alone[best]:.3g} with the best distribution tried, {best:.4g}; loosen the target, "
-        "allow higher degrees, or improve the coverage or the channel"
-    )
+    def _report(self, done: float, leader: Plan, score: Score) -> None:
+        figure = self._goal.describe(score, self._request.network)
+        self._runner.report(self._stage.at(done), f"best so far {figure} with {leader}")

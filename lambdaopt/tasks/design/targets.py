@@ -1,6 +1,10 @@
 """The loss rates that a design must keep to: one for everyone, or one for each class of users."""
 
 import dataclasses
+from collections.abc import Iterable
+
+from lambdaopt.model.classes import ClassDistributions
+from lambdaopt.model.distribution import DegreeDistribution
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,6 +38,10 @@ class Targets:
     def for_everyone(self) -> "Targets":
         """Return the plain target that one distribution for all of the classes must meet."""
         return Targets((self.strictest,))
+
+    def with_distributions(self, each: Iterable[DegreeDistribution]) -> ClassDistributions:
+        """Return the classes with these distributions, which come in the classes' order."""
+        return ClassDistributions(self.names, self.shares, tuple(each))
 
     def describe(self, index: int) -> str:
         """Name one class's target, as the subject of a sentence."""

@@ -2,10 +2,56 @@
 
 import abc
 import dataclasses
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
+from lambdaopt.common.errors import UnreachableTargetError
+from lambdaopt.model.network import Network
 from lambdaopt.results.design import Measured
+from lambdaopt.running.runner import Run
+from lambdaopt.simulation.estimates import Estimates
+from lambdaopt.tasks.design.plans import Plan
 from lambdaopt.tasks.design.targets import Targets
+from lambdaopt.tasks.ranking import Figure
+
+
+class Score(NamedTuple):
+    """What a search's frames say of a plan.
+
+    Attributes
+    ----------
+    value : float
+        A figure that is not negative, is smooth in the weights, and of which more is better.
+    noise : float
+        Its standard error.
+    users : float
+        The number of users at which it is reached.
+    """
+
+    value: float
+    noise: float
+    users: float
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Effort:
+    """How a simulated design spends its work, in full evaluations of one plan.
+
+    Attributes
+    ----------
+    precision : float
+        The default for the relative half-width of the goal's figure.
+    work : float
+        The work of a full evaluation at that precision. 2**20 takes about 5 ms on one core.
+    per_call : float
+        The full evaluations that the race may spend for each call of the optimiser's budget.
+    survey : float
+        Those spent on a survey around the race's leader, if any.
+    """
+
+    precision: float
+    work: float
+    per_call: float
+    survey: float
 
 
 class Goal(abc.ABC):
@@ -15,6 +61,8 @@ class Goal(abc.ABC):
     ----------
     name : str
         The goal's name in a result.
+    effort : Effort
+        How a simulated search for it spends its work.
     users : int or None
         The users in a frame, if the load is given.
     targets : Targets or None
@@ -22,12 +70,9 @@ class Goal(abc.ABC):
     """
 
     name: ClassVar[str]
+    effort: ClassVar[Effort]
     users: int | None
     targets: Targets | None
-
-    @abc.abstractmethod
-    def gain(self, design: Measured, baseline: Measured) -> float | None:
-        """Return the share by which the design is better; None if the two cannot be compared."""
 
     @property
     def strictest_target(self) -> float | None:
@@ -44,3 +89,40 @@ class Goal(abc.ABC):
         if self.targets is None:
             return self
         return dataclasses.replace(self, targets=self.targets.for_everyone())  # type: ignore[type-var]
+
+    def check_network(self, network: Network) -> None:  # noqa: B027
+        """Raise `UnreachableTargetError` if it is plain that a search would find nothing."""
+
+    @abc.abstractmethod
+    def gain(self, design: Measured, baseline: Measured) -> float | None:
+        """Return the share by which the design is better; None if the two cannot be compared."""
+
+    # The rest serves the search by simulation.
+
+    @abc.abstractmethod
+    def score(self, plan: Plan, estimates: Estimates) -> Score:
+        """Return what the frames of a search say of the plan."""
+
+    def merit(self, plan: Plan, value: float) -> float:
+        """Return what a search maximises. It never falls as the `value` of the score rises."""
+        return value
+
+    @abc.abstractmethod
+    def window(self, score: Score) -> tuple[float, float]:
+        """Return the fewest and the most users at which to look for a score near this one."""
+
+    def is_hopeless(self, best_start: Score) -> bool:
+        """Return whether the best start is so far off that a search from it is a waste."""
+        return False
+
+    @abc.abstractmethod
+    def describe(self, score: Score, network: Network) -> str:
+        """Return the score as a figure for a progress report."""
+
+    @abc.abstractmethod
+    def figure(self, run: Run) -> Figure:
+        """Return what ranks a measured plan: more is better, and above 0 it meets the targets."""
+
+    def refusal(self, runs: list[Run]) -> UnreachableTargetError | None:
+        """Return the error to raise if even the best of the measured plans has no figure."""
+        return None

@@ -1,0 +1,137 @@
+"""A survey of the plans around a race's leader.
+
+Near the best plan, neighbours differ by less than the noise of a heat, so the race's leader is only
+the luckiest of them. A survey tries plans that lie further apart, on new frames, and fits a
+quadratic in the weights to the logarithm of their scores. The fit pools all of those frames, so it
+says where the best plan lies more surely than any one score does.
+"""
+
+import itertools
+
+import numpy as np
+
+from lambdaopt.common.checks import Floats
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.optimizers.space import SearchSpace
+from lambdaopt.tasks.design.plans import Plan
+from lambdaopt.tasks.design.rounding import deployable
+from lambdaopt.tasks.design.trials import Trials
+from lambdaopt.tasks.design.variants import tilt
+
+# The second round is centred on the best plan of the first.
+_ROUNDS = 2
+# The plans of a group meet the same frames, which sharpens their differences. Each group has frames
+# of its own, so that the survey as a whole sees enough of the rare ones that collapse.
+_GROUPS = 8
+_PLANS_IN_A_GROUP = 4
+_DRAWS = 300
+# Among fewer plans than this, as with a coarse resolution, there is no surface to fit.
+_LEAST_PLANS = 12
+_LEAST_DEGREES = 4
+# A weight w moves by about this much times √(w + _UNUSED), so that an unused degree moves too.
+_WEIGHT_STEP = 0.15
+_UNUSED = 0.02
+# The mean degree matters far more than the shape, and moves by about this share.
+_MEAN_STEP = 0.025
+_FITTING_STEPS = 8
+
+
+def survey(
+    trials: Trials, space: SearchSpace, centre: DegreeDistribution, evaluations: float, seed: int
+) -> dict[Plan, float]:
+    """Spend the work of `evaluations` around the centre, and predict the values of plans there.
+
+    The result is empty if too few plans lie near it, or if one of them scores nothing.
+    """
+    goal = trials.goal
+    generator = np.random.default_rng(seed)
+    movable = _movable_degrees(space, centre)
+    share = evaluations / (_ROUNDS * _GROUPS * _PLANS_IN_A_GROUP)
+    tried: list[Plan] = []
+    values: list[float] = []
+    predicted: dict[Plan, float] = {}
+
+    for number in range(_ROUNDS):
+        nearby = _nearby(space, centre, movable, generator)
+        if len(nearby) < _LEAST_PLANS:
+            break
+        turns = itertools.cycle(nearby)
+        for group in range(_GROUPS):
+            plans = list(itertools.islice(turns, _PLANS_IN_A_GROUP))
+            estimates = trials.run(plans, f"survey {number} {group}", share)
+            tried += plans
+            values += [goal.score(*each).value for each in zip(plans, estimates, strict=True)]
+        if min(values) <= 0:
+            return {}
+        predicted = _predicted(space, tried, np.array(values), nearby)
+        merits = {plan: goal.merit(plan, value) for plan, value in predicted.items()}
+        centre = max(merits, key=merits.__getitem__).distribution
+    return predicted
+
+
+def _movable_degrees(space: SearchSpace, centre: DegreeDistribution) -> set[int]:
+    """Return the degrees in use, the highest, and, if those are few, the nearest others."""
+    movable = {*centre, space.degrees[-1]}
+    for degree in sorted(space.degrees, key=lambda degree: abs(degree - centre.mean_degree)):
+        if len(movable) < _LEAST_DEGREES:
+            movable.add(degree)
+    return movable
+
+
+def _nearby(
+    space: SearchSpace,
+    centre: DegreeDistribution,
+    movable: set[int],
+    generator: np.random.Generator,
+) -> list[Plan]:
+    """Return the centre and distinct deployable plans around it, in a random order."""
+    weights = space.weights(centre)
+    steps = _WEIGHT_STEP * np.sqrt(weights + _UNUSED) * np.isin(space.degrees, list(movable))
+    found = [centre]
+    for _ in range(_DRAWS):
+        moved = np.maximum(weights + steps * generator.normal(size=len(weights)), 0.0)
+        mean_degree = centre.mean_degree * (1 + _MEAN_STEP * generator.normal())
+        if moved.any():
+            tilted = np.maximum(tilt(space, moved / moved.sum(), mean_degree), 0.0)
+            found.append(deployable(space, tilted / tilted.sum()))
+    return [Plan(distribution) for distribution in dict.fromkeys(found)]
+
+
+def _predicted(
+    space: SearchSpace, tried: list[Plan], values: Floats, wanted: list[Plan]
+) -> dict[Plan, float]:
+    """Fit the values of the plans that were tried, in groups, and predict those of the `wanted`."""
+    weights = np.array([space.weights(plan.distribution) for plan in (*tried, *wanted)])
+    terms = _quadratic_terms(weights - weights[0])
+    # Each group has a term of its own, for the luck of its frames.
+    group_count = len(tried) // _PLANS_IN_A_GROUP
+    groups = np.repeat(np.eye(group_count), _PLANS_IN_A_GROUP, axis=0)
+    fit = _fit_logarithm_of_mean(np.hstack([groups, terms[: len(tried)]]), 1 / values)
+
+    mean_luck = np.mean(np.exp(fit[:group_count]))
+    logarithms = -np.log(mean_luck) - terms[len(tried) :] @ fit[group_count:]
+    # The fit cannot vouch for a value beyond all that it has seen.
+    logarithms = np.clip(logarithms, np.log(values.min()), np.log(values.max()))
+    return dict(zip(wanted, np.exp(logarithms).tolist(), strict=True))
+
+
+def _quadratic_terms(offsets: Floats) -> Floats:
+    """Return the linear and the square terms in rows of offsets, each of which sums to 0."""
+    varying = offsets[:, np.any(offsets != 0, axis=0)]
+    free = list(varying[:, 1:].T)  # The first follows from the others.
+    pairs = itertools.combinations_with_replacement(free, 2)
+    return np.column_stack([*free, *(first * second for first, second in pairs)])
+
+
+def _fit_logarithm_of_mean(terms: Floats, observed: Floats) -> Floats:
+    """Return the coefficients with which exp(terms @ coefficients) fits the mean of the observed.
+
+    A plain fit to the logarithms follows their median, and so underrates a loss rate to which rare
+    collapses add much. This corrects it, as a generalised linear model of the gamma family does.
+    """
+    coefficients: Floats = np.linalg.lstsq(terms, np.log(observed))[0]
+    for _ in range(_FITTING_STEPS):
+        residuals = observed / np.exp(terms @ coefficients) - 1
+        # A cap on the residuals keeps one wild value from throwing the fit off.
+        coefficients += np.linalg.lstsq(terms, np.minimum(residuals, 3))[0]
+    return coefficients
