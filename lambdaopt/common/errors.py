@@ -7,3 +7,7 @@ class RunError(RuntimeError):
 
 class UnreachableTargetError(RunError):
     """No allowed distribution meets the target loss rate in this network."""
+
+
+class ClusterError(RunError):
+    """The Dask cluster cannot go on: its scheduler is lost, or its workers cannot do the work."""

@@ -12,12 +12,18 @@ from typing import TypeVar
 
 from lambdaopt.common.errors import RunError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = int.from_bytes(b"LOPT")
 PATIENCE_SECONDS = 10.0
 # SQLite is deaf to Ctrl-C while it waits for a lock, so it waits only this long at a time.
 _BUSY_SECONDS = 0.1
 _QUIET_SECONDS = 0.5
+
+# The header of an SQLite file, and where in it the two numbers that mark a store lie.
+_HEADER_BYTES = 100
+_SQLITE_MAGIC = b"SQLite format 3\0"
+_USER_VERSION_BYTES = slice(60, 64)
+_APPLICATION_ID_BYTES = slice(68, 72)
 
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
@@ -45,17 +51,20 @@ class LockedError(RunError):
 
 
 class Database:
-    """Uses SQLite's rollback journal, so that a store at rest is one file that can be copied.
+    """A connection to a store's file, which with `create` is made if it is missing.
 
+    It uses SQLite's rollback journal, so that a store at rest is one file that can be copied.
     A lock is waited for during `patience` seconds, by default `PATIENCE_SECONDS`.
     """
 
     def __init__(self, path: str | os.PathLike[str], create: bool, patience: float | None) -> None:
-        self.path, self._create, self._prepared = Path(path), create, False
+        self.path = Path(path)
+        self._create = create
+        self._prepared = False
         self.patience = PATIENCE_SECONDS if patience is None else patience
         with _lock:
             _check_header(self.path, create)
-        with self._failures():
+        with self._plain_errors():
             self._connection = sqlite3.connect(
                 self.path.absolute(), timeout=_BUSY_SECONDS, isolation_level=None
             )
@@ -75,7 +84,8 @@ class Database:
         return self._patiently(work, write)
 
     def _patiently(self, work: Callable[[sqlite3.Connection], T], write: bool) -> T:
-        began, said = time.monotonic(), False
+        began = time.monotonic()
+        has_noted = False
         while True:
             try:
                 return self._once(work, write)
@@ -83,28 +93,33 @@ class Database:
                 waited = time.monotonic() - began
                 if waited + _BUSY_SECONDS > self.patience:
                     raise
-                if not said and waited > _QUIET_SECONDS:
-                    said = True
-                    words = "%s is locked by another program; waiting for up to %g s"
-                    logger.info(words, self.path, self.patience)
+                if not has_noted and waited > _QUIET_SECONDS:
+                    has_noted = True
+                    logger.info(
+                        "%s is locked by another program; waiting for up to %g s",
+                        self.path,
+                        self.patience,
+                    )
                 time.sleep(0.01)
 
     def _once(self, work: Callable[[sqlite3.Connection], T], write: bool) -> T:
-        with _lock, self._failures():
+        with _lock, self._plain_errors():
             try:
                 # A writer meets any lock here, before its work and not at its commit.
                 self._connection.execute("BEGIN EXCLUSIVE" if write else "BEGIN")
-                found = work(self._connection)
+                answer = work(self._connection)
                 self._connection.commit()
             finally:
                 self._connection.rollback()
-        return found
+        return answer
 
     @contextmanager
-    def _failures(self) -> Iterator[None]:
+    def _plain_errors(self) -> Iterator[None]:
+        """Turn SQLite's errors into ours, which name the file and a fix."""
         try:
             yield
         except sqlite3.Error as error:
+            # The lowest byte of an extended code is the primary code.
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
             if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
                 raise RunError(
@@ -118,6 +133,7 @@ class Database:
             raise ValueError(f"cannot use {self.path} as a store: {error}") from error
 
     def close(self) -> None:
+        """Close the connection."""
         with _lock:
             self._connection.close()
 
@@ -142,13 +158,15 @@ def _check_header(path: Path, create: bool) -> None:
         raise ValueError(f"there is no store file {path}")
     try:
         with path.open("rb") as file:
-            header = file.read(100)
+            header = file.read(_HEADER_BYTES)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from error
-    ours = header.startswith(b"SQLite format 3\0") and header[68:72] == APPLICATION_ID.to_bytes(4)
-    if header and not ours:
+    application_id = int.from_bytes(header[_APPLICATION_ID_BYTES])
+    is_store = header.startswith(_SQLITE_MAGIC) and application_id == APPLICATION_ID
+    if header and not is_store:
         raise ValueError(f"{path} is not a lambdaopt store, and was left as it is; name another")
-    if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
+    version = int.from_bytes(header[_USER_VERSION_BYTES])
+    if version > FORMAT_VERSION:
         raise ValueError(
             f"{path} has store format {version}, newer than this release's {FORMAT_VERSION}, and "
             "was left as it is; upgrade lambdaopt"

@@ -1,64 +1,115 @@
 """Counts as bytes, and the format that a store needs to hold a job.
 
-Format 2 has the tables of format 1. Its descriptions may have more keys, and with Poisson traffic a
-batch has three more rows of sums. A store is marked as format 2 only once it holds such a job,
-which an earlier release would take for another.
+All formats have the same tables. A later one allows more keys in a job's description, and some of
+those keys add sums to its batches. A store is marked with a later format only once it holds such a
+job, which an earlier release would misread. docs/long-runs.md describes the bytes.
 """
 
-import re
+import math
 import zlib
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lambdaopt.model.traffic import DEFAULT_TRAFFIC, traffic_of
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.model.traffic import checked_traffic
+from lambdaopt.simulation.counts import CLASS_SUMS, Counts
+
+Description: TypeAlias = Mapping[str, Any]
+"""A job as JSON data, from `Job.description` of this release or an earlier one."""
 
 _FORMAT_1_KEYS = frozenset(
-    re.findall(
-        r"\w+",
-        """stream_version stream network distribution decoder fewest most map_bins
-        stations slots delta radius single_station boundary channel fading sites
-        noise path_loss sinr residual digest area area_km2 covered_share mean_hearing""",
-    )
+    {"stream_version", "stream", "network", "distribution", "decoder", "fewest", "most", "map_bins"}
+    | {"stations", "slots", "delta", "radius", "single_station", "boundary", "channel"}
+    | {"fading", "noise", "path_loss", "sinr", "residual"}
+    | {"sites", "digest", "area", "area_km2", "covered_share", "mean_hearing"}
 )
+_FORMAT_3_KEYS = frozenset({"classes", "by_degree", "population"})
+_BYTES_PER_VALUE = 8
 
 
-def format_needed(description: Mapping[str, Any]) -> int:
+def format_needed(description: Description) -> int:
+    """Return the earliest format that can hold this job."""
     network = description["network"]
     keys = {*description, *network, *(network["fading"] or ()), *(network["sites"] or ())}
+    if keys & _FORMAT_3_KEYS:
+        return 3
     return 1 if keys <= _FORMAT_1_KEYS else 2
 
 
-def tallied_users(description: Mapping[str, Any]) -> Sequence[int]:
-    return description.get("users") or range(description["fewest"], description["most"] + 1)
+def tallied_users(description: Description) -> Sequence[int]:
+    """Return the user counts at which this job's frames are tallied."""
+    if "users" in description:
+        return description["users"]
+    return range(description["fewest"], description["most"] + 1)
 
 
 def pack(counts: Counts) -> bytes:
-    """Neighbouring sums are close, so their differences, byte plane by byte plane, shrink well."""
-    parts = counts.lost, counts.squares, counts.uncovered, counts.offered, counts.cells
-    values = np.concatenate([part.ravel() for part in parts if part is not None])
-    steps = np.diff(values, prepend=0)
-    folded = ((steps << 1) ^ (steps >> 63)).astype("<i8")
-    return zlib.compress(folded.view(np.uint8).reshape(-1, 8).T.tobytes(), 1)
+    """Return the sums of one batch as bytes."""
+    parts = (
+        counts.lost,
+        counts.squares,
+        counts.uncovered,
+        counts.offered,
+        counts.cells,
+        counts.by_class,
+    )
+    return _compressed(np.concatenate([part.ravel() for part in parts if part is not None]))
 
 
-def unpack(data: bytes, frames: int, description: Mapping[str, Any]) -> Counts:
-    """Raises ValueError if the bytes are damaged."""
-    levels, map_bins = len(tallied_users(description)), description["map_bins"]
-    rows = 6 if traffic_of(description["network"].get("traffic", DEFAULT_TRAFFIC)).spread else 3
-    size, inflater = 8 * (rows * levels + 2 * map_bins**2), zlib.decompressobj()
+def unpack(data: bytes, frames: int, description: Description) -> Counts:
+    """Undo `pack`, for a batch of this job. Raises ValueError if the bytes are damaged."""
+    shapes = _shapes(description)
+    values = _decompressed(data, sum(math.prod(shape) for shape in shapes.values()))
+    parts = {}
+    start = 0
+    for name, shape in shapes.items():
+        end = start + math.prod(shape)
+        parts[name] = values[start:end].reshape(shape)
+        start = end
+    return Counts(frames, **parts)
+
+
+def _shapes(description: Description) -> dict[str, tuple[int, ...]]:
+    """Return the shape of each field that this job's `Counts` have, in the order of `pack`."""
+    levels = len(tallied_users(description))
+    network = description["network"]
+    shapes: dict[str, tuple[int, ...]] = {
+        "lost": (levels,),
+        "squares": (levels,),
+        "uncovered": (levels,),
+    }
+    if checked_traffic(network.get("traffic"), network.get("population")).random_counts:
+        shapes["offered"] = (3, levels)
+    shapes["cells"] = (2, description["map_bins"], description["map_bins"])
+    if "classes" in description:
+        shapes["by_class"] = (CLASS_SUMS, len(description["classes"]), levels)
+    elif description.get("by_degree"):
+        shapes["by_class"] = (CLASS_SUMS, len(description["distribution"]), levels)
+    return shapes
+
+
+def _compressed(values: NDArray[np.int64]) -> bytes:
+    """Neighbouring sums are close, so the high bytes of their differences are mostly 0."""
+    differences = np.diff(values, prepend=0)
+    # Zigzag coding moves the sign to the lowest bit, so that small negative numbers stay small.
+    zigzag = ((differences << 1) ^ (differences >> 63)).astype("<i8")
+    byte_planes = zigzag.view(np.uint8).reshape(-1, _BYTES_PER_VALUE).T
+    return zlib.compress(byte_planes.tobytes(), level=1)
+
+
+def _decompressed(data: bytes, count: int) -> NDArray[np.int64]:
+    """Undo `_compressed`, for `count` values. Damaged data never takes more memory than they do."""
+    size = _BYTES_PER_VALUE * count
+    decompressor = zlib.decompressobj()
     try:
-        planes = inflater.decompress(data, size + 1)
+        raw = decompressor.decompress(data, size + 1)
     except (zlib.error, TypeError) as error:
         raise ValueError(f"a batch cannot be unpacked ({error})") from error
-    if len(planes) != size or not inflater.eof:
+    if len(raw) != size or not decompressor.eof:
         raise ValueError("a batch has the wrong length")
-    folded = np.frombuffer(planes, np.uint8).reshape(8, -1).T.copy().view("<u8").ravel()
-    values = np.cumsum(((folded >> 1) ^ -(folded & 1)).view(np.int64))
-    sums, cells = (
-        values[: rows * levels].reshape(rows, -1),
-        values[rows * levels :].reshape(2, map_bins, map_bins),
-    )
-    return Counts(frames, sums[0], sums[1], sums[2], cells, sums[3:] if rows > 3 else None)
+    byte_planes = np.frombuffer(raw, np.uint8).reshape(_BYTES_PER_VALUE, -1)
+    zigzag = byte_planes.T.copy().view("<u8").ravel()
+    differences = ((zigzag >> 1) ^ -(zigzag & 1)).view(np.int64)
+    return np.cumsum(differences)

@@ -4,25 +4,28 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lambdaopt.model.cost import MEMORY_LIMIT
 from lambdaopt.running.cores import usable_cores
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.job import Job
+from lambdaopt.simulation.sizes import MEMORY_LIMIT
 
 MAX_WORKERS = 1024
 
 
 class Backend(Protocol):
+    """Something that simulates batches. A cluster's calls and futures may raise ClusterError."""
+
     def window(self, job: Job) -> int:
-        """How many batches of this job to keep in flight."""
+        """Return how many batches of this job to keep submitted at a time."""
 
     def submit(self, job: Job, first: int, frames: int) -> Future[Counts]:
-        """Start `run_batch`."""
+        """Start to simulate this many frames, from the one numbered `first`."""
 
     def has_workers(self) -> bool:
-        """Raises RunError if what was submitted can never finish."""
+        """Say whether anything is there to do the work at present."""
 
     def cancel(self, future: Future[Counts]) -> None:
         """Abandon a batch."""
@@ -35,30 +38,33 @@ class Threads:
     """The kernels release the GIL, so threads use every core and need no __main__ guard."""
 
     def __init__(self, workers: int | None) -> None:
-        self._workers = workers or usable_cores()
+        self._workers = usable_cores() if workers is None else workers
         self._pool = ThreadPoolExecutor(self._workers, thread_name_prefix="lambdaopt")
-        self._stops: dict[Future[Counts], np.ndarray[tuple[int], np.dtype[np.uint8]]] = {}
+        # A running kernel cannot be cancelled, but it reads its flag between frames.
+        self._stop_flags: dict[Future[Counts], NDArray[np.uint8]] = {}
 
     def window(self, job: Job) -> int:
         # All the frames being worked on stay within the memory limit together.
-        return min(2 * self._workers + 1, max(1, MEMORY_LIMIT // job.sizes().memory))
+        frames_that_fit = max(1, MEMORY_LIMIT // job.sizes().memory)
+        return min(2 * self._workers + 1, frames_that_fit)
 
     def submit(self, job: Job, first: int, frames: int) -> Future[Counts]:
-        stop = np.zeros(1, np.uint8)
-        future = self._pool.submit(run_batch, job, first, frames, stop)
-        self._stops[future] = stop
-        future.add_done_callback(self._stops.pop)
+        stop_flag = np.zeros(1, np.uint8)
+        future = self._pool.submit(run_batch, job, first, frames, stop_flag)
+        self._stop_flags[future] = stop_flag
+        future.add_done_callback(self._stop_flags.pop)
         return future
 
     def has_workers(self) -> bool:
-        return True  # A thread's failure arrives through its future.
+        return True
 
     def cancel(self, future: Future[Counts]) -> None:
-        if (stop := self._stops.get(future)) is not None:
-            stop[0] = 1
+        stop_flag = self._stop_flags.get(future)
+        if stop_flag is not None:
+            stop_flag[0] = 1
         future.cancel()
 
     def close(self) -> None:
-        for future in list(self._stops):
+        for future in list(self._stop_flags):
             self.cancel(future)
         self._pool.shutdown(wait=False)

@@ -1,6 +1,7 @@
 """A real scheduler and real worker processes, on loopback only."""
 
 import asyncio
+import logging
 import os
 import pickle
 import signal
@@ -14,13 +15,17 @@ import pytest
 from distributed import Client, LocalCluster, Worker
 
 import lambdaopt as lo
-from lambdaopt.running import installs
+from lambdaopt.running import version_check
+from lambdaopt.running.runner import Run
+from lambdaopt.running.sharing import shared_resources
 from tests.helpers import PAPER, PROGRAM, strict_json
 
 
-def local_cluster(workers):
+def local_cluster(workers, processes=True):
     return LocalCluster(
         n_workers=workers,
+        processes=processes,
+        protocol="tcp://",
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
@@ -91,7 +96,62 @@ def test_a_killed_worker_changes_nothing(client):
     assert not victims
 
 
-def test_a_scheduler_lost_in_mid_run_gives_a_plain_error():
+def errors(caplog):
+    return [
+        record.getMessage()
+        for record in caplog.records
+        if record.levelno >= logging.ERROR and record.name.startswith("lambdaopt")
+    ]
+
+
+@pytest.fixture
+def doomed(monkeypatch):
+    """The address of a cluster that shuts down after a few batches, and the frames in those."""
+    frames, add = [], Run.add
+
+    def add_and_shut_down(run, counts):
+        add(run, counts)
+        frames.append(counts.frames)
+        if len(frames) == 6:
+            cluster.close()
+
+    monkeypatch.setattr(Run, "add", add_and_shut_down)
+    monkeypatch.setattr("lambdaopt.running.runner._SECONDS_AFTER_FAILURE", 0.1)
+    with local_cluster(1, processes=False) as cluster:
+        yield cluster.scheduler_address, frames
+
+
+def test_a_scheduler_lost_in_mid_run_gives_the_results_and_then_the_error(doomed, cli):
+    address, frames = doomed
+    line = "simulate x^2 --delta 9 --load 0.1,0.3 --frames 1e9 --json --store runs.db --scheduler"
+    status, printed, said = cli(line, address)
+    found = strict_json(printed)
+    assert (status, found["stopped_by"], found["frames"]) == (1, "scheduler", sum(frames))
+    assert said.splitlines()[-1].startswith("error: lost the Dask scheduler")
+    assert found["points"] == curve(frames=found["frames"]).to_dict()["points"]
+    assert lo.list_runs("runs.db").runs[0].frames == found["frames"]
+
+
+def test_a_design_whose_search_loses_the_scheduler_is_still_measured(doomed, caplog):
+    network = lo.Network(stations=10, slots=10, delta=6)
+    best = lo.design(network, target_plr=0.1, degrees=[2, 3], scheduler=doomed[0])
+    assert best.stopped_by == "scheduler" and best.max_users > 0
+    [error] = errors(caplog)
+    assert "lost the Dask scheduler" in error
+
+
+def test_calls_share_one_connection_until_it_is_lost(doomed):
+    with shared_resources(None, doomed[0]) as shared:
+        for _ in range(2):
+            assert curve(frames=5, scheduler=shared.scheduler).stopped_by == "frames"
+            assert shared.failure is None
+        assert curve(frames=10**9, scheduler=shared.scheduler).stopped_by == "scheduler"
+        assert "lost the Dask scheduler" in shared.failure
+        with pytest.raises(lo.RunError, match="lost the Dask scheduler"):
+            curve(frames=5, scheduler=shared.scheduler)
+
+
+def test_a_scheduler_lost_before_any_frame_gives_a_plain_error():
     with local_cluster(0) as cluster:
         line = f"simulate x^2 --delta 9 --frames 1e9 --scheduler {cluster.scheduler_address}"
         process = subprocess.Popen([*PROGRAM, *line.split()], stderr=subprocess.PIPE, text=True)
@@ -184,7 +244,7 @@ def test_a_batch_that_dask_gives_up_is_sent_again_a_few_times(deaths, monkeypatc
     with local_cluster(0) as cluster, Client(cluster, set_as_default=False) as client:
         scheduler, lost = cluster.scheduler, []
         scheduler.allowed_failures = 0
-        real = installs.Order.task
+        real = version_check.RemoteBatch.task
 
         def task(order):
             return (time.sleep, 0.5) if len(lost) < deaths else real(order)
@@ -206,7 +266,7 @@ def test_a_batch_that_dask_gives_up_is_sent_again_a_few_times(deaths, monkeypatc
                 client.sync(pre_empt)
 
         workers = []
-        monkeypatch.setattr(installs.Order, "task", task)
+        monkeypatch.setattr(version_check.RemoteBatch, "task", task)
         try:
             if deaths == 3:
                 assert curve(frames=5, scheduler=client, progress=step) == curve(frames=5)

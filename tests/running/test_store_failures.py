@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 import pytest
 
 import lambdaopt as lo
-from lambdaopt.running import database, keeper
+from lambdaopt.running import database, store_writer
 from lambdaopt.running.store import Store
 from tests.helpers import strict_json
 
@@ -126,9 +126,9 @@ def test_reading_a_locked_store_says_so_and_heeds_ctrl_c(path, cli, monkeypatch)
 
 
 def test_batches_do_not_pile_up_without_end(path, caplog, monkeypatch):
-    monkeypatch.setattr(keeper, "_MOST_UNSAVED_BYTES", 10)
-    monkeypatch.setattr(keeper, "_FLUSH_SECONDS", 0)
-    monkeypatch.setattr("lambdaopt.running.runner._SECONDS_WITHOUT_STORE", 0)
+    monkeypatch.setattr(store_writer, "_MOST_UNSAVED_BYTES", 10)
+    monkeypatch.setattr(store_writer, "_FLUSH_SECONDS", 0)
+    monkeypatch.setattr("lambdaopt.running.runner._SECONDS_AFTER_FAILURE", 0)
     with held(path, READER):
         found = curve(frames=10**12, store=path, workers=1)
     assert found.stopped_by == "store" and found.points == curve(frames=found.frames).points
@@ -140,7 +140,7 @@ def test_a_design_outlives_a_store_that_fails_in_its_search(path, caplog, monkey
         raise lo.RunError("the disk is full")
 
     monkeypatch.setattr(Store, "flush", full)
-    monkeypatch.setattr(keeper, "_FLUSH_SECONDS", 0)
+    monkeypatch.setattr(store_writer, "_FLUSH_SECONDS", 0)
     options = {"degrees": [2, 3], "budget": 5, "frames": 200}
     assert lo.design(SMALL, store=path, **options) == lo.design(SMALL, **options)
     assert errors(caplog) == ["the disk is full"]

@@ -24,7 +24,7 @@ def test_other_long_runs_get_none(more, cli):
 
 
 def test_the_note_comes_while_an_endless_run_goes_on(caplog, monkeypatch):
-    monkeypatch.setattr("lambdaopt.running.lossless._QUIET_SECONDS", 0.1)
+    monkeypatch.setattr("lambdaopt.running.no_losses._QUIET_SECONDS", 0.1)
     caplog.set_level("INFO", "lambdaopt")
 
     def heed(done, message):
