@@ -9,7 +9,6 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.channels.fading import Fading
 from lambdaopt.model.channels.own import OwnReceiver
-from lambdaopt.model.cost import Shape, Sizes
 from lambdaopt.model.options import Option
 
 
@@ -48,9 +47,6 @@ class Channel(Receiver, Protocol):
 
     def own_radius(self, stations: int, boundary: str) -> float | None:
         """The radius of a random network that was given none, if the channel implies one."""
-
-    def sizes(self, shape: Shape) -> Sizes:
-        """The room and work that its kernel needs for one frame."""
 
 
 CHANNELS: dict[str, type[Channel]] = {kind.name: kind for kind in (Collision, Fading)}

@@ -1,7 +1,6 @@
 """The collision channel, with erasures and multi-packet reception."""
 
 import dataclasses
-import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,13 +8,9 @@ from numpy.typing import ArrayLike
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.cost import COPY_LANES, LANES, WORD, Shape, Sizes
-from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.options import Option
 
 MAX_MULTIPACKET = 255
-_MOST_BY_COLUMNS = 256
-_WIDEST_BY_COLUMNS = 0.12
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -83,45 +78,3 @@ class Collision:
 
     def own_radius(self, stations: int, boundary: str) -> None:
         return None
-
-    def sizes(self, shape: Shape) -> Sizes:
-        """Rows are quicker for long sweeps and large networks, but serve only the plain channel."""
-        stations, slots, users, hearing, distribution, decoder, slack, levels, capped = shape
-        (blocks, rows, replicas), reach = shape.counts(), reach_of(decoder)
-        temporal, touched = (
-            reach.across_slots and not reach.across_stations,
-            _touched(hearing, LANES, blocks),
-        )
-        work = int(users * (3 + distribution.mean_degree * touched * (2 if temporal else 1)))
-        work = (work + rows + 4 * stations + 50) * (1 + capped * (levels // 8))
-
-        by_rows = (
-            self.plain
-            and not capped
-            and (stations > _MOST_BY_COLUMNS or levels > users * _WIDEST_BY_COLUMNS)
-        )
-        width = LANES if by_rows else WORD
-        patches = -(-stations // width)
-        each = min(patches, 1.15 * _touched(hearing, width, patches) * slack + (patches == 1))
-        segments = (
-            int(users * each + (64 + LANES * min(patches, 4 * each + 4)) * slack) + COPY_LANES
-        )
-        links = int(segments * replicas / users * slack) + 2 * COPY_LANES
-        memory = 8 * (replicas + 2 * segments) + 75 * users + 100 * stations
-        if by_rows:
-            nodes = users if reach.across_slots == reach.across_stations else replicas
-            nodes = segments if temporal else nodes
-            memory += 8 * (rows * (LANES + 1) + 2 * links) + 12 * nodes
-            return Sizes(users, blocks, rows, replicas, nodes, memory, work, segments, links)
-        # A group of eight columns is as deep as its longest, and keeps a margin for other frames.
-        columns = -(-patches * slots // COPY_LANES) * COPY_LANES
-        even = links * columns / (patches * slots)
-        cells = int((even + 4.5 * math.sqrt(even * columns) + 4 * columns) * slack) + COPY_LANES
-        memory += 20 * links + (13 + 8 * capped) * (cells + columns)
-        nodes = max(users, segments)
-        return Sizes(users, blocks, columns, replicas, nodes, memory, work, segments, links, cells)
-
-
-def _touched(hearing: float, size: int, patches: int) -> float:
-    """The square patches of `size` stations that a disc meets, and never more than its stations."""
-    return min(patches, 1.2 * hearing + 0.05, 1 + 0.6 * math.sqrt(hearing) + hearing / size)

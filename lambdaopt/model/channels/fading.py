@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.cost import LANES, Shape, Sizes
 from lambdaopt.model.options import Option
 from lambdaopt.model.region import radius_at_attenuation
 
@@ -132,12 +131,6 @@ class Fading:
                 "decodes a user on average; lower one of them, or give --radius"
             )
         return radius_at_attenuation(needed, self.path_loss, stations, boundary)
-
-    def sizes(self, shape: Shape) -> Sizes:
-        blocks, rows, replicas = shape.counts()
-        memory = 25 * (replicas * blocks + rows) * LANES + 100 * shape.users
-        work = int(shape.users * shape.distribution.mean_degree * blocks + rows) * 2 * LANES + 100
-        return Sizes(shape.users, blocks, rows, replicas, replicas, memory, work)
 
 
 def _level(option: str, given: Any, low: float, high: float, logarithm: bool = False) -> float:
