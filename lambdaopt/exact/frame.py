@@ -1,13 +1,11 @@
-"""Where the exact value holds, what it costs, and its curve with erasures and Poisson traffic."""
+"""Where the exact loss rate holds, what it costs, and its curve under erasures and any traffic."""
 
 import dataclasses
-import itertools
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.progress import Report, silent
@@ -16,15 +14,19 @@ from lambdaopt.model.channels import Receiver
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.network import channel_in
-from lambdaopt.model.traffic import traffic_of
+from lambdaopt.model.summary import NetworkSummary
+from lambdaopt.model.traffic import FixedTraffic, Traffic
 
 MAX_SLOTS = 2000
 MAX_DEGREE = 64
 # Work is users × slots² × (degree + 2)(degree + 3). A core does about 2.5e10 of it a second.
 MAX_WORK = 1e12
-_CHEAP_WORK = 5e9
+# What may be spent on an exact value that nobody asked for: about a fifth of a second.
+CHEAP_WORK = 5e9
+# With random counts, the frames that are left out change a loss rate by less than this share.
 _NEGLIGIBLE = 1e-13
+# The age divides by 1 − PLR, of which rounding leaves too few digits beyond this.
+_MOST_LOSS_FOR_AN_AGE = 1 - 1e-9
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,124 +35,189 @@ class ExactFrame:
 
     slots: int
     erasure: float = 0.0
-    poisson: bool = False
+    traffic: Traffic = dataclasses.field(default_factory=FixedTraffic)
 
-    def plr(self, distribution: DegreeDistribution, users: Any, report: Report = silent) -> Floats:
-        """At each of these numbers of users, which are means with Poisson traffic."""
-        users = np.asarray(users, dtype=np.int64)
-        weights, rates = self._thinned(distribution), []
-        # Far past the count from which all are lost, there is nothing to compute.
-        highest = int(users.max(initial=1, where=users <= 2 * self._saturation(weights) + 200))
-        self.check(distribution, highest)
-        most = self._steps(weights, highest)
-        for count, rate in enumerate(loss_rates(weights, self.slots, most), start=1):
-            rates.append(rate)
-            report(count / most, f"exact loss rate at {count:,} users")
-        return self._offered(np.array(rates), users)
-
-    def plr_until(
-        self, distribution: DegreeDistribution, most: int, enough: Callable[[int, float], bool]
+    def plr(
+        self,
+        mixture: DegreeDistribution,
+        users: ArrayLike,
+        classes: Sequence[DegreeDistribution] = (),
+        report: Report = silent,
+        work_limit: float = MAX_WORK,
     ) -> Floats:
-        """From one user on, to `most` or to the first count and rate that are `enough`."""
-        self.check(distribution, most)
-        weights, rates = self._thinned(distribution), np.ones(0)
-        steps, found = self._steps(weights, most), []
-        passing = itertools.chain(loss_rates(weights, self.slots, steps), itertools.repeat(1.0))
-        for users in range(1, most + 1):
-            needed = max(self._steps(weights, users) - len(rates), 0)
-            rates = np.append(rates, list(itertools.islice(passing, needed)))
-            found.append(float(self._offered(rates, np.array([users]))[0]))
-            if enough(users, found[-1]):
-                break
-        return np.array(found)
+        """Return the loss rates at these numbers of users, which are means with random counts.
 
-    def work(self, distribution: DegreeDistribution, users: int) -> float:
-        steps, degree = self._steps(self._thinned(distribution), users), distribution.max_degree
-        # A step has a cost of its own, and a short row is as slow as one of some length.
-        return steps * (self.slots * (self.slots + 40) * (degree + 2) * (degree + 3) + 2e5)
+        The result has the shape of `users`, and a last axis with an entry for each of `classes`.
+        Without classes, that axis has one entry: the loss rate of all users.
+        """
+        users = np.asarray(users, dtype=np.int64)
+        curve = LossCurve(self, mixture, classes, report=report, work_limit=work_limit)
+        counts = users.ravel().tolist()
+        curve.prepare(curve.most_to_compute(counts))
+        rates = [curve.at(count) for count in counts]
+        return np.reshape(rates, (*users.shape, max(len(classes), 1)))
 
-    def check(self, distribution: DegreeDistribution, users: int, limit: float = MAX_WORK) -> None:
-        if (degree := distribution.max_degree) > self.slots:
-            raise DeclinedError(f"degree {degree} does not fit in {self.slots} slots")
-        if self.slots > MAX_SLOTS or degree > MAX_DEGREE:
+    def mean_age(
+        self, users: int, losses: Sequence[float], shares: Sequence[float] = (1.0,)
+    ) -> float | None:
+        """Return the mean age of classes with these loss rates and shares, in slots.
+
+        It is None without a population, and where a class gets nothing through.
+        """
+        total = 0.0
+        for plr, share in zip(losses, shares, strict=True):
+            age = self.traffic.mean_age(users, plr, self.slots)
+            if age is None or plr > _MOST_LOSS_FOR_AN_AGE:
+                return None
+            total += share * age
+        return total
+
+
+class LossCurve:
+    """The loss rates of one mixture's classes, computed only as far as they are asked for.
+
+    Without `classes`, everyone is in one class. Any method raises `DeclinedError` if the frame is
+    past the limits, or would need more work than `work_limit`.
+    """
+
+    def __init__(
+        self,
+        frame: ExactFrame,
+        mixture: DegreeDistribution,
+        classes: Sequence[DegreeDistribution] = (),
+        *,
+        report: Report = silent,
+        work_limit: float = MAX_WORK,
+    ) -> None:
+        self._frame = frame
+        self._report = report
+        self._work_limit = work_limit
+        self._degree = max(each.max_degree for each in (mixture, *classes))
+        if self._degree > frame.slots:
+            raise DeclinedError(f"degree {self._degree} does not fit in {frame.slots} slots")
+        if frame.slots > MAX_SLOTS or self._degree > MAX_DEGREE:
             raise DeclinedError(f"its limits are {MAX_SLOTS:,} slots and degree {MAX_DEGREE}")
-        if (excess := self.work(distribution, users) / limit) > 1:
+
+        self._mixture = self._after_erasures(mixture)
+        self._classes = np.array([self._after_erasures(each) for each in classes or [mixture]])
+        self._least_loss = least_loss(self._mixture, self._classes, frame.slots)
+        # With n users, each in a slot with the chance q, some slot is single with a chance of at
+        # most τ n q (1 − q)^(n − 1). From 45 / q users on, that is under 1e-14.
+        heard_replicas = mixture.mean_degree * (1 - frame.erasure)
+        self._all_lost_from = math.ceil(min(45 * frame.slots / heard_replicas, 1e18))
+        # Beyond this mean, even a frame with a random count has that many users.
+        self.hopeless_beyond = 2 * self._all_lost_from + 200
+
+        # Row k holds the rates of a frame of exactly k + 1 users. The first `_known` are filled.
+        self._rates = np.empty((0, len(self._classes)))
+        self._known = 0
+        self._pass: Iterator[Floats] = iter(())
+
+    def most_to_compute(self, users: Iterable[int]) -> int:
+        """Return the largest of `users` at which it is not already plain that all are lost."""
+        return max((count for count in users if count <= self.hopeless_beyond), default=1)
+
+    def work(self, users: int) -> float:
+        """Return the work of the curve up to `users`, in the unit of `MAX_WORK`."""
+        slots = self._frame.slots
+        # A state holds its chance and a loss for each class, which is two values without classes.
+        values = (1 + len(self._classes)) / 2
+        # A short row is as slow as one of some length, and a step has a cost of its own.
+        step = slots * (slots + 40) * (self._degree + 2) * (self._degree + 3) * values + 2e5
+        return self._largest_frame(users) * step
+
+    def check_work(self, users: int) -> None:
+        """Decline if the curve up to `users` is past the limit on work."""
+        excess = self.work(users) / self._work_limit
+        if excess > 1:
             raise DeclinedError(
-                f"{users:,} users in {self.slots:,} slots with degree {degree} need {excess:.2f} "
-                "times its limit on time"
+                f"{users:,} users in {self._frame.slots:,} slots with degree {self._degree} need "
+                f"{excess:.2f} times its limit on time"
             )
 
-    def _thinned(self, distribution: DegreeDistribution) -> Floats:
-        """The weights of Λ(ε + (1 − ε) x), from degree 0."""
+    def prepare(self, users: int) -> None:
+        """Start a pass that can reach `users`.
+
+        The states that a pass may drop depend on how far it is to go. So a curve that is asked
+        for more than it was prepared for has to start again.
+        """
+        self.check_work(users)
+        most = self._largest_frame(users)
+        self._pass = loss_rates(self._mixture, self._classes, self._frame.slots, most)
+        self._rates = np.empty((most, len(self._classes)))
+        self._known = 0
+
+    def at(self, users: int) -> Floats:
+        """Return each class's loss rate with this many users, or with this mean."""
+        traffic = self._frame.traffic
+        is_hopeless = users > self.hopeless_beyond
+        if is_hopeless or (users > self._all_lost_from and not traffic.random_counts):
+            return np.ones(len(self._classes))
+
+        needed = self._largest_frame(users)
+        if needed > len(self._rates):
+            self.prepare(2 * users if self._known else users)
+        while self._known < needed:
+            self._rates[self._known] = next(self._pass)
+            self._known += 1
+            done = self._known / len(self._rates)
+            self._report(done, f"exact loss rate at {self._known:,} users")
+
+        if not traffic.random_counts:
+            return self._rates[users - 1]
+        chances, chance_of_more = traffic.others(users, needed)
+        return np.minimum(chances @ self._rates[:needed] + chance_of_more, 1.0)
+
+    def _after_erasures(self, distribution: DegreeDistribution) -> Floats:
+        """The weights of Λ(ε + (1 − ε) x), from degree 0, by Horner's rule."""
+        erasure = self._frame.erasure
         weights = np.zeros(1)
-        for degree in range(distribution.max_degree, 0, -1):
+        for degree in range(self._degree, 0, -1):
             weights[0] += distribution.get(degree, 0.0)
-            weights = np.convolve(weights, [self.erasure, 1 - self.erasure])
+            weights = np.convolve(weights, [erasure, 1 - erasure])
         return weights
 
-    def _steps(self, weights: Floats, users: int) -> int:
-        """How far the recursion must go for a rate at `users`."""
-        if self.poisson:
+    def _largest_frame(self, users: int) -> int:
+        """The most users in one frame whose loss rate is needed for that at `users`."""
+        traffic = self._frame.traffic
+        if traffic.random_counts:
             # By Bernstein's inequality, larger frames add a negligible share of the least rate.
-            tail = -math.log(_NEGLIGIBLE * least_loss(weights, self.slots))
+            tail = -math.log(_NEGLIGIBLE * self._least_loss)
             users += math.ceil(tail / 3 + math.sqrt(tail**2 / 9 + 2 * users * tail)) + 1
-        return min(users, self._saturation(weights))
-
-    def _saturation(self, weights: Floats) -> int:
-        """A count from which all are lost.
-
-        With n users, each in a slot with the chance q, some slot is single with a chance of at most
-        τ n q (1 − q)^(n − 1). From 45 / q users on, that is under 1e-14.
-        """
-        return math.ceil(min(45 * self.slots / float(weights @ np.arange(len(weights))), 1e18))
-
-    def _offered(self, rates: Floats, users: NDArray[np.int64]) -> Floats:
-        """`rates` start at one user, and are 1 beyond their end."""
-        if not self.poisson:
-            return np.append(rates, 1.0)[np.minimum(users, len(rates) + 1) - 1]
-        from scipy.special import gammainc, gammaln
-
-        # A user meets Poisson(n) others.
-        others, found = np.arange(len(rates)), []
-        factorials = gammaln(others + 1)
-        for mean in users.ravel().tolist():
-            chances = np.exp(others * math.log(mean) - mean - factorials)
-            found.append(min(chances @ rates + gammainc(len(rates), mean), 1.0))
-        return np.reshape(found, users.shape)
+        return min(traffic.capped(users), self._all_lost_from)
 
 
-def exact_frame(
-    slots: int, receiver: Receiver, traffic: str, decoder: str, max_rounds: int | None = None
+def frame_for(
+    slots: int, receiver: Receiver, traffic: Traffic, decoder: str, max_rounds: int | None = None
 ) -> ExactFrame:
-    """The frame of a single station, or a `DeclinedError` that says what stands in the way."""
+    """Return a single station's frame, or raise a `DeclinedError` that says what is in the way."""
     if not isinstance(receiver, Collision) or receiver.multipacket > 1:
         raise DeclinedError(f"it holds for collisions and erasures, not for {receiver}")
     if not reach_of(decoder).across_slots:
         raise DeclinedError(f"it needs cancellation across slots, which --decoder {decoder} lacks")
     if max_rounds is not None:
         raise DeclinedError("it does not hold with --max-rounds")
-    return ExactFrame(slots, receiver.erasure, traffic_of(traffic).spread > 0)
+    return ExactFrame(slots, receiver.erasure, traffic)
 
 
-def frame_in(network: Mapping[str, Any], decoder: str, max_rounds: int | None) -> ExactFrame:
-    """The same, from what `Network.to_dict` holds."""
-    if not network["single_station"]:
+def frame_in(network: NetworkSummary, decoder: str, max_rounds: int | None) -> ExactFrame:
+    """Return the frame of a network, as `frame_for` does."""
+    if not network.placement.single_station:
         raise DeclinedError("it holds only for --single-station")
-    channel = channel_in(network)
-    return exact_frame(network["slots"], channel, network["traffic"], decoder, max_rounds)
+    return frame_for(network.slots, network.receiver, network.traffic_law, decoder, max_rounds)
 
 
 def plr_if_cheap(
-    distribution: DegreeDistribution,
-    network: Mapping[str, Any],
+    mixture: DegreeDistribution,
+    network: NetworkSummary,
     decoder: str,
     max_rounds: int | None,
-    users: Any,
+    users: ArrayLike,
+    classes: Sequence[DegreeDistribution] = (),
 ) -> Floats | None:
-    """The exact rates to show beside a simulation, if they exist and take a moment at most."""
+    """Return what `ExactFrame.plr` does, if that exists and takes a moment at most."""
     try:
         frame = frame_in(network, decoder, max_rounds)
-        frame.check(distribution, int(np.max(users)), _CHEAP_WORK)
-        return frame.plr(distribution, users)
+        return frame.plr(mixture, users, classes, work_limit=CHEAP_WORK)
     except DeclinedError:
         return None

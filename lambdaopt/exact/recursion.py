@@ -12,6 +12,9 @@ the user of a random single slot is the step above run backwards, so where z′ 
 
 Where it has none, W_u(z′) = Σ P(z; 0, b) W_(u−1)(z) and g_u = u W_u. Then PLR(u) = Σ g_u / u.
 
+A class of users has a g of its own. Only the last case differs: there g_u(z′) is
+u Σ P^c(z; 0, b) W_(u−1)(z), where P^c has the class's distribution in place of the mixture Λ.
+
 Every term is positive, so tiny rates keep their relative accuracy. But states with a tiny W can
 matter: decoding n users passes through z, with u left, only if some u of them make z, which has a
 chance of at most C(n, u) W_u(z). That bound says which states may be dropped, and what underflow
@@ -21,15 +24,19 @@ can cost. And since W is computed by g's own recursion, whatever g loses is miss
 import functools
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.cost import LANES
+from lambdaopt.simulation.widths import LANES
 
-# The relative error that dropped states may cause.
+if TYPE_CHECKING:
+    from lambdaopt.simulation.kernels.occupancy import Frame
+
+# The relative errors that dropped states, and underflow, may cause.
 _ACCURACY = 1e-10
+_UNDERFLOW_ACCURACY = 1e-9
 _LN2 = math.log(2)
 
 
@@ -37,59 +44,118 @@ class DeclinedError(ValueError):
     """The exact value cannot be had here. The message says why."""
 
 
-def loss_rates(weights: Floats, slots: int, most: int) -> Iterator[float]:
-    """PLR(1), PLR(2) and so on, up to `most` users. `weights` start at degree 0."""
+def loss_rates(mixture: Floats, classes: Floats, slots: int, most: int) -> Iterator[Floats]:
+    """Yield each class's loss rate with one user in the frame, then two, and so on up to `most`.
+
+    `mixture` holds the weights of all users together, from degree 0. `classes` has a row of the
+    same length for each class whose loss is wanted. For the loss of all, that is the mixture again.
+    """
     from lambdaopt.simulation.kernels.occupancy import add_user
 
-    frame = _new_frame(weights, slots)
     # Chances are scaled to fill a double's whole range, less what the factors need on the way.
-    bits = 1020 - 3 * frame.degree - 40
-    frame.cells[2 * slots] = 2.0**bits
-    states = math.log(most * (slots + 1) ** 2)
-    allowed = math.log(_ACCURACY * least_loss(weights, slots)) - states
+    bits = 1020 - 3 * (len(mixture) - 1) - 40
+    certainty = 2.0**bits
+    frame = _empty_frame(mixture, classes, slots, certainty)
+
+    log_states = math.log(most * (slots + 1) ** 2)
+    log_error_of_a_state = math.log(_ACCURACY * least_loss(mixture, classes, slots)) - log_states
     for users in range(1, most + 1):
-        subsets = math.lgamma(most + 1) - math.lgamma(users + 1) - math.lgamma(most - users + 1)
-        least = math.exp(max(allowed - subsets + bits * _LN2, -bits * _LN2))
-        chance, lost = add_user(frame, users, least)
-        plr, rounding = lost / chance / users if chance else 0.0, 1e-13 + 2e-15 * users
-        # The most that the end of the range can have cost: by the bound, or else by the sum.
-        risk = min(math.exp(min(states + (users - 2 * bits) * _LN2, 0)), rounding)
-        if not (abs(chance / 2.0**bits - 1) <= rounding and (risk <= 1e-9 * plr or users == 1)):
+        log_least = log_error_of_a_state - _log_binomial(most, users) + bits * _LN2
+        add_user(frame, users, math.exp(max(log_least, -bits * _LN2)))
+        chance = float(frame.sums[0])
+        lost = frame.sums[1 : frame.depth]
+
+        rounding = 1e-13 + 2e-15 * users
+        # What the end of a double's range can have cost: at most the bound, and what Σ W may hide.
+        log_bound = log_states + (users - 2 * bits) * _LN2
+        risk = min(math.exp(min(log_bound, 0)), rounding)
+        chances_add_up = abs(chance / certainty - 1) <= rounding
+        risk_is_small = risk == 0 or risk <= _UNDERFLOW_ACCURACY * lost.min() / certainty / users
+        if not (chances_add_up and risk_is_small):
             raise DeclinedError(f"from {users:,} users on, the chances underflow a double")
-        yield min(plr, 1.0)
+        yield np.minimum(lost / (chance * users), 1.0)
 
 
-def least_loss(weights: Floats, slots: int) -> float:
-    """A lower bound on the loss rate from two users on: the chance that two pick the same slots."""
-    return sum(weight**2 / math.comb(slots, s) for s, weight in enumerate(weights.tolist()))
+def least_loss(mixture: Floats, classes: Floats, slots: int) -> float:
+    """A lower bound on every class's loss rate from two users on: that two pick the same slots."""
+    same_slots = np.array([1 / math.comb(slots, degree) for degree in range(len(mixture))])
+    return max(float(np.min(classes @ (mixture * same_slots))), 1e-250)
 
 
-def _new_frame(weights: Floats, slots: int) -> Any:
+def _log_binomial(n: int, k: int) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+
+def _empty_frame(mixture: Floats, classes: Floats, slots: int, certainty: float) -> "Frame":
+    """The frame without users, whose one state has the chance `certainty`."""
     from lambdaopt.simulation.kernels.jit import aligned
     from lambdaopt.simulation.kernels.occupancy import Frame
 
-    degree = len(weights) - 1
-    width, binomials, *factors = _tables(slots, degree)
-    mixes = np.zeros((slots + 1, degree + 1))
-    for s in np.flatnonzero(weights):
-        mixes[:, : s + 1] += weights[s] / binomials[s, slots] * binomials[s::-1, : slots + 1].T
-    cells, sources = (aligned(rows * width, float) for rows in (slots + 1, degree))
-    spans = np.tile([slots + 1, 0], slots + 1)
-    spans[:2] = slots, slots + 1
-    empties, singles, inverses = factors
-    tables = empties, singles, inverses, mixes.ravel(), cells, spans, sources, np.zeros(LANES)
-    return Frame(slots, degree, width, *tables)
+    weights = np.vstack([mixture, classes])
+    depth = len(weights)
+    degree = len(mixture) - 1
+    tables = _tables(slots, degree, depth)
+
+    mixes = np.zeros((depth, slots + 1, degree + 1))
+    for s in np.flatnonzero(weights.any(axis=0)):
+        # By z₂ and by a + b, this is C(z₂, s − a − b) / C(τ, s).
+        ways = tables.binomials[s::-1, : slots + 1].T / tables.binomials[s, slots]
+        mixes[:, :, : s + 1] += weights[:, s, None, None] * ways
+
+    frame = Frame(
+        slots=slots,
+        degree=degree,
+        depth=depth,
+        width=tables.width,
+        empties=tables.empties,
+        singles=tables.singles,
+        inverses=tables.inverses,
+        mixes=mixes.ravel(),
+        cells=aligned((slots + 1) * tables.width, np.float64),
+        firsts=np.full(slots + 1, slots + 1),
+        ends=np.zeros(slots + 1, dtype=np.int64),
+        sources=aligned(degree * tables.width, np.float64),
+        stuck=np.zeros(depth),
+        sums=aligned(tables.width, np.float64),
+    )
+    frame.cells[depth * slots] = certainty
+    frame.firsts[0] = slots
+    frame.ends[0] = slots + 1
+    return frame
 
 
-@functools.lru_cache(maxsize=16)
-def _tables(slots: int, degree: int) -> tuple[int, Floats, Floats, Floats, Floats]:
-    """Each C(z, k) is divided by unit^k, which keeps it near 1 and cancels in P."""
-    from lambdaopt.simulation.kernels.occupancy import table
+class _Tables(NamedTuple):
+    """The factors that do not depend on the weights. All but `binomials` are as in `Frame`."""
 
-    width = LANES * (2 * (slots + 2 * degree) // LANES + 4)
-    z, unit = np.arange(slots + degree + 1), 2.0 ** round(math.log2(slots / degree))
-    steps = [np.maximum(z - k, 0) / (k + 1) / unit for k in range(degree)]
-    binomials = np.cumprod([np.ones(len(z)), *steps], axis=0)
+    width: int
+    binomials: Floats  # row k, by z: C(z, k)
+    empties: Floats
+    singles: Floats
+    inverses: Floats
+
+
+@functools.lru_cache(maxsize=32)
+def _tables(slots: int, degree: int, depth: int) -> _Tables:
+    width = LANES * (depth * (slots + 2 * degree) // LANES + 4)
+
+    def laid_out(rows: Floats) -> Floats:
+        """Each value `depth` times, in rows of `width`, as one flat array."""
+        padded = np.zeros((len(rows), width))
+        padded[:, : depth * rows.shape[1]] = np.repeat(rows, depth, axis=1)
+        return padded.ravel()
+
+    # Each C(z, k) is divided by unit^k, which keeps it near 1 and cancels in P.
+    unit = 2.0 ** round(math.log2(slots / degree))
+    z = np.arange(slots + degree + 1)
+    binomials = np.ones((degree + 1, len(z)))
+    for k in range(degree):
+        binomials[k + 1] = binomials[k] * (np.maximum(z - k, 0) / (k + 1) / unit)
+
     empties = np.array([a * binomials[a, a : a + slots + 1] for a in range(degree + 1)])
-    singles, inverses = binomials[:, slots::-1], 1 / np.arange(slots, 0, -1)[None]
-    return width, binomials, table(empties, width), table(singles, width), table(inverses, width)
+    return _Tables(
+        width=width,
+        binomials=binomials,
+        empties=laid_out(empties),
+        singles=laid_out(binomials[:, slots::-1]),
+        inverses=laid_out(1 / np.arange(slots, 0, -1)[None]),
+    )

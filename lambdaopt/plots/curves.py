@@ -17,9 +17,8 @@ from lambdaopt.plots.charts import (
     series_label,
 )
 from lambdaopt.plots.style import axes_or_new, finish, legend_entries, literal, once
-from lambdaopt.plots.theory import draw_estimate, draw_exact, draw_prediction, estimate_of, exact_of
-from lambdaopt.results.chart import Chart, Formula, HasChart, Series
-from lambdaopt.results.prediction import Prediction
+from lambdaopt.plots.theory import draw_estimate, draw_exact, estimate_of, exact_of
+from lambdaopt.results.chart import Chart, Formula, Series
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -77,9 +76,6 @@ def plot_plr(
     earlier_bottom = ax.get_ylim()[0] if ax.lines else 1.0
 
     lowest = _lowest_of_formulas(chart.formulas)
-    if not isinstance(result, HasChart) and isinstance(result, Prediction):
-        draw_prediction(ax, result, label, lambda load, plr: _above_zero(plr))
-        lowest = 1e-9
     for formula in chart.formulas:
         draw_line(ax, formula.load, _above_zero(formula.plr), formula_label(formula, label))
     for series in chart.series:
@@ -124,8 +120,6 @@ def plot_throughput(
     """
     chart = chart_of(result)
     ax = axes_or_new(ax)
-    if not isinstance(result, HasChart) and isinstance(result, Prediction):
-        draw_prediction(ax, result, label, lambda load, plr: load * (1 - plr))
     for formula in chart.formulas:
         throughput = formula.share * formula.load * (1 - formula.plr)
         draw_line(ax, formula.load, throughput, formula_label(formula, label))

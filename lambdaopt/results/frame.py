@@ -1,24 +1,44 @@
 """The result of `decode_frame`."""
 
 from collections.abc import Hashable
-from typing import Any
 
 from lambdaopt.common import text
-from lambdaopt.common.records import Result, result
+from lambdaopt.common.records import Result, Row, result
 
 
 @result
 class DecodedFrame(Result):
-    """The users collected and lost, and for each collected one its round, counted from 1."""
+    """Who was collected in one frame, and when.
+
+    Attributes
+    ----------
+    decoder : str
+        Where a decoded user was cancelled.
+    collected : tuple
+        The users that some station decoded, round by round.
+    lost : tuple
+        The other users.
+    rounds : dict
+        For each collected user, the round in which it was first decoded, counted from 1.
+    version : str
+        The version of lambdaopt that made the result.
+    """
 
     decoder: str
     collected: tuple[Hashable, ...]
     lost: tuple[Hashable, ...]
     rounds: dict[Hashable, int]
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [{"user": u, "round": self.rounds.get(u)} for u in self.collected + self.lost]
-
     def __str__(self) -> str:
-        rows = [(row["user"], row["round"] or "lost") for row in self._rows()]
+        rows = [(user, self.rounds.get(user, "lost")) for user in self.collected + self.lost]
         return text.table([("user", "round"), *rows])
+
+    def _rows(self) -> list[Row]:
+        users = self.collected + self.lost
+        return [{"user": user, "round": self.rounds.get(user)} for user in users]
+
+    def _main_figures(self) -> Row:
+        return {"collected": len(self.collected), "lost": len(self.lost)}
+
+    def _remarks(self) -> tuple[str, ...]:
+        return (f"With {self.decoder} decoding. A lost user has no round.",)

@@ -1,42 +1,49 @@
 """The result of `predict`."""
 
 import dataclasses
-from typing import Any
+from typing import Any, ClassVar
 
-from lambdaopt.common import text
+from lambdaopt.analysis.slot_curves import ChannelLike
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.records import cells, column, result
-from lambdaopt.model.coverage import describe_delta
+from lambdaopt.common.records import Plot, Result, Row, column, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.traffic import DEFAULT_TRAFFIC, TRAFFIC
-from lambdaopt.results.curve import Columns
-from lambdaopt.results.receiver import Analysed
-
-_FIGURES = {
-    "threshold": "Threshold",
-    "threshold_lower_bound": "True threshold, at least",
-    "slope": "Slope of the PLR at load 0",
-    "slope_lower_bound": "Slope of the PLR at load 0, at least",
-}
-TITLES = {
-    "plr": "PLR",
-    "throughput": "throughput",
-    "plr_lower_bound": "at least",
-    "plr_upper_bound": "at most",
-    "plr_mean_area": "mean-area",
-    "finite_plr": "finite",
-    "finite_plr_lower_bound": "finite min",
-    "finite_plr_upper_bound": "finite max",
-}
-_BOTH_FRAMES = {"plr": "endless PLR", "throughput": "its throughput", "finite_plr": "finite PLR"}
+from lambdaopt.model.traffic import DEFAULT_TRAFFIC
+from lambdaopt.results import prediction_tables, prediction_text
+from lambdaopt.results.age import LeastAge
+from lambdaopt.results.chart import Chart
+from lambdaopt.results.classes import ClassCurve
+from lambdaopt.results.receiver import dict_with_channel
 
 
 @dataclasses.dataclass(frozen=True)
 class PredictedPoint:
-    """None stands where theory gives nothing.
+    """What theory says at one load. None stands where it gives nothing.
 
-    `finite_plr` is a single station's exact loss rate with `users`, or with many stations, like the
-    other `finite_...` values and `plr_mean_area`, a formula for non-cooperative decoding.
+    Attributes
+    ----------
+    load : float
+        The users of all classes, for each station and slot.
+    plr : float or None
+        The loss rate in a large network with endless frames.
+    throughput : float or None
+        The users collected at that rate, for each station and slot. A class counts only its own.
+    plr_lower_bound, plr_upper_bound : float or None
+        Bounds on the true loss rate of such a network.
+    plr_mean_area : float or None
+        The paper's approximation for non-cooperative decoding, with mean areas.
+    finite_plr : float or None
+        For a single station, the exact loss rate with `users`. With many stations, that of
+        non-cooperative decoding in the finite network, for a user far from the border.
+    finite_plr_lower_bound, finite_plr_upper_bound : float or None
+        Bounds on the latter, over all users of the square.
+    users : int or None
+        The nearest whole number of users, for an exact value or a population. If a frame's count
+        is random, this is its mean.
+    update_rate : float or None
+        With a population, each device's chance of a new reading in a slot.
+    mean_age : float or None
+        With a population, the mean age of information in slots, from the exact `finite_plr`. It is
+        also None where next to nothing gets through.
     """
 
     load: float
@@ -49,17 +56,82 @@ class PredictedPoint:
     finite_plr_lower_bound: float | None = None
     finite_plr_upper_bound: float | None = None
     users: int | None = None
+    update_rate: float | None = None
+    mean_age: float | None = None
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class PredictedClass(ClassCurve[PredictedPoint]):
+    """What theory says of one class of users.
+
+    Attributes
+    ----------
+    name : str
+        The class's name.
+    share : float
+        Its share of the users.
+    distribution : DegreeDistribution
+        The distribution that its users draw their degrees from.
+    points : tuple of PredictedPoint
+        `load` and `users` count everyone. The loss rates, throughput and age are the class's own.
+    least_age : LeastAge or None
+        Where this class's mean age is least.
+    """
+
+    least_age: LeastAge | None = None
 
 
 @result
-class Prediction(Columns, Analysed):
-    """`kinds` labels each key that has a value as exact, an approximation or a bound."""
+class Prediction(Result):
+    """The curves and bounds that theory gives for one setting.
 
+    Attributes
+    ----------
+    channel : Collision, Fading or object
+        The channel that was analysed, or the caller's own object with a slot curve.
+    distribution : DegreeDistribution
+        The degree distribution. With classes, it is their mixture.
+    delta : float or None
+        The mean number of stations that hear a user; None for a single station.
+    stations, slots : int
+        The size of the network, where a value depends on it.
+    traffic : str
+        The law of a frame's number of users: fixed, poisson or binomial.
+    population : int or None
+        The number of devices, if it is finite.
+    decoder : str
+        Where a decoded user is cancelled.
+    steps : int or None
+        The steps after which the and-or iteration was stopped; None for its limit.
+    threshold : float or None
+        The largest load at which every covered user is collected.
+    threshold_lower_bound : float or None
+        A lower bound on the true threshold of many stations.
+    slope, slope_lower_bound : float or None
+        The slope of the loss rate at load 0, or a lower bound on it.
+    points : tuple of PredictedPoint
+        One for each load, for all users together.
+    classes : tuple of PredictedClass or None
+        Each class's own curve, if the users have classes.
+    least_age : LeastAge or None
+        Where the mean age is least, to one user. It is None if that is at an end of the loads.
+    notes : tuple of str
+        Which values have no formula here, and the `simulate` command that measures them.
+    kinds : dict of str to str
+        For each key that has a value: "exact", "approximation" or "bound".
+    meanings : dict of str to str
+        For each such key, where its value holds, in words.
+    version : str
+        The version of lambdaopt that made the result.
+    """
+
+    channel: ChannelLike = "collision"
     distribution: DegreeDistribution
     delta: float | None
     stations: int
     slots: int
     traffic: str = DEFAULT_TRAFFIC
+    population: int | None = None
     decoder: str
     steps: int | None
     threshold: float | None = None
@@ -67,55 +139,71 @@ class Prediction(Columns, Analysed):
     slope: float | None = None
     slope_lower_bound: float | None = None
     points: tuple[PredictedPoint, ...]
+    classes: tuple[PredictedClass, ...] | None = None
+    least_age: LeastAge | None = None
     notes: tuple[str, ...] = ()
     kinds: dict[str, str]
     meanings: dict[str, str]
 
+    _plot: ClassVar[Plot | None] = Plot.CURVES
+
+    @property
+    def load(self) -> Floats:
+        """The points' loads."""
+        return column(self.points, "load")
+
+    @property
+    def plr(self) -> Floats:
+        """The points' loss rates in endless frames, with NaN where there is none."""
+        return column(self.points, "plr")
+
+    @property
+    def throughput(self) -> Floats:
+        """The points' throughputs in endless frames, with NaN where there is none."""
+        return column(self.points, "throughput")
+
     @property
     def plr_lower_bound(self) -> Floats:
+        """The points' lower bounds on the loss rate, with NaN where there is none."""
         return column(self.points, "plr_lower_bound")
 
     @property
     def plr_upper_bound(self) -> Floats:
+        """The points' upper bounds on the loss rate, with NaN where there is none."""
         return column(self.points, "plr_upper_bound")
 
     @property
     def finite_plr(self) -> Floats:
+        """The points' loss rates in the finite frame, with NaN where there is none."""
         return column(self.points, "finite_plr")
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return [cells(point) for point in self.points]
+    def to_dict(self) -> dict[str, Any]:
+        """Give the result as plain data.
+
+        Returns
+        -------
+        dict
+            What ``--json`` prints. The channel's parameters stand under its name.
+        """
+        return dict_with_channel(self, self.channel)
 
     def __str__(self) -> str:
-        parts = describe_delta(self.delta), str(self._receiver), TRAFFIC[self.traffic].words
-        where = ", ".join(filter(None, parts))
-        setting = f"{self.distribution:.6g} with {self.decoder} decoding; {where}."
-        if not self.kinds:
-            needed = "the distribution x (aloha)" if self._receiver.plain else "plain collisions"
-            return text.paragraph(f"{setting} The formulas here need {needed}.")
-        keys = [key for key in TITLES if key in self.kinds]
-        # The finite network's columns would not fit beside the others.
-        tables = [self._table([k for k in keys if k.startswith("finite") == f]) for f in (0, 1)]
-        if self.delta is None and "finite_plr" in keys:
-            tables = [self._table([*keys[:-1], "users", "finite_plr"])]
-        legend = [
-            f"{self._title(key)}: {self.kinds[key]}; {meaning}."
-            if key in TITLES
-            else f"{_FIGURES[key]}: {getattr(self, key):.6g} ({self.kinds[key]})."
-            for key, meaning in self.meanings.items()
-        ]
-        if self.threshold == 0 and not self._receiver.plain:
-            legend.append(
-                "Some users are lost at any load, so the threshold is 0; `lambdaopt threshold "
-                "--at-plr P` gives it at a loss rate."
-            )
-        return text.blocks(text.paragraph(setting), *tables, "\n".join(map(text.paragraph, legend)))
+        return prediction_text.prediction_text(self)
 
-    def _title(self, key: str) -> str:
-        both = self.delta is None and "finite_plr" in self.kinds
-        return (_BOTH_FRAMES if both else {}).get(key) or TITLES.get(key, key)
+    def _remarks(self) -> tuple[str, ...]:
+        return (prediction_text.setting_sentence(self), *prediction_text.legend(self))
 
-    def _table(self, keys: list[str]) -> str:
-        columns = [(key, "d" if key == "users" else ".4g") for key in ("load", *keys)]
-        rows = [[text.number(getattr(p, key), spec) for key, spec in columns] for p in self.points]
-        return text.table([["load", *map(self._title, keys)], *rows]) if keys else ""
+    def _rows(self) -> list[Row]:
+        return prediction_tables.point_rows(self)
+
+    def _sweep_rows(self) -> list[Row]:
+        return prediction_tables.sweep_rows(self)
+
+    def _main_figures(self) -> Row:
+        return prediction_tables.main_figures(self)
+
+    def _main_column(self) -> str:
+        return prediction_tables.main_column(self)
+
+    def _chart(self) -> Chart:
+        return prediction_tables.chart(self)

@@ -1,7 +1,8 @@
-"""The exact loss rate of a single station's finite frame, alone and beside other results."""
+"""The exact loss rate of a single station's finite frame, alone and beside a simulation."""
 
 import contextlib
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,82 +10,152 @@ from numpy.typing import ArrayLike
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.progress import ProgressLike, reporting
-from lambdaopt.exact.frame import exact_frame, plr_if_cheap
+from lambdaopt.exact.frame import ExactFrame, LossCurve, frame_for, plr_if_cheap
 from lambdaopt.exact.recursion import DeclinedError
-from lambdaopt.model.channels import Receiver, checked_receiver
+from lambdaopt.model.channels import checked_receiver
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.decoders import DEFAULT_DECODER
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
-from lambdaopt.model.traffic import DEFAULT_TRAFFIC
+from lambdaopt.model.traffic import checked_traffic
 from lambdaopt.running.options import Settings
+from lambdaopt.tasks.checking import checked_by
 
 
+@dataclasses.dataclass(frozen=True)
+class FiniteRequest:
+    """The arguments of `finite_plr`, as real types."""
+
+    distribution: DegreeDistribution
+    users: Floats
+    frame: ExactFrame
+
+
+def check_finite_plr(
+    distribution: DistributionLike,
+    users: ArrayLike | None,
+    *,
+    slots: int,
+    channel: str | Collision,
+    traffic: str | None,
+    population: int | None,
+    progress: ProgressLike,
+) -> FiniteRequest:
+    """Check the arguments of `finite_plr`, and that the frame is within the limits."""
+    distribution = DegreeDistribution(distribution)
+    slots = checks.whole("slots", slots)
+    traffic_law = checked_traffic(traffic, population)
+    with _refusing_what_is_declined():
+        frame = frame_for(slots, checked_receiver(channel), traffic_law, DEFAULT_DECODER)
+        curve = LossCurve(frame, distribution)
+        if users is None:
+            users = np.arange(1, traffic_law.capped(slots) + 1)
+        counts = checks.array_between("a number of users", users, 1, 1e15)
+        fractions = counts[counts % 1 > 0]
+        if fractions.size > 0:
+            raise ValueError(f"a number of users must be a whole number, not {fractions[0]:.15g}")
+        traffic_law.check_users(counts.ravel().tolist())
+        curve.check_work(curve.most_to_compute(counts.astype(np.int64).ravel().tolist()))
+    return FiniteRequest(distribution, counts, frame)
+
+
+@checked_by(check_finite_plr)
 def finite_plr(
     distribution: DistributionLike,
     users: ArrayLike | None = None,
     *,
     slots: int,
     channel: str | Collision = "collision",
-    traffic: str = DEFAULT_TRAFFIC,
+    traffic: str | None = None,
+    population: int | None = None,
     progress: ProgressLike = False,
 ) -> Floats:
-    """The exact loss rate at a single station with cancellation, for each number of `users`.
+    """Compute the exact loss rate at a single station with cancellation.
 
-    The default is the whole curve from 1 to `slots` users, which costs no more than its last
-    point. `channel` may have erasures, and with Poisson `traffic` the numbers are means. Values
-    are good to 1e-9 relative, however small. Past the limits it raises ValueError at once.
+    Values are good to 1e-9 relative, however small they are. For each class's own loss rate, and
+    for the age of information, use `predict`.
 
+    Parameters
+    ----------
+    distribution : DegreeDistribution, str, mapping or sequence
+        The degree distribution.
+    users : int or array_like, optional
+        The numbers of users in a frame, or their means if the count is random. The default is the
+        whole curve from 1 to `slots` users, or to the population if that is less. It costs no more
+        than its last point.
+    slots : int
+        The slots of a frame, at most 2,000.
+    channel : str or Collision
+        The collision channel, which may have erasures.
+    traffic : {"fixed", "poisson"}, optional
+        The law of a frame's number of users. It is fixed by default.
+    population : int, optional
+        The number of devices, each of which sends in a frame or does not. The count is then
+        binomial.
+    progress : bool or callable
+        True draws a bar. A function is called with the share that is done and a message.
+
+    Returns
+    -------
+    numpy.ndarray
+        The loss rates, in the shape of `users`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, the channel has no exact value, or the frame is past the limits
+        on size and work.
+
+    Examples
+    --------
     >>> (12 * finite_plr("x^2", slots=4)).round(9).tolist()[:3]
     [0.0, 2.0, 5.0]
     """
-    distribution, slots = DegreeDistribution(distribution), checks.whole("slots", slots)
+    request = check_finite_plr(
+        distribution,
+        users,
+        slots=slots,
+        channel=channel,
+        traffic=traffic,
+        population=population,
+        progress=progress,
+    )
+    with _refusing_what_is_declined(), reporting(progress) as report:
+        rates = request.frame.plr(request.distribution, request.users, report=report)
+    # Indexing by nothing turns an array without axes into a number.
+    return rates.reshape(request.users.shape)[()]
+
+
+@contextlib.contextmanager
+def _refusing_what_is_declined() -> Iterator[None]:
     try:
-        frame = exact_frame(slots, checked_receiver(channel), traffic, DEFAULT_DECODER)
-        if users is None:
-            frame.check(distribution, slots)
-            users = np.arange(1, slots + 1)
-        counts = checks.array_between("a number of users", users, 1, 1e15)
-        for count in counts[counts % 1 > 0][:1]:
-            checks.whole("a number of users", float(count))
-        with reporting(progress) as report:
-            return frame.plr(distribution, counts, report) if counts.size else counts
+        yield
     except DeclinedError as error:
         raise ValueError(f"no exact loss rate, since {error}; use `simulate`") from None
-
-
-def beside_prediction(
-    distribution: DegreeDistribution,
-    load: Floats,
-    slots: int,
-    receiver: Receiver,
-    traffic: str,
-    decoder: str,
-    steps: int | None,
-    progress: ProgressLike,
-) -> tuple[list[int | None], Floats, tuple[str, ...]]:
-    """The users and the exact rate at each load, or None and NaN with a note that says why."""
-    users, rates = np.round(np.minimum(load * slots, 1e15)), np.full(len(load), np.nan)
-    notes = [f"finite_plr is missing at loads that give no user in {slots} slots"] * (0 in users)
-    try:
-        if steps is not None:
-            raise DeclinedError("it does not hold with --steps, which caps the rounds")
-        frame = exact_frame(slots, receiver, traffic, decoder)
-        if users.any():
-            with reporting(progress) as report:
-                rates[users > 0] = frame.plr(distribution, users[users > 0], report)
-    except DeclinedError as error:
-        users[:], notes = 0, [f"no exact finite_plr for --slots {slots}, since {error}"]
-    return [int(count) or None for count in users], rates, tuple(notes)
 
 
 def beside_simulation(
     distribution: DegreeDistribution, network: Network, settings: Settings, users: Sequence[int]
 ) -> tuple[float, ...] | None:
-    """The exact rates where they are cheap. Ctrl-C skips them, and keeps what was simulated."""
-    if network.single_station:
-        with contextlib.suppress(KeyboardInterrupt):
-            decoding = settings.decoder, settings.max_rounds
-            found = plr_if_cheap(distribution, network.to_dict(), *decoding, users)
-            return None if found is None else tuple(found.tolist())
-    return None
+    """Return the exact loss rate at each of `users`, or None unless it exists and is cheap."""
+    rates = classes_beside_simulation(distribution, [distribution], network, settings, users)
+    return None if rates is None else rates[0]
+
+
+def classes_beside_simulation(
+    mixture: DegreeDistribution,
+    classes: Sequence[DegreeDistribution],
+    network: Network,
+    settings: Settings,
+    users: Sequence[int],
+) -> tuple[tuple[float, ...], ...] | None:
+    """Return such rates for each class. Ctrl-C skips them, and keeps what was simulated."""
+    try:
+        rates = plr_if_cheap(
+            mixture, network.summary, settings.decoder, settings.max_rounds, users, classes
+        )
+    except KeyboardInterrupt:
+        return None
+    if rates is None:
+        return None
+    return tuple(tuple(of_class) for of_class in rates.T.tolist())

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
-from lambdaopt.exact.frame import ExactFrame
+from lambdaopt.exact.frame import LossCurve
 from tests.helpers import PAPER, strict_json
 
 
@@ -125,7 +125,7 @@ def test_time_and_an_interrupt_return_the_best_so_far():
 def test_an_interrupt_after_the_search_still_names_the_best(caplog):
     def interrupt(done, message):
         if message.startswith("the curves"):
-            monkeypatch.setattr(ExactFrame, "plr", stop)
+            monkeypatch.setattr(LossCurve, "at", stop)
 
     def stop(*arguments):
         raise KeyboardInterrupt

@@ -1,6 +1,4 @@
-import itertools
 import math
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -10,6 +8,7 @@ from scipy.stats import poisson
 
 import lambdaopt as lo
 from lambdaopt.exact import recursion
+from tests.exact.enumeration import enumerated
 from tests.helpers import distributions
 
 # Computed independently of this package: distribution, slots, users, erasure, traffic, PLR.
@@ -38,31 +37,13 @@ def test_the_reference_values(spelled, slots, users, erasure, traffic, plr):
     assert found == pytest.approx(plr, rel=1e-9, abs=0)
 
 
-def enumerated(distribution, slots, users, erasure):
-    """The loss rate over every frame, each peeled by hand."""
-    received = Counter()
-    for degree, weight in distribution.items():
-        for sent in itertools.combinations(range(slots), degree):
-            for kept in itertools.product((0, 1), repeat=degree):
-                chance = math.prod(1 - erasure if each else erasure for each in kept)
-                heard = frozenset(itertools.compress(sent, kept))
-                received[heard] += weight * chance / math.comb(slots, degree)
-    lost = 0.0
-    for frame in itertools.product(+received, repeat=users):
-        left = list(frame)
-        for _ in frame:
-            counts = Counter(slot for user in left for slot in user)
-            left = [user for user in left if all(counts[slot] > 1 for slot in user)]
-        lost += len(left) * math.prod(received[user] for user in frame)
-    return lost / users
-
-
 @settings(max_examples=15)
 @given(distributions(1, 3), st.sampled_from([(3, 4), (4, 3), (5, 2)]), st.sampled_from([0, 0.3]))
 def test_tiny_frames_by_enumeration(distribution, size, erasure):
     slots, users = size
     found = lo.finite_plr(distribution, users, slots=slots, channel=lo.Collision(erasure=erasure))
-    assert found == pytest.approx(enumerated(distribution, slots, users, erasure), rel=1e-12)
+    [plr] = enumerated([distribution], [1], slots, users, erasure)
+    assert found == pytest.approx(plr, rel=1e-12)
 
 
 @pytest.mark.parametrize(("erasure", "traffic"), [(0, "fixed"), (0.2, "fixed"), (0.1, "poisson")])

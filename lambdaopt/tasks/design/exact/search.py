@@ -1,0 +1,74 @@
+"""The search for the best plan, before it is cut down to a table or rounded."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from lambdaopt.common.checks import Floats
+from lambdaopt.optimizers.gradient import GradientSearch
+from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap, relaxed
+from lambdaopt.tasks.design.exact.climb import climb
+from lambdaopt.tasks.design.exact.judge import Judge
+from lambdaopt.tasks.design.request import Request
+
+_OPTIMISER_STARTS = 3
+_CLIMB_STARTS = 2
+# The share of the budget that an optimiser gets, if a climb is to finish its work.
+_OPTIMISER_SHARE = 0.25
+# A finite difference may step this far over the cap on the mean degree.
+_HAIR = 1e-4
+
+
+def search(request: Request, judge: Judge, starts: Sequence[Floats], budget: int) -> None:
+    """Score the starting mixtures, and go on from the best of them. The judge keeps the results.
+
+    For the peak and for one target, the optimiser searches alone. The other goals end in a climb,
+    since their best plan lies on a ridge, or has weights that differ by decades. That climb is
+    itself a gradient method, so it then takes the place of the method of that name.
+    """
+    goal = judge.scoring.goal
+    is_gradient = isinstance(request.optimizer, GradientSearch)
+    ends_in_climb = goal.users is not None or goal.has_classes
+
+    space = request.space
+    if is_gradient:
+        # It cannot follow steps. The limits on terms and weights are brought in afterwards.
+        space = relaxed(space)
+    elif goal.has_classes:
+        # The resolution holds for each class's own weights, and not for their mixture.
+        space = dataclasses.replace(space, resolution=None)
+
+    def objective(weights: Floats) -> float:
+        mixture = space.distribution(_usable(weights, space, exactly=not is_gradient))
+        return judge.score(judge.plan_for(mixture)).value
+
+    distinct_starts = {tuple(weights): weights for weights in map(space.project, starts)}
+    best_starts = sorted(distinct_starts.values(), key=objective, reverse=True)[:_OPTIMISER_STARTS]
+
+    def run_optimiser(calls: int) -> None:
+        solution = request.optimizer.maximize(
+            objective, space, starts=best_starts, budget=calls, seed=request.settings.seed
+        )
+        objective(np.asarray(solution.weights, dtype=float))
+
+    if not ends_in_climb:
+        run_optimiser(budget)
+        return
+    climb_starts = [judge.plan_for(space.distribution(weights)) for weights in best_starts]
+    if not is_gradient:
+        calls = max(round(_OPTIMISER_SHARE * budget), 1)
+        run_optimiser(calls)
+        budget -= calls
+    climb_starts = list(dict.fromkeys([judge.best(), *climb_starts]))
+    climb(judge, relaxed(space), climb_starts[:_CLIMB_STARTS], budget)
+
+
+def _usable(weights: Floats, space: SearchSpace, exactly: bool) -> Floats:
+    """The weights as they are, if they lie in the space, and else the nearest that do."""
+    if np.min(weights) >= 0 and abs(np.sum(weights) - 1) < 1e-9:
+        if exactly and space.distribution(weights) in space:
+            return weights
+        if not exactly and weights @ space.degrees <= mean_degree_cap(space) + _HAIR:
+            return weights
+    return space.project(weights)
