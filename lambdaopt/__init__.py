@@ -52,7 +52,7 @@ from lambdaopt.plots.saving import save_plot
 from lambdaopt.plots.threshold import plot_threshold
 from lambdaopt.results.age import LeastAge
 from lambdaopt.results.classes import SimulatedClass
-from lambdaopt.results.design import Baseline, Design
+from lambdaopt.results.design import Baseline, ClassDesign, Design
 from lambdaopt.results.frame import DecodedFrame
 from lambdaopt.results.loss_map import LossMap
 from lambdaopt.results.prediction import PredictedPoint, Prediction
@@ -78,6 +78,7 @@ __all__ = [
     "AndOrIterates",
     "Baseline",
     "Candidate",
+    "ClassDesign",
     "Collision",
     "DecodedFrame",
     "DegreeDistribution",
