@@ -49,6 +49,7 @@ from lambdaopt.plots.age import plot_age
 from lambdaopt.plots.curves import plot_plr, plot_throughput
 from lambdaopt.plots.maps import plot_loss_map
 from lambdaopt.plots.saving import save_plot
+from lambdaopt.plots.sweep import plot_sweep
 from lambdaopt.plots.threshold import plot_threshold
 from lambdaopt.results.age import LeastAge
 from lambdaopt.results.classes import SimulatedClass
@@ -58,6 +59,7 @@ from lambdaopt.results.loss_map import LossMap
 from lambdaopt.results.prediction import PredictedPoint, Prediction
 from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
 from lambdaopt.results.simulation import Candidate, Simulation, Verification, VerifiedOptimum
+from lambdaopt.results.sweep import Sweep
 from lambdaopt.results.threshold import Optimum, Table1, Table1Row, Threshold
 from lambdaopt.running.options import RunOptions
 from lambdaopt.simulation.estimates import MaxLoad, Point
@@ -70,6 +72,7 @@ from lambdaopt.tasks.optimize_network import optimize_and_verify
 from lambdaopt.tasks.predict import predict
 from lambdaopt.tasks.runs import export_runs, list_runs, merge_runs
 from lambdaopt.tasks.simulate import simulate
+from lambdaopt.tasks.sweep import sweep
 from lambdaopt.tasks.table1 import table1
 from lambdaopt.tasks.threshold import threshold
 from lambdaopt.tasks.verify import verify, verify_optimum
@@ -105,6 +108,7 @@ __all__ = [
     "Solution",
     "StoredRun",
     "StoredRuns",
+    "Sweep",
     "Table1",
     "Table1Row",
     "Threshold",
@@ -144,6 +148,7 @@ __all__ = [
     "plot_age",
     "plot_loss_map",
     "plot_plr",
+    "plot_sweep",
     "plot_threshold",
     "plot_throughput",
     "predict",
@@ -155,6 +160,7 @@ __all__ = [
     "sites_from_degrees",
     "spatial_slope_lower_bound",
     "spatial_success_upper_bound",
+    "sweep",
     "table1",
     "temporal_peak_lower_bound",
     "temporal_success_lower_bound",

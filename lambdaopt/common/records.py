@@ -1,23 +1,27 @@
-"""What every result shares: frozen fields that are its JSON keys, and a printed form."""
+"""What every result shares: frozen fields that are its JSON keys, and views of its rows."""
 
-import csv
 import dataclasses
 import enum
 import json
 import math
 import os
+import textwrap
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar, TypeAlias, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
 
 from lambdaopt._version import __version__
+from lambdaopt.common import tables, text
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.tables import Row as Row
+
+if TYPE_CHECKING:
+    import pandas
 
 T = TypeVar("T")
 
-Row: TypeAlias = dict[str, object]
-"""One line of a table: for each column a number, text, a distribution, or None if missing."""
+_MOST_REPR_LINES = 3
 
 
 class Plot(enum.Enum):
@@ -32,40 +36,82 @@ class Plot(enum.Enum):
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
 def result(cls: type[T]) -> type[T]:
-    """A frozen dataclass that keeps the printed form of `Result` as its repr."""
+    """Make a class a frozen dataclass of keywords, which keeps the short repr of `Result`."""
     return dataclasses.dataclass(frozen=True, kw_only=True, repr=False)(cls)
 
 
 @result
 class Result:
-    """The base of all results. Subclasses define ``__str__``."""
+    """The base of all results.
+
+    A subclass defines ``__str__`` as the text that its command prints, and overrides the private
+    methods below. The CSV, the pandas frame, the HTML, the repr and a sweep's rows come from those.
+
+    Attributes
+    ----------
+    version : str
+        The version of lambdaopt that made the result.
+    """
 
     version: str = __version__
 
     _plot: ClassVar[Plot | None] = None
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as the plain data that ``--json`` prints."""
-        return _fields(self)
+        """Give the result as plain data.
+
+        Returns
+        -------
+        dict
+            What ``--json`` prints. A missing or infinite value is None.
+        """
+        return _plain_fields(self)
 
     def to_json(self) -> str:
+        """Give the result as strict JSON.
+
+        Returns
+        -------
+        str
+            The text that ``--json`` prints.
+        """
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the result's main table. A missing value is an empty cell."""
-        rows = self._rows()
-        with open(path, "w", newline="", encoding="utf-8") as file:
-            columns = dict.fromkeys(key for row in rows for key in row)
-            writer = csv.DictWriter(file, columns)
-            writer.writeheader()
-            writer.writerows(rows)
+        """Write the result's main table, as ``--csv`` does.
+
+        A missing value is an empty cell. Text that a spreadsheet would run as a formula, such as
+        ``=1+1``, gets an apostrophe before it.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, in UTF-8.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+        """
+        tables.write_csv(self._rows(), path)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Give the table that `to_csv` writes as a data frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Numbers are numbers, with NaN for a missing one. A distribution is text that
+            `DegreeDistribution` reads back exactly.
+        """
+        return tables.data_frame(self._rows())
 
     def _rows(self) -> list[Row]:
         """The main table, which `to_csv` writes."""
         return [cells(self)]
 
     def _main_figures(self) -> Row:
-        """What was found, in one row, under the keys of the JSON."""
+        """What was found, in one row, under the keys of the JSON and the most important first."""
         return {}
 
     def _main_column(self) -> str | None:
@@ -74,45 +120,78 @@ class Result:
 
     def _sweep_rows(self) -> list[Row]:
         """Its rows in a sweep: the main figures, or one row for each load and class."""
-        return [self._main_figures()]
+        figures = self._main_figures()
+        return [figures] if figures else self._rows()
 
     def _remarks(self) -> tuple[str, ...]:
         """Sentences that belong beside the table: the setting, and what kind of figure it holds."""
         return ()
 
+    def _cautions(self) -> tuple[str, ...]:
+        """Sentences without which its figures could mislead, so that a sweep must repeat them."""
+        return tuple(getattr(self, "notes", ()))
+
+    def _repr_html_(self) -> str:
+        notes = dict.fromkeys([*self._remarks(), *self._cautions()])
+        return tables.html_page(type(self).__name__, self._rows(), notes)
+
     def __repr__(self) -> str:
-        return str(self)
+        figures = [
+            f"{name}={tables.brief(value)}"
+            for name, value in self._main_figures().items()
+            if value is not None and not name.endswith(("_low", "_high"))
+        ]
+        summary = ", ".join(figures) or text.counted(len(self._rows()), "row")
+        return textwrap.fill(
+            f"<{type(self).__name__}: {summary}>",
+            text.WIDTH,
+            subsequent_indent=" ",
+            break_on_hyphens=False,
+            max_lines=_MOST_REPR_LINES,
+            placeholder=" ...>",
+        )
 
 
-def cells(record: Any) -> dict[str, Any]:
+def cells(record: object) -> Row:
     """The fields of a dataclass that fit in a spreadsheet cell."""
-    values = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
     return {
         name: value
-        for name, value in values.items()
+        for name, value in _public_fields(record).items()
         if not isinstance(value, tuple | dict) and not dataclasses.is_dataclass(value)
     }
 
 
-def column(records: Iterable[Any], name: str) -> Floats:
+def column(records: Iterable[object], name: str) -> Floats:
     """One field of each record as an array, with NaN for None."""
     return np.array([getattr(record, name) for record in records], dtype=float)
 
 
-def _fields(record: Any) -> dict[str, Any]:
-    return {field.name: plain(getattr(record, field.name)) for field in dataclasses.fields(record)}
-
-
-def plain(value: Any) -> Any:
-    """The value as strict JSON data."""
+def plain(value: object) -> Any:
+    """The value as strict JSON data. An object that JSON has no form for becomes its text."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, type):
+        return value.__name__
     if hasattr(value, "to_dict"):
         return value.to_dict()
     if dataclasses.is_dataclass(value):
-        return _fields(value)
+        return _plain_fields(value)
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple | list | range):
         return [plain(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value
+    return str(value)
+
+
+def _plain_fields(record: object) -> dict[str, Any]:
+    return {name: plain(value) for name, value in _public_fields(record).items()}
+
+
+def _public_fields(record: object) -> dict[str, object]:
+    assert dataclasses.is_dataclass(record)
+    names = [field.name for field in dataclasses.fields(record)]
+    return {name: getattr(record, name) for name in names if not name.startswith("_")}

@@ -2,18 +2,28 @@
 
 import os
 import threading
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lambdaopt.common.libraries import survive_mplbackend
-from lambdaopt.plots.curves import Curves, plot_plr, plot_throughput
+from lambdaopt.common.records import Plot, Result
+from lambdaopt.plots.curves import draw_panels
 from lambdaopt.plots.maps import plot_loss_map
-from lambdaopt.plots.style import legend_entries
+from lambdaopt.plots.sweep import draw_sweep
 from lambdaopt.plots.threshold import plot_threshold
-from lambdaopt.results.design import Design
-from lambdaopt.results.loss_map import LossMap
-from lambdaopt.results.simulation import Verification
-from lambdaopt.results.threshold import Threshold
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# For each kind of plot, what fills an empty figure from a result that names that kind.
+_PAINTERS: dict[Plot, Callable[[Any, "Figure"], object]] = {
+    Plot.THRESHOLD: lambda result, figure: plot_threshold(result, figure.subplots()),
+    Plot.CURVES: lambda result, figure: draw_panels(result, figure, prediction=True),
+    Plot.DESIGN: lambda result, figure: draw_panels(result, figure, prediction=False),
+    Plot.MAP: lambda result, figure: plot_loss_map(result, figure.subplots()),
+    Plot.SWEEP: draw_sweep,
+}
 
 FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 
@@ -31,45 +41,48 @@ _lock = threading.Lock()
 
 
 def check_format(path: str | os.PathLike[str]) -> None:
+    """Refuse a file name whose ending is no format that matplotlib writes."""
     if Path(path).suffix.lower().lstrip(".") not in FORMATS:
         raise ValueError(f"cannot tell a plot format from {path}; end it in .png, .pdf or .svg")
 
 
-def save_plot(result: Curves | Threshold | LossMap, path: str | os.PathLike[str]) -> None:
-    """Write the figure that ``--plot`` or ``--map`` writes. The format follows the file name.
+def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a result's standard figure, as ``--plot`` and ``--map`` do.
 
-    It follows your matplotlib style, but never uses LaTeX, and embeds TrueType fonts.
+    It follows your matplotlib style, but never uses LaTeX, and embeds TrueType fonts. It needs no
+    display, and leaves pyplot alone.
+
+    Parameters
+    ----------
+    result : result
+        What `threshold`, `optimize`, `predict`, `simulate`, `verify`, `design`, `loss_map`,
+        `export_runs` or `sweep` returned.
+    path : str or path
+        The file to write. Its ending, such as .png, .pdf or .svg, gives the format.
+
+    Raises
+    ------
+    ValueError
+        If the ending is no known format, or the result has no figure.
+    OSError
+        If the file cannot be written.
     """
     check_format(path)
+    if not isinstance(result, Result) or result._plot is None:
+        raise ValueError(
+            f"a {type(result).__name__} has no curves or other figure; give one result of "
+            "threshold, optimize, predict, simulate, verify, design, loss_map or sweep"
+        )
     survive_mplbackend()
     import matplotlib
+    from matplotlib.figure import Figure
 
     with _lock:
-        settings: dict[Any, Any] = dict(_SETTINGS)
+        settings: dict[Any, object] = dict(_SETTINGS)
         if matplotlib.rcParams["text.usetex"]:
             # The fonts that such a style names are LaTeX's too.
             settings["font.family"] = "DejaVu Sans"
         with matplotlib.rc_context(settings):
-            _draw(result, path)
-
-
-def _draw(result: Curves | Threshold | LossMap, path: str | os.PathLike[str]) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(6.4, 5.2), layout="constrained")
-    if isinstance(result, LossMap):
-        plot_loss_map(result, figure.subplots())
-    elif isinstance(result, Threshold) and not isinstance(result, Verification):
-        plot_threshold(result, figure.subplots())
-    else:
-        figure.set_size_inches(11, 4.8)
-        left, right = figure.subplots(1, 2)
-        plot_plr(result, left, prediction=not isinstance(result, Design))
-        plot_throughput(result, right, prediction=not isinstance(result, Design))
-        # One legend below both panels covers no curve.
-        handles, labels = legend_entries(left)
-        for legend in filter(None, (left.get_legend(), right.get_legend())):
-            legend.remove()
-        if handles:
-            figure.legend(handles, labels, loc="outside lower center", ncols=3, handlelength=3)
-    figure.savefig(path, dpi=150, bbox_inches="tight")
+            figure = Figure(figsize=(6.4, 5.2), layout="constrained")
+            _PAINTERS[result._plot](result, figure)
+            figure.savefig(path, dpi=150, bbox_inches="tight")

@@ -5,6 +5,7 @@ The check raises ValueError for bad input, and otherwise returns the task's requ
 as real types. It is quick, and it simulates and writes nothing.
 """
 
+import functools
 import inspect
 from collections.abc import Callable, Mapping
 from typing import TypeVar
@@ -26,7 +27,16 @@ def checked_by(check: Callable[..., object]) -> Callable[[Task], Task]:
 
 def check_call(task: Callable[..., object], keywords: Mapping[str, object]) -> None:
     """Raise what `task(**keywords)` would raise for bad input, without doing its work."""
-    call = inspect.signature(task).bind(**keywords)
+    if isinstance(task, functools.partial):
+        positional = task.args
+        keywords = {**task.keywords, **keywords}
+        task = task.func
+    else:
+        positional = ()
+    try:
+        call = inspect.signature(task).bind(*positional, **keywords)
+    except TypeError as error:
+        raise ValueError(f"{error}; give each argument by its keyword") from None
     call.apply_defaults()
-    if task in _CHECKS:
+    if inspect.isfunction(task) and task in _CHECKS:
         _CHECKS[task](*call.args, **call.kwargs)

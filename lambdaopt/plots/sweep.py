@@ -1,0 +1,317 @@
+"""A column of a sweep against a swept keyword, or one curve for each point."""
+
+import math
+import numbers
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lambdaopt.common import checks
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.records import Row
+from lambdaopt.common.tables import brief, columns_of
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.plots.style import (
+    axes_or_new,
+    finish,
+    legend_entries,
+    literal,
+    next_style,
+    once,
+    polynomial,
+)
+from lambdaopt.results.sweep import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_TITLES = {
+    "at_plr": "Loss rate of the threshold",
+    "delta": "δ (mean number of stations that hear a user)",
+    "erasure": "Erasure probability ε",
+    "finite_plr": "Packet loss rate in the finite frame",
+    "gain": "Gain over the best baseline",
+    "least_age": "Least mean age (slots)",
+    "load": "Load G (users per station per slot)",
+    "loads": "Load G (users per station per slot)",
+    "max_degree": "Largest degree",
+    "max_load": "Largest load G that meets the target",
+    "max_mean_degree": "Cap on the mean degree",
+    "max_users": "Most users per frame that meet the target",
+    "mean_age": "Mean age (slots)",
+    "mean_degree": "Mean degree (replicas per packet)",
+    "multipacket": "Packets that a slot can decode, K",
+    "peak_throughput": "Peak throughput (packets per station per slot)",
+    "plr": "Packet loss rate",
+    "plr_at_users": "Packet loss rate",
+    "sinr": "SINR needed to decode",
+    "slots": "Slots per frame",
+    "snr": "SNR",
+    "target_plr": "Target loss rate",
+    "threshold": "Threshold estimate G•",
+    "throughput": "Throughput T (packets per station per slot)",
+    "update_rate": "Update rate (readings per device per slot)",
+    "users": "Users per frame",
+}
+_SYMBOLS = {"delta": "δ", "erasure": "ε", "multipacket": "K"}
+
+_LOSS_RATE = re.compile(r"(\w+_)?plr(_\w+)?")
+_WITH_UNIT = re.compile(r"([+-]?[\d.]+(?:e[+-]?\d+)?) ?(km|m|db)", re.IGNORECASE)
+# Positive values that span this ratio, in steps that grow, go on a logarithmic axis.
+_WIDE_RANGE = 30
+_MOST_LINES_NAMED = 24
+_MOST_ERROR_BARS = 25
+
+
+class _Axis(NamedTuple):
+    """Where each row lies on the horizontal axis. `ticks` names the places of words."""
+
+    places: list[float]
+    title: str
+    ticks: list[str] | None = None
+
+
+def plot_sweep(
+    result: Sweep,
+    ax: "Axes | None" = None,
+    *,
+    y: str | None = None,
+    x: str | None = None,
+    label: str | None = None,
+) -> "Axes":
+    """Draw one column of a sweep, with its 95% intervals.
+
+    There is a line for each combination of the other swept keywords, and for each class. A column
+    that runs along a curve, such as the loss rate of `simulate`, gives one curve for each point.
+    A point with no answer leaves a gap. Loss rates go on a logarithmic axis, where a simulated
+    rate of 0 shows as its upper bound.
+
+    Parameters
+    ----------
+    result : Sweep
+        What `sweep` returned.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is those of a new pyplot figure.
+    y : str, optional
+        The column to draw. The default is the function's main figure.
+    x : str, optional
+        The column to draw it against. The default is the first swept keyword, or for curves the
+        load. Numbers, also with a unit such as ``"3dB"``, lie at their values, and words in order.
+    label : str, optional
+        The line's name in the legend, or the start of each name if there are several.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, for further changes.
+
+    Raises
+    ------
+    ValueError
+        If the result is not a sweep, it has no such column, or `y` does not hold numbers.
+    """
+    if not isinstance(result, Sweep):
+        raise ValueError(f"plot_sweep draws what sweep returns, not a {type(result).__name__}")
+    y = _checked_figure(result, y)
+    along_curves = y in _curve_columns(result)
+    if x is None:
+        x = "load" if along_curves else next(iter(result.over))
+    checks.one_of("column", x, columns_of(result.rows))
+
+    rows = _rows_to_draw(result, every_load=along_curves or x in _curve_columns(result))
+    axis = _horizontal_axis(rows, x)
+    ax = axes_or_new(ax)
+    has_positive_values = any(row.get(y) or row.get(f"{y}_high") for row in rows)
+    if _LOSS_RATE.fullmatch(y) and has_positive_values:
+        ax.set_yscale("log")
+
+    lines = _lines(rows, _line_keys(result, x))
+    for name, members in lines.items():
+        words = ": ".join(part for part in (label, name) if part)
+        members.sort(key=lambda index: axis.places[index])
+        _draw_line(
+            ax,
+            np.array([axis.places[index] for index in members]),
+            [rows[index] for index in members],
+            y,
+            literal(words) if words and len(lines) <= _MOST_LINES_NAMED else None,
+            joined=axis.ticks is None,
+        )
+    _mark_horizontal_axis(ax, axis)
+    return finish(ax, literal(axis.title), literal(_title(y)))
+
+
+def draw_sweep(result: Sweep, figure: "Figure") -> None:
+    """Fill a figure with the main column, and for curves also with their throughput and age."""
+    main = _checked_figure(result, None)
+    panels: list[tuple[str, str | None]] = [(main, None)]
+    if main in _curve_columns(result):
+        for y, x in (("throughput", "load"), ("mean_age", "update_rate")):
+            if y != main and any(row.get(y) is not None for row in result.rows):
+                panels.append((y, x))
+    if len(panels) == 1:
+        figure.set_size_inches(6.4, 4.4)
+        plot_sweep(result, figure.subplots())
+        return
+
+    figure.set_size_inches(5.5 * len(panels), 4.8)
+    for ax, (y, x) in zip(figure.subplots(1, len(panels)), panels, strict=True):
+        plot_sweep(result, ax, y=y, x=x)
+        legend = ax.get_legend()
+        if legend is not None:
+            legend.remove()
+    # One legend below the panels covers no curve.
+    handles, labels = legend_entries(figure.axes[0])
+    if handles:
+        figure.legend(handles, labels, loc="outside lower center", ncols=3, handlelength=3)
+
+
+def _checked_figure(result: Sweep, y: str | None) -> str:
+    drawable = [name for name in columns_of(result.rows) if _holds_numbers(result.rows, name)]
+    if y is None:
+        y = result._main_column()
+    if y is None:
+        raise ValueError("no point has a main figure to draw; name a column as y")
+    if y not in drawable:
+        raise ValueError(
+            f"the sweep has no column of numbers named {checks.shown(y)}; "
+            f"choose one of {', '.join(drawable)}"
+        )
+    return y
+
+
+def _holds_numbers(rows: Sequence[Row], name: str) -> bool:
+    return name != "error" and all(isinstance(row[name], numbers.Real | None) for row in rows)
+
+
+def _curve_columns(result: Sweep) -> set[str]:
+    return {name for point in result._points for name in point.curve_columns}
+
+
+def _rows_to_draw(result: Sweep, every_load: bool) -> list[Row]:
+    """The rows of each point and class. A point with no answer has an empty row in every class."""
+    classes = dict.fromkeys(
+        row.get("class") for point in result._points for row in point.figures
+    ) or [None]
+    rows = []
+    for point in result._points:
+        found = point.figures or [{"class": name} for name in classes]
+        if point.curve_columns and not every_load:
+            # Each load's row repeats the curve's own figures, so one row of a class is enough.
+            found = list({row.get("class"): row for row in found}.values())
+        rows += [row | point.labels for row in found]
+    return rows
+
+
+def _line_keys(result: Sweep, x: str) -> list[str]:
+    """The columns in which the rows of one line agree."""
+    swept = list(result.over)
+    if x in swept:
+        swept.remove(x)
+    elif x not in _curve_columns(result):
+        del swept[0]  # One figure is drawn against another, as the first keyword runs.
+    return [*swept, "class"]
+
+
+def _lines(rows: Sequence[Row], keys: Sequence[str]) -> dict[str, list[int]]:
+    """Each line's name, and the indices of its rows."""
+    lines = defaultdict(list)
+    for index, row in enumerate(rows):
+        parts = [_named(key, row[key]) for key in keys if key != "class" or row.get(key)]
+        lines[", ".join(parts)].append(index)
+    return lines
+
+
+def _named(keyword: str, value: object) -> str:
+    """A word speaks for itself, and a number needs its keyword."""
+    if isinstance(value, DegreeDistribution):
+        return polynomial(value)
+    if isinstance(value, str) and not _WITH_UNIT.fullmatch(value):
+        return value
+    words = f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{_SYMBOLS.get(keyword, keyword.replace('_', ' '))} = {words}"
+
+
+def _horizontal_axis(rows: Sequence[Row], x: str) -> _Axis:
+    values = [row.get(x) for row in rows]
+    if all(isinstance(value, numbers.Real | None) for value in values):
+        return _Axis(_numbers(rows, x).tolist(), _title(x))
+
+    amounts = [_WITH_UNIT.fullmatch(str(value)) for value in values]
+    matched = [amount for amount in amounts if amount is not None]
+    if len(matched) == len(values) and len({amount[2] for amount in matched}) == 1:
+        return _Axis([float(amount[1]) for amount in matched], f"{_title(x)} ({matched[0][2]})")
+
+    words = [
+        polynomial(value) if isinstance(value, DegreeDistribution) else brief(value)
+        for value in values
+    ]
+    ticks = list(dict.fromkeys(words))
+    return _Axis([float(ticks.index(word)) for word in words], _title(x), ticks)
+
+
+def _mark_horizontal_axis(ax: "Axes", axis: _Axis) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    places = np.unique([place for place in axis.places if math.isfinite(place)])
+    if axis.ticks is not None:
+        ax.set_xticks(places, [literal(tick) for tick in axis.ticks])
+        ax.set_xlim(-0.5, len(places) - 0.5)
+        return
+    if len(places) == 0:
+        return
+    steps = np.diff(places)
+    if len(places) > 2 and places[-1] >= _WIDE_RANGE * places[0] > 0 and steps[-1] > 4 * steps[0]:
+        ax.set_xscale("log")
+    elif np.all(places % 1 == 0):
+        ax.xaxis.set_major_locator(MaxNLocator(nbins="auto", steps=[1, 2, 5, 10], integer=True))
+    # A gap at an end shows only if the axis reaches it.
+    ax.update_datalim([(places[0], 1), (places[-1], 1)], updatey=False)
+    ax.autoscale_view()
+
+
+def _draw_line(
+    ax: "Axes", places: Floats, rows: Sequence[Row], y: str, label: str | None, joined: bool
+) -> None:
+    values = _numbers(rows, y)
+    low = _numbers(rows, f"{y}_low")
+    high = _numbers(rows, f"{y}_high")
+    if np.isnan(places).all() or (np.isnan(values).all() and np.isnan(high).all()):
+        return
+    style = next_style(ax)
+    if not joined:
+        style |= {"linestyle": "", "markersize": 6}
+
+    if ax.get_yscale() == "log":
+        unseen = (values == 0) & (high > 0)
+        if unseen.any():
+            arrows = {"color": style["color"], "marker": "$↓$", "markersize": 8, "linestyle": ""}
+            ax.plot(places[unseen], high[unseen], label=once(ax, "no loss: upper bound"), **arrows)
+        values[values <= 0] = np.nan
+    # Markers are thinned out only where that cannot hide a point between two gaps.
+    every = 1 if np.isnan(values).any() else 1 + len(places) // 40
+    ax.plot(places, values, label=label, markevery=every, **style)
+
+    has_interval = (high > low) & ~np.isnan(values)
+    if not has_interval.any():
+        return
+    if len(places) <= _MOST_ERROR_BARS or not joined:
+        bars = (places[has_interval], low[has_interval], high[has_interval])
+        ax.vlines(*bars, color=style["color"], linewidth=1.2)
+    if joined:
+        band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
+        ax.fill_between(places, low, high, where=has_interval.tolist(), **band)
+
+
+def _numbers(rows: Sequence[Row], name: str) -> Floats:
+    """A column as an array, with NaN where it has no value."""
+    return np.array([row.get(name) for row in rows], dtype=float)
+
+
+def _title(column: str) -> str:
+    words = column.replace("_", " ")
+    return _TITLES.get(column, words[:1].upper() + words[1:])

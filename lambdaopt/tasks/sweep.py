@@ -1,0 +1,233 @@
+"""One function at every combination of some values. It knows nothing of what the function does."""
+
+import contextlib
+import dataclasses
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from lambdaopt.common import checks
+from lambdaopt.common.errors import RunError, UnreachableTargetError
+from lambdaopt.common.notes_once import notes_once
+from lambdaopt.common.progress import ProgressLike, Report, reporting, silent
+from lambdaopt.common.records import Row
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.results.sweep import Sweep, sweep_of
+from lambdaopt.results.swept_point import SweptPoint, describe_labels
+from lambdaopt.running.sharing import shared_resources
+from lambdaopt.tasks.checking import check_call
+from lambdaopt.tasks.keywords import FlatCaller
+
+MAX_SWEEP_POINTS = 10_000
+
+_FOR_THE_WHOLE_SWEEP = ("store", "scheduler", "progress")
+
+
+@dataclasses.dataclass(frozen=True)
+class _Choice:
+    """One value of a swept keyword, and what the rows call it."""
+
+    label: object
+    value: object
+
+
+@dataclasses.dataclass(frozen=True)
+class _Call:
+    """One point before it runs: its swept values, and the function's checked arguments."""
+
+    labels: Row
+    arguments: dict[str, Any]
+
+
+def sweep(
+    function: Callable[..., object],
+    over: Mapping[str, Iterable[object]],
+    *,
+    progress: ProgressLike = False,
+    **fixed: Any,
+) -> Sweep:
+    """Call a function at every combination of some values, and gather the figures in one table.
+
+    Each point is the call that you would make alone, with the same seed, so simulated points meet
+    the same frames where they can. All points are checked before the first one runs. A point with
+    no answer, such as an unreachable target, gives a row with its ``error``, and the rest go on.
+    Ctrl-C returns the points that were finished.
+
+    One `store` and one connection to a `scheduler` serve all points, and `max_time` is for each. A
+    file is read once, unless a swept keyword changes how, and a note is logged once.
+
+    Parameters
+    ----------
+    function : callable
+        `threshold`, `optimize`, `predict`, `simulate`, `design`, or any function of keywords. Your
+        own may return a result, a number, or a dict of figures whose first number is the main one.
+        Its ValueError or `RunError` becomes the point's error.
+    over : mapping
+        For each keyword to sweep, its values. The last keyword varies fastest. A value may be any
+        object; give a mapping from labels to values to name them in the rows.
+    progress : bool or callable, default False
+        True for one bar on standard error, or a function of the share done and a message.
+    **fixed
+        The keywords that all points share. Here and in `over`, a function's `network` or `channel`
+        may be given as its parts: the keywords of `Network`, `Collision` and `Fading`, or ``sites``
+        or ``receptions`` with the keywords of `site_network` or `measured_network`. Beside
+        ``network=`` or ``channel=``, such a keyword replaces that part.
+
+    Returns
+    -------
+    Sweep
+        Each point's result, and their rows.
+
+    Raises
+    ------
+    ValueError
+        If any point's input is bad, a keyword is unknown or is both swept and fixed, or there are
+        more than 10,000 points. Nothing has run then.
+    RunError
+        If the store or the scheduler cannot be opened.
+
+    See Also
+    --------
+    plot_sweep : Draws a column against a swept keyword.
+
+    Examples
+    --------
+    >>> from lambdaopt import optimize
+    >>> study = sweep(optimize, over={"delta": [1, 3], "max_degree": [2, 8]})
+    >>> [(row["delta"], row["max_degree"], round(row["threshold"], 3)) for row in study.rows]
+    [(1, 2, 1.359), (1, 8, 1.478), (3, 2, 0.704), (3, 8, 0.704)]
+    >>> print(study.results[-1].distribution)
+    x^2
+    """
+    if not callable(function):
+        raise ValueError(f"sweep takes a function such as lo.design, not {checks.shown(function)}")
+    choices = _checked_choices(over, fixed)
+    fixed = {name: _reusable(value) for name, value in fixed.items()}
+    caller = FlatCaller(function)
+
+    with notes_once():
+        calls = [
+            _checked_call(function, caller, dict(zip(choices, combination, strict=True)), fixed)
+            for combination in itertools.product(*choices.values())
+        ]
+        points: list[SweptPoint] = []
+        stopped_by = None
+        try:
+            with (
+                shared_resources(fixed.get("store"), fixed.get("scheduler")) as shared,
+                reporting(progress) as report,
+            ):
+                opened = {"store": shared.store, "scheduler": shared.scheduler}
+                for call in calls:
+                    arguments = call.arguments | {
+                        name: opened[name] for name in opened if name in fixed
+                    }
+                    report_point = _point_report(report, call, len(points), len(calls))
+                    report_point(0.0, "")
+                    if "progress" in caller.parameters and report is not silent:
+                        arguments["progress"] = report_point
+                    points.append(_run(function, call.labels, arguments))
+                    if shared.failure is not None:
+                        stopped_by = "failure"
+                        break
+                report(1.0, "done")
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
+
+    labels = {name: [choice.label for choice in values] for name, values in choices.items()}
+    return sweep_of(caller.name, labels, points, stopped_by)
+
+
+def _checked_choices(over: object, fixed: Mapping[str, object]) -> dict[str, list[_Choice]]:
+    if not isinstance(over, Mapping) or not over or not all(isinstance(name, str) for name in over):
+        raise ValueError(
+            f'over must give keywords their values, as in {{"slots": [20, 40]}}, '
+            f"not {checks.shown(over)}"
+        )
+    for name in over:
+        if name in fixed:
+            raise ValueError(f"{name} is both swept and given; drop one of the two")
+        if name in _FOR_THE_WHOLE_SWEEP:
+            raise ValueError(f"one {name} serves the whole sweep; give it, and do not sweep it")
+
+    choices = {name: _choices(name, values) for name, values in over.items()}
+    if math.prod(len(values) for values in choices.values()) > MAX_SWEEP_POINTS:
+        raise ValueError(
+            f"the sweep has over {MAX_SWEEP_POINTS:,} points; take fewer values, or split it"
+        )
+    return choices
+
+
+def _choices(name: str, values: object) -> list[_Choice]:
+    """The keyword's values, but no more than it takes to see that there are too many."""
+    if isinstance(values, np.ndarray):
+        values = values.tolist() if values.ndim == 0 else values[: MAX_SWEEP_POINTS + 1].tolist()
+    if isinstance(values, str | bytes | DegreeDistribution) or not isinstance(values, Iterable):
+        raise ValueError(
+            f"{name} needs a list of values to sweep, not {checks.shown(values)}; "
+            f"for one value, give {name}= outside of over"
+        )
+    labelled = values.items() if isinstance(values, Mapping) else ((v, v) for v in values)
+    choices = []
+    for label, value in itertools.islice(labelled, MAX_SWEEP_POINTS + 1):
+        reusable = _reusable(value)
+        choices.append(_Choice(_label(reusable if label is value else label), reusable))
+    if not choices:
+        raise ValueError(f"{name} has no values to sweep; give at least one")
+    return choices
+
+
+def _label(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if value is not None and not isinstance(value, str) and not str(value):
+        return repr(value)  # The plain collision channel describes itself with no words.
+    return value
+
+
+def _reusable(value: object) -> object:
+    """A generator as a list, since the check and then every point go through it."""
+    return list(value) if isinstance(value, Iterator) else value
+
+
+def _checked_call(
+    function: Callable[..., object],
+    caller: FlatCaller,
+    chosen: Mapping[str, _Choice],
+    fixed: Mapping[str, object],
+) -> _Call:
+    labels = {name: choice.label for name, choice in chosen.items()}
+    values = {name: choice.value for name, choice in chosen.items()}
+    try:
+        arguments = caller.arguments({**fixed, **values})
+        # A target out of reach is no bad input. The point raises it again, as its own error.
+        with contextlib.suppress(UnreachableTargetError):
+            check_call(function, arguments)
+    except ValueError as error:
+        raise ValueError(f"at {describe_labels(labels)}: {error}") from error
+    return _Call(labels, arguments)
+
+
+def _point_report(report: Report, call: _Call, finished: int, total: int) -> Report:
+    """A report for one point, which moves the sweep's bar through that point's share."""
+    place = f"point {finished + 1:,} of {total:,} ({describe_labels(call.labels)})"
+
+    def report_point(done: float, message: str) -> None:
+        report((finished + done) / total, f"{place}: {message}" if message else place)
+
+    return report_point
+
+
+def _run(function: Callable[..., object], labels: Row, arguments: Mapping[str, Any]) -> SweptPoint:
+    try:
+        point = SweptPoint(labels, result=function(**arguments))
+    except (RunError, ValueError) as error:
+        return SweptPoint(labels, error=str(error))
+    except MemoryError:
+        return SweptPoint(labels, error="out of memory; use fewer --workers or a smaller network")
+    if point.stopped_by == "interrupt":
+        raise KeyboardInterrupt  # What it had found by then is not the point's result.
+    return point

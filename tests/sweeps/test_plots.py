@@ -1,0 +1,78 @@
+import math
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import lambdaopt as lo
+
+
+def drawn(study, **keywords):
+    return lo.plot_sweep(study, Figure().subplots(), **keywords)
+
+
+def lines(ax):
+    return {line.get_label(): line.get_xydata().tolist() for line in ax.lines}
+
+
+def product(size, factor=1):
+    if size == 3:
+        raise lo.UnreachableTargetError("out of reach")
+    return {"area": size * factor, "area_low": size * factor - 0.5, "area_high": size * factor + 1}
+
+
+@pytest.fixture(scope="module")
+def curves():
+    keywords = {"delta": 5, "stations": 8, "slots": 10, "frames": 40}
+    loads = [0.2, 0.5, 0.9]
+    return lo.sweep(lo.simulate, {"erasure": [0, 0.2]}, distribution="x^2", loads=loads, **keywords)
+
+
+def test_a_line_for_each_other_value_with_intervals_and_gaps():
+    ax = drawn(lo.sweep(product, {"size": [4, 1, 2, 3], "factor": [1, 10]}))
+    assert list(lines(ax)) == ["factor = 1", "factor = 10"]
+    np.testing.assert_equal(lines(ax)["factor = 10"], [[1, 10], [2, 20], [3, math.nan], [4, 40]])
+    bars = [segment.tolist() for segment in ax.collections[0].get_segments()]
+    assert bars == [[[size, size - 0.5], [size, size + 1]] for size in (1, 2, 4)]
+
+
+def test_a_gap_at_the_end_is_within_the_axis():
+    assert drawn(lo.sweep(product, {"size": [1, 2, 3]})).get_xlim()[1] >= 3
+
+
+def test_curves_are_drawn_one_for_each_point(curves):
+    ax = drawn(curves)
+    assert ax.get_yscale() == "log"
+    for name, curve in zip(["ε = 0", "ε = 0.2"], curves.results, strict=True):
+        assert lines(ax)[name] == [[point.load, point.plr] for point in curve.points]
+
+
+def test_a_curves_own_figure_is_drawn_against_the_swept_name(curves):
+    [line] = lines(drawn(curves, y="peak_throughput")).values()
+    assert line == [
+        [0, curves.results[0].peak_throughput],
+        [0.2, curves.results[1].peak_throughput],
+    ]
+
+
+def test_one_figure_against_another():
+    study = lo.sweep(lo.optimize, {"max_degree": [2, 3, 4]}, single_station=True)
+    [line] = lines(drawn(study, x="mean_degree")).values()
+    assert line == [[best.distribution.mean_degree, best.threshold] for best in study.results]
+
+
+def test_values_with_a_unit_lie_at_their_numbers():
+    ax = drawn(lo.sweep(lambda snr: 1.0, {"snr": ["0dB", "20dB", "5dB"]}))
+    assert ax.lines[0].get_xdata().tolist() == [0, 5, 20] and ax.get_xlabel() == "SNR (dB)"
+
+
+def test_users_text_stays_text():
+    words = {r"$\nonsense$": 1, "_hidden": 2}
+    ax = drawn(lo.sweep(product, {"size": words, "factor": words}))
+    ax.figure.draw_without_rendering()  # Mathematics that makes no sense would raise.
+    assert len(ax.get_legend().get_texts()) == len(ax.get_xticklabels()) == 2
+
+
+def test_an_unknown_column_gets_the_choices():
+    with pytest.raises(ValueError, match=r"'volume'.*area_low"):
+        drawn(lo.sweep(product, {"size": [1]}), y="volume")
