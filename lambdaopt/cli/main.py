@@ -5,22 +5,25 @@ import gc
 import io
 import logging
 import os
+import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 import typer
 
 import lambdaopt as lo
 from lambdaopt.cli import runs, simulating, theory
-from lambdaopt.cli.groups import with_groups
-from lambdaopt.cli.sections import SectionedCommand
+from lambdaopt.cli.command import Command
 from lambdaopt.common import text
 
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+DONE = 0
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
-def _app(words: str, commands: Mapping[str, Callable[..., None]]) -> typer.Typer:
+def _app(words: str, commands: Mapping[str, Command]) -> typer.Typer:
     # Plain help reads the same in a pipe, at 80 columns and in any locale.
     app = typer.Typer(
         help=words,
@@ -31,12 +34,11 @@ def _app(words: str, commands: Mapping[str, Callable[..., None]]) -> typer.Typer
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name, command in commands.items():
-        summary = (command.__doc__ or "").partition("\n")[0]
-        app.command(name, short_help=summary, cls=SectionedCommand)(with_groups(command))
+        command.add_to(app, name)
     return app
 
 
-_COMMANDS: dict[str, Callable[..., None]] = {
+_COMMANDS = {
     "optimize": theory.optimize,
     "threshold": theory.threshold,
     "table1": theory.table1,
@@ -50,7 +52,7 @@ app = _app(
     "Start with: lambdaopt optimize --delta 3",
     _COMMANDS,
 )
-_RUNS: dict[str, Callable[..., None]] = {
+_RUNS = {
     "list": runs.list_runs,
     "merge": runs.merge,
     "export": runs.export,
@@ -88,12 +90,19 @@ class _Notes(logging.Handler):
         elif message not in self._said:
             self._said.add(message)
             # Standard error is looked up each time, because a progress bar redirects it.
-            print(text.paragraph(f"note: {message}"), file=sys.stderr, flush=True)
+            print(_wrapped(f"note: {message}"), file=sys.stderr, flush=True)
+
+
+def _wrapped(note: str) -> str:
+    """The note as a paragraph, with each `command` on one line so that it can be pasted."""
+    unbreakable = re.sub("`[^`]*`", lambda quoted: quoted[0].replace(" ", "\0"), note)
+    return text.paragraph(unbreakable).replace("\0", " ")
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
-    logger, notes = logging.getLogger("lambdaopt"), _Notes()
+    logger = logging.getLogger("lambdaopt")
+    notes = _Notes()
     logger.addHandler(notes)
     logger.setLevel(logging.INFO)
     try:
@@ -130,6 +139,7 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
+    """Run the process's command line, and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         # A message can quote the user's own text, which the locale may not be able to show.
         if isinstance(stream, io.TextIOWrapper):

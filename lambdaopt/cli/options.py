@@ -1,168 +1,231 @@
-"""The options that commands share, and their translation into library arguments."""
+"""The options that commands share, under the headings of their help.
 
-import dataclasses
-import sys
-from pathlib import Path
-from typing import Annotated, Any
+An option reaches the library as the keyword of its own name: ``--erasure 0.1`` is ``erasure=0.1``.
+`lambdaopt.tasks.networks` builds the network and its channel from the keywords that describe them,
+and the command's function gets the rest.
+"""
 
-from typer import Argument, Option
-
-import lambdaopt as lo
-from lambdaopt.cli.values import number, numbers
-from lambdaopt.model.channels import CHANNELS, Channel, checked_channel
-from lambdaopt.model.coverage import DEFAULT_SLOTS
+from lambdaopt.cli.declaring import (
+    NAME,
+    NAMES,
+    NUMBER,
+    NUMBERS,
+    QUANTITY,
+    SET_OF_NUMBERS,
+    SWITCH,
+    TEXT,
+    TEXTS,
+    WHOLE,
+    WORD,
+    Option,
+)
+from lambdaopt.model.channels import CHANNELS
+from lambdaopt.model.channels.fading import Fading
+from lambdaopt.model.coverage import DEFAULT_SLOTS, DEFAULT_STATIONS
 from lambdaopt.model.decoders import DECODERS, DEFAULT_DECODER
-from lambdaopt.model.options import Option as Described
-from lambdaopt.model.placements.scattered import Scattered
-from lambdaopt.model.placements.single import SingleStation
-from lambdaopt.model.traffic import TRAFFIC_OPTION
 from lambdaopt.optimizers.nevergrad_search import ALGORITHMS
 from lambdaopt.optimizers.space import DEFAULT_MAX_DEGREE
+from lambdaopt.tasks.load_grid import DEFAULT_TARGETS
 
-
-def option(metavar: str, words: str, default: object = None) -> Any:
-    """`default` is only shown: the library, which knows if a value was given, applies it."""
-    note = "" if default is None else f"  [default: {default}]"
-    return Option(metavar=metavar, help=words + note)
-
+ARGUMENTS = "Arguments"
 
 SPELLINGS = (
     "A polynomial (0.5x^2+0.5x^3), pairs (2:0.5,3:0.5), weights from degree 1 (0,0.5,0.5), "
     "or aloha, crdsa or irsa."
 )
-Distribution = Annotated[str, Argument(metavar="DISTRIBUTION", help=SPELLINGS)]
-Slots = Annotated[int, option("N", "Slots per frame.")]
-Decoder = Annotated[str, option("NAME", f"One of {', '.join(DECODERS)}.")]
-GridPoints = Annotated[int | None, option("J", "Use the paper's grid test on J points.")]
-Targets = Annotated[str, option("LIST", "Loss rates at which to find the largest load.")]
-TARGETS = "0.01,0.02,0.1"
-AtPlr = Annotated[float | None, option("P", "Take the threshold at this predicted loss rate.")]
-
-
-def described(*options: Described) -> Any:
-    """A group of options, from the descriptions that placements and channels give."""
-    fields = []
-    for name, metavar, words, kind, default, shown in options:
-        flag = Option(f"--{name.replace('_', '-')}", help=words)
-        fields.append(
-            (
-                name,
-                Annotated[kind, flag if kind is bool else option(metavar, words, shown)],
-                default,
-            )
-        )
-    return dataclasses.make_dataclass("Group", fields)
-
-
-CHANNEL_OPTIONS = (
-    Described("channel", "NAME", f"{' or '.join(CHANNELS)}; fading has capture.", str, "collision"),
-    *(each for kind in CHANNELS.values() for each in kind.options),
+DISTRIBUTION = Option("distribution", NAME, "DISTRIBUTION", SPELLINGS)
+DISTRIBUTION_OF_EACH_CLASS = Option(
+    "distribution",
+    NAMES,
+    "DISTRIBUTION",
+    f"{SPELLINGS} With --classes, one for each class in their order, or one for all.",
 )
 
 
-@dataclasses.dataclass
-class Coverage(described(*Scattered.options, *SingleStation.options)):  # type: ignore[misc]
-    def _radius(self) -> float | None:
-        if self.radius is not None and self.radius.lower().endswith("m"):
-            raise ValueError(f"--radius {self.radius} has a unit, which needs --sites")
-        return None if self.radius is None else number("--radius", self.radius)
+GOAL = "Goal"
 
-    def coverage(self) -> dict[str, Any]:
-        given = {"delta": self.delta, "radius": self._radius(), "stations": self.stations}
-        chosen = {name: value for name, value in given.items() if value is not None}
-        return chosen | {"single_station": self.single_station}
-
-
-@dataclasses.dataclass
-class Reception(described(*CHANNEL_OPTIONS), Coverage):  # type: ignore[misc]
-    """A coverage and a channel, which is all that a threshold depends on."""
-
-    def _channel(self) -> Channel:
-        return checked_channel(**vars(self))
-
-    def analysed(self) -> dict[str, Any]:
-        return self.coverage() | {"channel": self._channel()}
-
-
-Traffic = described(TRAFFIC_OPTION)
-
-
-@dataclasses.dataclass
-class Setting(Traffic, Reception):  # type: ignore[misc, valid-type]
-    """A network to simulate."""
-
-    slots: Slots = DEFAULT_SLOTS
-    boundary: Annotated[str, option("NAME", "square or torus.")] = "square"
-
-    def network(self) -> lo.Network:
-        channel = self._channel()
-        return lo.Network(
-            **self.coverage(),
-            slots=self.slots,
-            boundary=self.boundary,
-            channel=channel,
-            traffic=self.traffic,
-        )
+LOADS = Option(
+    "--load",
+    NUMBERS,
+    "LIST",
+    "Users per station per slot: 0.3 or 0.1,0.2 or start:stop:step.",
+    default="past the peak",
+    renamed="loads",
+)
+USERS = Option("--users", NUMBERS, "LIST", "Users per frame, in place of --load.")
+UPDATE_RATES = Option(
+    "--update-rate",
+    NUMBERS,
+    "LIST",
+    "With --population, in place of --load: a device's chance of a new reading in a slot.",
+    renamed="update_rates",
+)
+TARGETS = Option(
+    "--target-plr",
+    NUMBERS,
+    "LIST",
+    "Loss rates at which to find the largest load.",
+    default=",".join(map(str, DEFAULT_TARGETS)),
+)
+CLASSES = Option(
+    "--classes", TEXT, "LIST", "Classes of users with their shares: alarms=0.1,meters=0.9."
+)
+AT_PLR = Option("--at-plr", NUMBER, "P", "Take the threshold at this predicted loss rate.")
+GRID_POINTS = Option("--grid-points", WHOLE, "J", "Use the paper's grid test on J points.")
 
 
-@dataclasses.dataclass
-class Sweep:
-    load: Annotated[
-        str | None,
-        option("LIST", "Users per station per slot: 0.3 or 0.1,0.2 or start:stop:step.", "a sweep"),
-    ] = None
-    users: Annotated[str | None, option("LIST", "Users per frame, in place of --load.")] = None
+NETWORK = "Network (one of --delta, --radius and --single-station; fading needs none)"
 
-    def arguments(self) -> dict[str, Any]:
-        return {"loads": numbers("--load", self.load), "users": numbers("--users", self.users)}
-
-
-@dataclasses.dataclass
-class Search:
-    max_degree: Annotated[
-        int | None, option("S", "Largest degree.", f"{DEFAULT_MAX_DEGREE}, or the slots if fewer")
-    ] = None
-    degrees: Annotated[str | None, option("LIST", "Allow only these degrees, such as 2,3,8.")] = (
-        None
-    )
-    max_mean_degree: Annotated[
-        float | None, option("L", "Cap on the mean replicas per packet.")
-    ] = None
-    algorithm: Annotated[
-        str | None, option("NAME", f"For nevergrad: {', '.join(ALGORITHMS)}.", ALGORITHMS[0])
-    ] = None
-    budget: Annotated[int | None, option("N", "Most evaluations that a search may make.")] = None
-
-    def arguments(self) -> dict[str, Any]:
-        return vars(self) | {"degrees": numbers("--degrees", self.degrees)}
+COVERAGE = [
+    Option("--delta", NUMBER, "D", "Mean number of stations that hear a user."),
+    Option("--radius", QUANTITY, "R", "Range of a station, as a share of the square's side."),
+    Option("--stations", WHOLE, "N", "Base stations.", DEFAULT_STATIONS),
+    Option("--single-station", SWITCH, "", "One station that hears everyone."),
+]
+SLOTS = Option("--slots", WHOLE, "N", "Slots per frame.", DEFAULT_SLOTS)
+BOUNDARY = Option("--boundary", WORD, "NAME", "square or torus.", "square")
+TRAFFIC = [
+    Option(
+        "--traffic", WORD, "NAME", "Users per frame: fixed, or poisson with that mean.", "fixed"
+    ),
+    Option("--population", WHOLE, "N", "Or N devices, each of which sends in a frame or does not."),
+]
+SIMULATED_NETWORK = [*COVERAGE, SLOTS, BOUNDARY, *TRAFFIC]
 
 
-@dataclasses.dataclass
-class Running:
-    decoder: Decoder = DEFAULT_DECODER
-    max_rounds: Annotated[int | None, option("N", "Collision: rounds of decoding.", "no cap")] = (
-        None
-    )
-    frames: Annotated[int | None, option("N", "Simulate exactly this many frames.")] = None
-    precision: Annotated[
-        float | None,
-        option(
-            "X",
-            "Or stop at this relative half-width of the 95% intervals.",
-            "0.05; for design, 0.005 of the load",
-        ),
-    ] = None
-    max_time: Annotated[
-        float | None, option("SECONDS", "Time cap; inf for none.", "60; none with --frames")
-    ] = None
-    seed: Annotated[int | None, option("N", "The same seed gives the same result.", 0)] = None
-    workers: Annotated[int | None, option("N", "Threads.", "all usable cores")] = None
-    scheduler: Annotated[
-        str | None, option("ADDRESS", "Run on a Dask cluster, such as tcp://host:8786.")
-    ] = None
-    store: Annotated[
-        Path | None, option("FILE", "Save progress here; the same command again resumes.")
-    ] = None
+REAL_NETWORK = "Or a real network, from files"
 
-    def arguments(self) -> dict[str, Any]:
-        return vars(self) | {"seed": self.seed or 0, "progress": sys.stderr.isatty()}
+FILES_OF_A_NETWORK = [
+    Option("--sites", NAMES, "FILE", "Station list, or several; then --radius 1.5km or 1500m."),
+    Option("--columns", TEXT, "LIST", "Such as lat=A,lon=B or x=A,y=B or radius=C."),
+    Option("--layer", NAME, "NAME", "The layer or sheet of a list or log that has several."),
+    Option("--encoding", WORD, "NAME", "Of lists and logs not in Unicode, such as cp1251."),
+    Option(
+        "--area",
+        NAME,
+        "AREA",
+        "Where users are: covered, box, a file of polygons, or WKT.",
+        "covered",
+    ),
+    Option("--area-layer", NAME, "NAME", "As --layer, for --area."),
+    Option("--devices", NAMES, "FILE", "Or draw users from these positions. Several files add up."),
+    Option("--device-columns", TEXT, "LIST", "As --columns; weight=A gives their shares."),
+    Option("--device-layer", NAME, "NAME", "As --layer, for --devices."),
+    Option(
+        "--receptions",
+        NAMES,
+        "FILE",
+        "Uplink log that says which stations heard each message, or a folder of logs. "
+        "Several add up.",
+    ),
+    Option(
+        "--reception-columns",
+        TEXT,
+        "LIST",
+        "Its columns if unclear: message=A+B,station=C,rssi=D. In JSON they are dotted paths, "
+        "such as station=gws.gweui.",
+    ),
+    Option("--min-rssi", NUMBER, "DBM", "Drop receptions weaker than this."),
+]
+
+
+CHANNEL_AND_DECODER = "Channel and decoder"
+
+DECODER = Option("--decoder", WORD, "NAME", f"One of {', '.join(DECODERS)}.", DEFAULT_DECODER)
+MAX_ROUNDS = Option("--max-rounds", WHOLE, "N", "Collision: rounds of decoding.", "no cap")
+CHANNEL = [
+    Option("--channel", WORD, "NAME", f"{' or '.join(CHANNELS)}; fading has capture.", "collision"),
+    # The keywords of Collision
+    Option("--erasure", NUMBER, "E", "Collision: chance that a station misses a replica.", 0),
+    Option("--multipacket", WHOLE, "K", "Collision: packets that a slot can decode at once.", 1),
+    # The keywords of Fading
+    Option("--noise", QUANTITY, "X", "Fading: noise power, linear or as -20dB.", Fading.noise),
+    Option("--snr", QUANTITY, "X", "Fading: 1 / noise, in its place, as 100 or 20dB."),
+    Option("--sinr", QUANTITY, "X", "Fading: SINR needed to decode, as 2 or 3dB.", Fading.sinr),
+    Option(
+        "--shadowing",
+        QUANTITY,
+        "S",
+        "Fading: log-normal sigma, as 1.8 or 8dB; 0 is Rayleigh.",
+        Fading.shadowing,
+    ),
+    Option("--path-loss", NUMBER, "X", "Fading: path loss exponent.", Fading.path_loss),
+    Option(
+        "--residual",
+        QUANTITY,
+        "X",
+        "Fading: share of power that cancelling leaves.",
+        Fading.residual,
+    ),
+]
+SIMULATED_CHANNEL = [DECODER, MAX_ROUNDS, *CHANNEL]
+
+
+SEARCH = "Search"
+
+LIMITS = [
+    Option(
+        "--max-degree",
+        WHOLE,
+        "S",
+        "Largest degree.",
+        f"{DEFAULT_MAX_DEGREE}, or the slots if fewer",
+    ),
+    Option("--degrees", SET_OF_NUMBERS, "LIST", "Allow only these degrees, such as 2,3,8."),
+    Option("--max-mean-degree", NUMBER, "L", "Cap on the mean replicas per packet."),
+    Option("--max-terms", WHOLE, "K", "Give weight to at most K degrees."),
+    Option(
+        "--resolution",
+        WHOLE,
+        "N",
+        "Make every weight a multiple of 1/N, for a device's table of N degrees.",
+    ),
+]
+EFFORT = [
+    Option("--algorithm", WORD, "NAME", f"For nevergrad: {', '.join(ALGORITHMS)}.", ALGORITHMS[0]),
+    Option("--budget", WHOLE, "N", "Most evaluations that a search may make."),
+]
+
+
+RUN = "Run"
+
+RUNNING = [
+    Option("--frames", WHOLE, "N", "Simulate exactly this many frames."),
+    Option(
+        "--precision",
+        NUMBER,
+        "X",
+        "Or stop at this relative half-width of the 95% intervals.",
+        "0.05; for design, 0.005 of a load and 0.02 of a loss rate",
+    ),
+    Option(
+        "--max-time",
+        NUMBER,
+        "SECONDS",
+        "Time cap, in a sweep for each point; inf for none.",
+        "60; none with --frames",
+    ),
+    Option("--seed", WHOLE, "N", "The same seed gives the same result.", 0),
+    Option("--workers", WHOLE, "N", "Threads.", "all usable cores"),
+    Option("--scheduler", TEXT, "ADDRESS", "Run on a Dask cluster, such as tcp://host:8786."),
+    Option("--store", TEXT, "FILE", "Save progress here; the same command again resumes."),
+]
+
+
+STUDY = "Study"
+
+SWEEP = Option(
+    "--sweep",
+    TEXTS,
+    "NAME=VALUES",
+    "Run once for each value of an option: slots=20,40,80 or delta=1:9:2. "
+    "Several of these make every combination.",
+)
+
+
+OUTPUT = "Output"
+
+JSON = Option("--json", SWITCH, "", "Print one JSON object instead of the table.")
+CSV = Option("--csv", TEXT, "FILE", "Also write the table as CSV.")
+PLOT = Option("--plot", TEXT, "FILE", "Also draw a figure: .png, .pdf or .svg.")
+MAP = Option("--map", TEXT, "FILE", "Also draw the loss rate across the area.")

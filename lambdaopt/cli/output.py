@@ -4,45 +4,51 @@ import dataclasses
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
 
-from typer import Option
-
-import lambdaopt as lo
-from lambdaopt.cli.options import option
-from lambdaopt.plots.saving import check_format
-from lambdaopt.tasks.loss_map import check_mappable
+from lambdaopt.cli.typed import Typed
+from lambdaopt.common.records import Result
+from lambdaopt.files.paths import files_in
+from lambdaopt.plots.saving import check_format, save_plot
 
 logger = logging.getLogger(__name__)
 
-Json = Annotated[bool, Option("--json", help="Print one JSON object instead of the table.")]
 
+@dataclasses.dataclass(frozen=True)
+class Output:
+    """The options --json, --csv, --plot and --map."""
 
-@dataclasses.dataclass
-class TableOutput:
-    json: Json = False
-    csv: Annotated[Path | None, option("FILE", "Also write the table as CSV.")] = None
+    json: bool
+    csv: Path | None
+    plot: Path | None
+    map: Path | None
 
-    def _files(self) -> list[Path]:
-        return [value for value in vars(self).values() if isinstance(value, Path)]
+    @classmethod
+    def taken_from(cls, typed: Typed) -> "Output":
+        return cls(
+            json=bool(typed.take("json")),
+            csv=_path(typed.take("csv")),
+            plot=_path(typed.take("plot")),
+            map=_path(typed.take("map")),
+        )
 
-    def check(self, *inputs: Path | str | None) -> None:
+    def check(self, inputs: Sequence[str], stores: Sequence[str] = ()) -> None:
         """Refuse a file that cannot be written, or that would overwrite another of this run's."""
-        taken = {os.path.realpath(path) for path in inputs if path}
-        for path in self._files():
-            if path != self.csv:
-                check_format(path)
-            if os.path.realpath(path) in taken:
-                raise ValueError(
-                    f"{path} is named twice, and would be overwritten; pick another name"
-                )
-            taken.add(os.path.realpath(path))
+        for figure in (self.plot, self.map):
+            if figure is not None:
+                check_format(figure)
+        outputs = [path for path in (self.csv, self.plot, self.map) if path is not None]
+        taken = [Path(name) for name in inputs]
+        for path in [*map(Path, stores), *outputs]:
+            _check_unused(path, taken)
+            taken.append(path)
+        for path in outputs:
             _check_writable(path)
 
-    def show(self, result: Any) -> None:
+    def show(self, result: Result) -> None:
+        """Print the result and write its files. If Ctrl-C cut it short, raise that again."""
         # The result is printed first, so that a failing disk cannot lose it.
         try:
             print(result.to_json() if self.json else result, flush=True)
@@ -54,46 +60,17 @@ class TableOutput:
         if getattr(result, "stopped_by", None) == "interrupt":
             raise KeyboardInterrupt
 
-    def _write(self, result: Any) -> None:
-        if self.csv:
-            with _writing(self.csv):
+    def _write(self, result: Result) -> None:
+        if self.csv is not None:
+            with writing(self.csv):
                 result.to_csv(self.csv)
-
-
-@dataclasses.dataclass
-class Output(TableOutput):
-    plot: Annotated[Path | None, option("FILE", "Also draw a figure: .png, .pdf or .svg.")] = None
-
-    def _write(self, result: Any) -> None:
-        super()._write(result)
-        if self.plot:
-            with _writing(self.plot):
-                lo.save_plot(result, self.plot)
-
-
-@dataclasses.dataclass
-class MapOutput(Output):
-    map: Annotated[Path | None, option("FILE", "Also draw the loss rate across the area.")] = None
-
-    def mappable(self, network: lo.Network) -> lo.Network:
-        """The network, unless a map is wanted that it cannot give."""
-        if self.map:
-            check_mappable(network)
-        return network
-
-    def draw_map(self, curve: Any, users: int, options: dict[str, Any]) -> None:
-        """Simulate the map of a curve's distribution and network, at this many users."""
-        if self.map:
-            logger.info("mapping the losses at %d users per frame", users)
-            found = lo.loss_map(curve.distribution, curve.network, users=users, **options)
-            with _writing(self.map):
-                lo.save_plot(found, self.map)
-            if found.stopped_by == "interrupt":
-                raise KeyboardInterrupt
+        if self.plot is not None:
+            with writing(self.plot):
+                save_plot(result, self.plot)
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     """A file that fails must not cost the others, so its error is kept for the end."""
     try:
         yield
@@ -102,11 +79,40 @@ def _writing(path: Path) -> Iterator[None]:
         logger.error("cannot write %s: %s", path, cause.splitlines()[0])
 
 
+def _path(name: object) -> Path | None:
+    return None if name is None else Path(str(name))
+
+
+def _check_unused(path: Path, taken: Sequence[Path]) -> None:
+    for other in taken:
+        if not os.path.isdir(other):
+            if _is_same_file(path, other):
+                raise ValueError(
+                    f"{path} is named twice, and would be overwritten; pick another name"
+                )
+        elif os.path.exists(path):
+            if any(_is_same_file(path, file) for file in files_in([other])):
+                raise ValueError(
+                    f"{path} is an input, as it is in the folder {other}, and would be "
+                    "overwritten; pick a name outside that folder"
+                )
+        elif Path(os.path.realpath(path)).is_relative_to(os.path.realpath(other)):
+            logger.info(
+                "%s will be in the folder %s; move it before that is read again", path, other
+            )
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
 def _check_writable(path: Path) -> None:
-    if path.is_fifo():
-        return  # Opening and closing a pipe would end its reader.
-    existed = os.path.lexists(path)
     try:
+        if path.is_fifo():
+            return  # Opening and closing a pipe would end its reader.
+        existed = os.path.lexists(path)
         path.open("ab").close()
     except OSError as error:
         raise ValueError(f"cannot write to {path}: {error.strerror}; pick another path") from None

@@ -1,53 +1,68 @@
 """The commands for stored simulations."""
 
+import dataclasses
 import glob
 import os
 from pathlib import Path
-from typing import Annotated
-
-from typer import Argument
 
 import lambdaopt as lo
-from lambdaopt.cli.options import option
-from lambdaopt.cli.output import Output, TableOutput
-from lambdaopt.cli.values import numbers
+from lambdaopt.cli import options
+from lambdaopt.cli.command import command
+from lambdaopt.cli.declaring import TEXT, TEXTS, Option
+from lambdaopt.cli.output import Output
+from lambdaopt.cli.typed import Typed
 
-File = Annotated[Path, Argument(metavar="FILE", help="A file written by --store.")]
+_FILE = Option("file", TEXT, "FILE", "A file written by --store.", required=True)
 
 
-def list_runs(*, file: File, output: TableOutput) -> None:
+@command({options.ARGUMENTS: [_FILE], options.OUTPUT: [options.JSON, options.CSV]})
+def list_runs(typed: Typed) -> None:
     """List the curves in a store."""
-    output.check(file)
+    output = Output.taken_from(typed)
+    [file] = typed.texts("file")
+    output.check([file])
     output.show(lo.list_runs(file))
 
 
-def merge(
-    *,
-    out: Annotated[Path, Argument(metavar="OUT", help="The store to add to, or to make.")],
-    inputs: Annotated[list[Path], Argument(metavar="IN", help="The stores to read.")],
-    output: TableOutput,
-) -> None:
+@command(
+    {
+        options.ARGUMENTS: [
+            Option("out", TEXT, "OUT", "The store to add to, or to make.", required=True),
+            Option("inputs", TEXTS, "IN", "The stores to read.", required=True),
+        ],
+        options.OUTPUT: [options.JSON, options.CSV],
+    }
+)
+def merge(typed: Typed) -> None:
     """Add other stores' batches to one store. Safe to repeat."""
-    inputs = [path for pattern in inputs for path in _matches(pattern)]
-    output.check(out, *inputs)
-    output.show(lo.merge_runs(out, inputs))
+    output = Output.taken_from(typed)
+    [out] = typed.texts("out")
+    inputs = [name for pattern in typed.texts("inputs") for name in _matches(pattern)]
+    output.check([out, *inputs])
+    output.show(lo.merge_runs(Path(out), [Path(name) for name in inputs]))
 
 
-def _matches(pattern: Path) -> list[Path]:
-    """Windows leaves * and ? to the program. A bracket is no wildcard there."""
-    found = [] if os.path.exists(pattern) else glob.glob(str(pattern).replace("[", "[[]"))
-    return [Path(name) for name in sorted(found)] or [pattern]
+def _matches(pattern: str) -> list[str]:
+    """The files that a pattern names, since Windows leaves * and ? to the program."""
+    if os.path.exists(pattern):
+        return [pattern]
+    # A bracket is no wildcard on Windows.
+    return sorted(glob.glob(pattern.replace("[", "[[]"))) or [pattern]
 
 
-def export(
-    *,
-    file: File,
-    job: Annotated[str | None, option("ID", "Only the job whose id starts with this.")] = None,
-    target_plr: Annotated[
-        str | None, option("LIST", "Loss rates at which to find the largest load.", "as stored")
-    ] = None,
-    output: Output,
-) -> None:
+@command(
+    {
+        options.ARGUMENTS: [_FILE],
+        options.GOAL: [
+            Option("--job", TEXT, "ID", "Only the job whose id starts with this."),
+            dataclasses.replace(options.TARGETS, default="as stored"),
+        ],
+        options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
+    }
+)
+def export(typed: Typed) -> None:
     """Show the stored curves, with all the seeds of a job pooled."""
-    output.check(file)
-    output.show(lo.export_runs(file, job=job, target_plr=numbers("--target-plr", target_plr)))
+    output = Output.taken_from(typed)
+    file = str(typed.take("file"))
+    output.check([file])
+    output.show(lo.export_runs(file, **typed.keywords))

@@ -1,109 +1,128 @@
 """The commands that simulate: simulate, verify and design."""
 
-from typing import Annotated
-
-from typer import Argument
+import shlex
 
 import lambdaopt as lo
 from lambdaopt.cli import options
-from lambdaopt.cli.deployment import Deployment
-from lambdaopt.cli.options import Running, Search, Sweep, option
-from lambdaopt.cli.output import MapOutput
-from lambdaopt.cli.values import numbers
-from lambdaopt.common.checks import note_idle
+from lambdaopt.cli.calling import answer
+from lambdaopt.cli.command import command
+from lambdaopt.cli.declaring import NAMES, NUMBER, NUMBERS, WHOLE, WORD, Option
+from lambdaopt.cli.distributions import settle_distribution
+from lambdaopt.cli.typed import Typed
 
 
-def map_users(curve: lo.Simulation) -> int:
-    """Where a curve is mapped: at the first target met, else its peak, else its last point."""
-    met = [found.users for found in curve.max_loads if found.users]
-    return met[0] if met else curve.peak_users or curve.points[-1].users
-
-
-def simulate(
-    *,
-    distribution: options.Distribution,
-    setting: Deployment,
-    sweep: Sweep,
-    target_plr: options.Targets = options.TARGETS,
-    running: Running,
-    output: MapOutput,
-) -> None:
+@command(
+    {
+        options.ARGUMENTS: [options.DISTRIBUTION_OF_EACH_CLASS],
+        options.GOAL: [
+            options.TARGETS,
+            options.LOADS,
+            options.USERS,
+            options.UPDATE_RATES,
+            options.CLASSES,
+        ],
+        options.NETWORK: options.SIMULATED_NETWORK,
+        options.REAL_NETWORK: options.FILES_OF_A_NETWORK,
+        options.CHANNEL_AND_DECODER: options.SIMULATED_CHANNEL,
+        options.RUN: options.RUNNING,
+        options.STUDY: [options.SWEEP],
+        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+    }
+)
+def simulate(typed: Typed) -> None:
     """Simulate loss rate and throughput, with 95% intervals.
 
     Example: lambdaopt simulate "x^2" --delta 9 --load 0.05:0.5:0.05
     """
-    output.check(*setting.inputs(), running.store)
-    arguments = sweep.arguments() | {"target_plr": numbers("--target-plr", target_plr)}
-    network = output.mappable(setting.network())
-    # Only here is it known that a radius was given, since a network with fading computes its own.
-    if (
-        network.receiver.hears_all
-        and network.layout is None
-        and running.decoder == "non-cooperative"
-    ):
-        for name in setting.coverage().keys() & {"delta", "radius"}:
-            note_idle(name, "under fading it only limits cancellation, and this decoder has none")
-    curve = lo.simulate(distribution, network, **arguments, **running.arguments())
-    output.show(curve)
-    output.draw_map(curve, map_users(curve), running.arguments())
+    settle_distribution(typed)
+    answer(lo.simulate, typed)
 
 
-def verify(
-    *,
-    distributions: Annotated[list[str], Argument(metavar="DISTRIBUTION", help=options.SPELLINGS)],
-    setting: Deployment,
-    target_plr: options.Targets = options.TARGETS,
-    running: Running,
-    output: MapOutput,
-) -> None:
+_CANDIDATES = Option(
+    "distributions", NAMES, "DISTRIBUTION", options.SPELLINGS, renamed="candidates", required=True
+)
+
+
+@command(
+    {
+        options.ARGUMENTS: [_CANDIDATES],
+        options.GOAL: [options.TARGETS],
+        options.NETWORK: options.SIMULATED_NETWORK,
+        options.REAL_NETWORK: options.FILES_OF_A_NETWORK,
+        options.CHANNEL_AND_DECODER: options.SIMULATED_CHANNEL,
+        options.RUN: options.RUNNING,
+        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+    }
+)
+def verify(typed: Typed) -> None:
     """Check the estimate against simulation, and rank candidates.
 
     Example: lambdaopt verify crdsa irsa --delta 9
 
     Under capture: lambdaopt verify crdsa irsa --channel fading --plot both.pdf
     """
-    output.check(*setting.inputs(), running.store)
-    targets = numbers("--target-plr", target_plr)
-    checked = lo.verify(
-        distributions, output.mappable(setting.network()), target_plr=targets, **running.arguments()
-    )
-    output.show(checked)
-    output.draw_map(checked.candidates[0], map_users(checked.candidates[0]), running.arguments())
+    answer(lo.verify, typed)
 
 
-def design(
-    *,
-    setting: Deployment,
-    target_plr: Annotated[
-        float | None,
-        option("P", "Maximise the load at this loss rate.", "maximise peak throughput"),
-    ] = None,
-    evaluation: Annotated[
-        str | None, option("NAME", "exact (single station) or simulation.", "exact if it applies")
-    ] = None,
-    method: Annotated[
-        str | None,
-        option("NAME", "random, nevergrad, grid or gradient.", "random; gradient if exact"),
-    ] = None,
-    search: Search,
-    running: Running,
-    output: MapOutput,
-) -> None:
+_DESIGN_GOAL = [
+    Option(
+        "--target-plr",
+        NUMBERS,
+        "P",
+        "Maximise the load at this loss rate. With --classes, one for each in their order.",
+        default="maximise peak throughput",
+    ),
+    Option(
+        "--users",
+        WHOLE,
+        "N",
+        "Minimise the loss at this many users per frame, or with --target-plr the energy.",
+    ),
+    Option("--load", NUMBER, "G", "Users per station per slot, in place of --users."),
+    options.CLASSES,
+]
+_DESIGN_METHOD = [
+    Option(
+        "--evaluation", WORD, "NAME", "exact (single station) or simulation.", "exact if it applies"
+    ),
+    Option(
+        "--method",
+        WORD,
+        "NAME",
+        "random, nevergrad, grid or gradient.",
+        "random; gradient if exact",
+    ),
+]
+
+
+@command(
+    {
+        options.GOAL: _DESIGN_GOAL,
+        options.NETWORK: options.SIMULATED_NETWORK,
+        options.REAL_NETWORK: options.FILES_OF_A_NETWORK,
+        options.CHANNEL_AND_DECODER: options.SIMULATED_CHANNEL,
+        options.SEARCH: [*options.LIMITS, *_DESIGN_METHOD, *options.EFFORT],
+        options.RUN: options.RUNNING,
+        options.STUDY: [options.SWEEP],
+        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+    }
+)
+def design(typed: Typed) -> None:
     """Find the best distribution for a finite network.
 
     Example: lambdaopt design --delta 9 --target-plr 0.01
 
     Exact: lambdaopt design --single-station --slots 100 --target-plr 1e-6
+
+    The least loss at a given load: lambdaopt design --delta 9 --users 440
     """
-    output.check(*setting.inputs(), running.store)
-    arguments = search.arguments() | running.arguments()
-    if running.seed is None:
-        del arguments["seed"]
-    network = output.mappable(setting.network())
-    best = lo.design(
-        network, target_plr=target_plr, evaluation=evaluation, method=method, **arguments
-    )
-    output.show(best)
-    # Design's precision is that of a load, and would ask far too much of each cell.
-    users = best.max_users or best.peak_users or best.points[-1].users
-    output.draw_map(best, users, running.arguments() | {"precision": None})
+    targets = typed.keywords.get("target_plr")
+    if isinstance(targets, list) and "classes" not in typed:
+        if len(targets) > 1:
+            sweep = shlex.quote(f"target-plr={','.join(map(str, targets))}")
+            raise ValueError(
+                f"{len(targets)} values of --target-plr need --classes; "
+                f"to design for each in turn, write --sweep {sweep}"
+            )
+        typed.keywords["target_plr"] = targets[0]
+    answer(lo.design, typed)

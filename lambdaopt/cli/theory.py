@@ -1,171 +1,136 @@
 """The commands that compute: optimize, threshold, table1 and predict."""
 
 import dataclasses
-import sys
-from typing import Annotated, Any
-
-from typer import Option
 
 import lambdaopt as lo
 from lambdaopt.cli import options
-from lambdaopt.cli.deployment import Deployment
-from lambdaopt.cli.options import Reception, Running, Search, Setting, Sweep, Traffic, option
-from lambdaopt.cli.output import MapOutput, Output, TableOutput
-from lambdaopt.cli.simulating import map_users
-from lambdaopt.cli.values import numbers
-from lambdaopt.model.coverage import DEFAULT_SLOTS
-from lambdaopt.model.decoders import DEFAULT_DECODER
-from lambdaopt.optimizers import METHODS
-from lambdaopt.optimizers.space import search_space
-from lambdaopt.tasks.load_grid import checked_targets
-from lambdaopt.tasks.optimize import optimum_basis
+from lambdaopt.cli.calling import answer
+from lambdaopt.cli.command import command
+from lambdaopt.cli.declaring import SWITCH, WHOLE, WORD, Option
+from lambdaopt.cli.distributions import settle_distribution
+from lambdaopt.cli.typed import Typed
+from lambdaopt.common.checks import note_idle
+from lambdaopt.tasks.networks import FILE_KEYWORDS
+from lambdaopt.tasks.optimize_network import optimize_and_verify, optimize_for_network
+
+_VERIFY = Option(
+    "--verify", SWITCH, "", "Also simulate it beside crdsa and irsa, as Run below says."
+)
+_TARGETS_TO_VERIFY = dataclasses.replace(
+    options.TARGETS, help="With --verify: loss rates at which to find the largest load."
+)
+_METHOD = Option("--method", WORD, "NAME", "lp (exact), random, nevergrad, grid or gradient.", "lp")
+_ONLY_WITH_VERIFY = [
+    options.BOUNDARY,
+    *options.TRAFFIC,
+    options.DECODER,
+    options.MAX_ROUNDS,
+    *(option for option in options.RUNNING if option.flag != "--seed"),
+    options.MAP,
+    _TARGETS_TO_VERIFY,
+]
 
 
-@dataclasses.dataclass
-class Optimized(Deployment):
-    """Only a frame that is simulated, or named, limits the degrees."""
-
-    slots: Annotated[int | None, option("N", "Slots per frame.", DEFAULT_SLOTS)] = None  # type: ignore[assignment]
-
-    def network(self) -> lo.Network:
-        slots = DEFAULT_SLOTS if self.slots is None else self.slots
-        return Deployment.network(dataclasses.replace(self, slots=slots))
-
-
-def optimize(
-    *,
-    setting: Optimized,
-    at_plr: options.AtPlr = None,
-    method: Annotated[
-        str, option("NAME", "lp (exact), random, nevergrad, grid or gradient.")
-    ] = "lp",
-    search: Search,
-    grid_points: options.GridPoints = None,
-    verify: Annotated[
-        bool,
-        Option("--verify", help="Also simulate it beside crdsa and irsa, as Run below says."),
-    ] = False,
-    target_plr: Annotated[
-        str, option("LIST", "With --verify: loss rates at which to find the largest load.")
-    ] = options.TARGETS,
-    running: Running,
-    output: MapOutput,
-) -> None:
+@command(
+    {
+        options.GOAL: [options.AT_PLR, options.GRID_POINTS, _VERIFY, _TARGETS_TO_VERIFY],
+        options.NETWORK: options.SIMULATED_NETWORK,
+        options.REAL_NETWORK: options.FILES_OF_A_NETWORK,
+        options.CHANNEL_AND_DECODER: options.SIMULATED_CHANNEL,
+        options.SEARCH: [*options.LIMITS, _METHOD, *options.EFFORT],
+        options.RUN: options.RUNNING,
+        options.STUDY: [options.SWEEP],
+        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+    }
+)
+def optimize(typed: Typed) -> None:
     """Find the proved best distribution for the threshold estimate.
 
     Example: lambdaopt optimize --delta 3
+
+    A study: lambdaopt optimize --sweep delta=0.5:3:0.5 --plot optima.pdf
     """
-    output.check(*setting.inputs(), running.store)
-    arguments: dict[str, Any] = search.arguments() | {
-        "method": method,
-        "at_plr": at_plr,
-        "grid_points": grid_points,
-        "seed": running.seed,
-        "single_station": setting.single_station,
-        "progress": sys.stderr.isatty(),
-    }
-    if not verify:
-        _refuse_simulation_options(setting, running, output, target_plr)
-        output.show(lo.optimize(**arguments | _unsimulated(setting)))
+    if typed.take("verify"):
+        answer(optimize_and_verify, typed)
         return
-    network, targets = (
-        output.mappable(setting.network()),
-        checked_targets(numbers("--target-plr", target_plr)),
-    )
-    best = lo.optimize(**arguments | _fitted(arguments, network, targets))
-    checked = lo.verify_optimum(best, network, target_plr=targets, **running.arguments())
-    output.show(checked)
-    own = next(each for each in checked.candidates if each.distribution == best.distribution)
-    output.draw_map(own, map_users(own), running.arguments())
+    _refuse_simulation_options(typed)
+    if any(keyword in typed for keyword in FILE_KEYWORDS):
+        # Only a frame that is simulated, or named, limits the degrees.
+        typed.keywords["fit_frame"] = "slots" in typed
+        answer(optimize_for_network, typed)
+    else:
+        answer(lo.optimize, typed)
 
 
-def _unsimulated(setting: Optimized) -> dict[str, Any]:
-    if any(getattr(setting, n) is not None for n in vars(setting).keys() - vars(Setting()).keys()):
-        network = setting.network()
-        return {"delta": network.delta, "channel": network.receiver, "slots": setting.slots}
-    return setting.analysed() | {"slots": setting.slots}
-
-
-def _fitted(arguments: dict[str, Any], network: lo.Network, targets: list[float]) -> dict[str, Any]:
-    """The arguments of `optimize` that follow from the network to be simulated."""
-    limits = {name: arguments[name] for name in ("max_degree", "degrees", "max_mean_degree")}
-    space = search_space(**limits, slots=network.slots)
-    basis = optimum_basis(network, space, targets, arguments["at_plr"])
-    unseeded = "seed" in getattr(METHODS.get(arguments["method"]), "ignores", ())
-    return {
-        "delta": network.delta,
-        "channel": basis.channel,
-        "at_plr": arguments["at_plr"] if arguments["grid_points"] else basis.at_plr,
-        "degrees": space.degrees,
-        "max_degree": arguments["degrees"] and arguments["max_degree"],
-        "seed": None if unseeded else arguments["seed"],
-    }
-
-
-def _refuse_simulation_options(
-    setting: Deployment, running: Running, output: MapOutput, target_plr: str
-) -> None:
+def _refuse_simulation_options(typed: Typed) -> None:
     """An option that would change nothing must not seem to have been applied."""
-    changed = [n for n in ("boundary", "traffic") if getattr(setting, n) != getattr(Deployment, n)]
-    changed += [
-        n for n, value in vars(running).items() if n != "seed" and value != getattr(Running, n)
-    ]
-    changed += ["map"] * bool(output.map) + ["target-plr"] * (target_plr != options.TARGETS)
-    if changed:
-        raise ValueError(
-            f"--{changed[0].replace('_', '-')} applies only to a simulation; "
-            "add --verify, or use `lambdaopt design`"
-            + "; for the estimate, use --at-plr"
-            * (changed[0] == "target-plr")
-        )
+    for option in _ONLY_WITH_VERIFY:
+        if option.keyword not in typed:
+            continue
+        value = typed.take(option.keyword)
+        text = ",".join(map(str, value)) if isinstance(value, list) else value
+        if text is not None and text == option.default:
+            note_idle(option.flag.removeprefix("--"), "without --verify, nothing is simulated")
+            continue
+        fix = "add --verify, or use `lambdaopt design`"
+        if option is _TARGETS_TO_VERIFY:
+            fix += "; for the estimate, use --at-plr"
+        raise ValueError(f"{option.flag} applies only to a simulation; {fix}")
 
 
-def threshold(
-    *,
-    distribution: options.Distribution,
-    reception: Reception,
-    at_plr: options.AtPlr = None,
-    grid_points: options.GridPoints = None,
-    output: Output,
-) -> None:
+@command(
+    {
+        options.ARGUMENTS: [options.DISTRIBUTION],
+        options.GOAL: [options.AT_PLR, options.GRID_POINTS],
+        options.NETWORK: options.COVERAGE,
+        options.CHANNEL_AND_DECODER: options.CHANNEL,
+        options.STUDY: [options.SWEEP],
+        options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
+    }
+)
+def threshold(typed: Typed) -> None:
     """Compute a distribution's threshold estimate and bounds.
 
     Example: lambdaopt threshold irsa --delta 3
     """
-    output.check()
-    arguments = reception.analysed()
-    output.show(lo.threshold(distribution, **arguments, at_plr=at_plr, grid_points=grid_points))
+    settle_distribution(typed)
+    answer(lo.threshold, typed)
 
 
-def table1(*, output: TableOutput) -> None:
+@command({options.OUTPUT: [options.JSON, options.CSV]})
+def table1(typed: Typed) -> None:
     """Print the paper's Table 1 beside the proved optima."""
-    output.check()
-    output.show(lo.table1())
+    answer(lo.table1, typed)
 
 
-def predict(
-    *,
-    distribution: options.Distribution,
-    reception: Reception,
-    traffic: Traffic,
-    slots: Annotated[
-        int | None,
-        option("N", "Slots per frame; with --single-station, adds its exact PLR.", DEFAULT_SLOTS),
-    ] = None,
-    sweep: Sweep,
-    decoder: options.Decoder = DEFAULT_DECODER,
-    steps: Annotated[
-        int | None, option("S", "Stop the and-or tree after S steps.", "its limit")
-    ] = None,
-    output: Output,
-) -> None:
+_STEPS = Option("--steps", WHOLE, "S", "Stop the and-or tree after S steps.", "its limit")
+_SLOTS_TO_PREDICT = dataclasses.replace(
+    options.SLOTS, help="Slots per frame; with --single-station, adds its exact PLR."
+)
+
+
+@command(
+    {
+        options.ARGUMENTS: [options.DISTRIBUTION_OF_EACH_CLASS],
+        options.GOAL: [
+            options.LOADS,
+            options.USERS,
+            options.UPDATE_RATES,
+            options.CLASSES,
+            _STEPS,
+        ],
+        options.NETWORK: [*options.COVERAGE, _SLOTS_TO_PREDICT, *options.TRAFFIC],
+        options.CHANNEL_AND_DECODER: [options.DECODER, *options.CHANNEL],
+        options.STUDY: [options.SWEEP],
+        options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
+    }
+)
+def predict(typed: Typed) -> None:
     """Compute analytic curves, bounds and exact loss rates.
 
     Example: lambdaopt predict "x^2" --delta 9 --load 0.05:0.5:0.05
 
     Exact, for one station: lambdaopt predict irsa --single-station --slots 200
     """
-    output.check()
-    arguments = reception.analysed() | vars(traffic) | sweep.arguments()
-    arguments |= {"slots": slots, "steps": steps, "progress": sys.stderr.isatty()}
-    output.show(lo.predict(distribution, **arguments, decoder=decoder))
+    settle_distribution(typed)
+    answer(lo.predict, typed)

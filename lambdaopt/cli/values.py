@@ -1,69 +1,103 @@
-"""Numbers, lists and ranges as they are typed."""
+"""Numbers, lists and ranges as they are typed. Each reader takes an option's flag and its text."""
 
-import contextlib
 import math
 import re
-from typing import Any
 
 from lambdaopt.common.checks import shown
-from lambdaopt.tasks.load_grid import MAX_POINTS
+
+MAX_VALUES = 10_000
+
+# MATLAB and NumPy print a list as [0.1 0.2], with spaces in place of commas.
+_COMMA_OR_SPACE = re.compile(r",|(?<=\d) +(?=[\d.])")
+_UNIT = re.compile(r"(?<=[\d.]) *(km|m|db) *(?=:|$)", re.IGNORECASE)
+# The rounding error, in steps, up to which a range still includes its stop.
+_SLACK = 1e-9
 
 
-def number(option: str, text: str) -> float:
+def number(flag: str, text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise ValueError(f"{option} takes numbers such as 0.5, not {shown(text)}") from None
+        raise ValueError(f"{flag} takes numbers such as 0.5, not {shown(text)}") from None
 
 
-def whole(option: str, text: str) -> int:
-    """Also as 1e6, which is how large counts get typed."""
-    with contextlib.suppress(ValueError):
+def whole(flag: str, text: str) -> int:
+    """A whole number, also as 1e6, which is how large counts get typed."""
+    try:
         if text.strip().isdecimal():
             return int(text)
         if float(text).is_integer():
             return int(float(text))
-    raise ValueError(f"{option} takes a whole number such as 40, not {shown(text)}")
+    except ValueError:
+        pass
+    raise ValueError(f"{flag} takes a whole number such as 40, not {shown(text)}")
 
 
-def numbers(option: str, text: str | None) -> Any:
-    """A list from a value, start:stop:step with the stop included, or a comma list of those."""
-    if text is None:
-        return None
-    values: list[float] = []
+def quantity(flag: str, text: str) -> float | str:
+    """A number, or text such as 3dB or 1.5km, which the library reads."""
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
+
+
+def word(flag: str, text: str) -> str:
+    return text
+
+
+def numbers(flag: str, text: str) -> list[float]:
+    """A value, start:stop:step with the stop included, or a comma list of those."""
+    return [number(flag, each) for each in expanded(flag, text)]
+
+
+def listed(flag: str, text: str) -> list[str]:
+    """The items of a comma list of words."""
+    items = [item.strip() for item in text.split(",")]
+    if "" in items:
+        raise ValueError(f"{flag} has an empty value in {shown(text)}; drop the spare comma")
+    return items
+
+
+def expanded(flag: str, text: str) -> list[str]:
+    """The items of a comma list of numbers, with each range replaced by its values."""
     inner = text.strip("; ").removeprefix("[").removesuffix("]")
-    for item in re.split(r",|(?<=\d) +(?=[\d.])" if "[" in text else ",", inner):
-        parts = [number(option, part) for part in item.split(":")]
-        values += parts if len(parts) == 1 else _range(option, item, parts)
-        if len(values) > MAX_POINTS:
-            raise ValueError(f"{option} has over {MAX_POINTS:,} values; take larger steps")
-    return values
+    items = _COMMA_OR_SPACE.split(inner) if "[" in text else inner.split(",")
+    found: list[str] = []
+    for item in items:
+        found += _range(flag, item) if ":" in item else [item]
+        if len(found) > MAX_VALUES:
+            raise ValueError(f"{flag} has over {MAX_VALUES:,} values; take larger steps")
+    return found
 
 
-def _refuse_step_in_the_middle(option: str, item: str, parts: list[float]) -> None:
-    """MATLAB and Julia write start:step:stop, which read as start:stop:step is one value."""
-    start, step, stop = parts
-    if step > 0 and start < stop < math.inf and (stop - start) / step + 1e-9 >= 1 and step < stop:
-        first, middle, last = (part.strip() for part in item.split(":"))
+def _range(flag: str, item: str) -> list[str]:
+    """The values of start:stop:step. If its parts have a unit, so have the values."""
+    units = _UNIT.findall(item)
+    if len({unit.lower() for unit in units}) > 1:
+        raise ValueError(f"{flag} {shown(item)} mixes units; write all three parts in {units[0]}")
+    unit = units[0] if units else ""
+    parts = [number(flag, part) for part in _UNIT.sub("", item).split(":")]
+    is_three_numbers = len(parts) == 3 and all(map(math.isfinite, parts))
+    if is_three_numbers:
+        _refuse_step_in_the_middle(flag, item, parts)
+    if not is_three_numbers or parts[2] <= 0 or parts[1] < parts[0]:
         raise ValueError(
-            f"{option} {shown(item)} has its step in the middle, as in MATLAB; "
-            f"write start:stop:step, here {first}:{last}:{middle}"
-        )
-
-
-def _range(option: str, item: str, parts: list[float]) -> list[float]:
-    if len(parts) == 3:
-        _refuse_step_in_the_middle(option, item, parts)
-    if (
-        len(parts) != 3
-        or not all(map(math.isfinite, parts))
-        or parts[2] <= 0
-        or parts[1] < parts[0]
-    ):
-        raise ValueError(
-            f"{option} {shown(item)} is not a range; write start:stop:step, with a positive step "
+            f"{flag} {shown(item)} is not a range; write start:stop:step, with a positive step "
             "and the stop after the start"
         )
     start, stop, step = parts
-    steps = int(min((stop - start) / step + 1e-9, MAX_POINTS))
-    return [float(f"{start + index * step:.12g}") for index in range(steps + 1)]
+    steps = int(min((stop - start) / step + _SLACK, MAX_VALUES))
+    values = [start + index * step for index in range(steps + 1)]
+    # Twelve digits drop the rounding errors, except where a range passes through 0.
+    return [f"{0 if abs(value) < _SLACK * step else value:.12g}{unit}" for value in values]
+
+
+def _refuse_step_in_the_middle(flag: str, item: str, parts: list[float]) -> None:
+    """MATLAB and Julia write start:step:stop, which read as start:stop:step is one value."""
+    start, step, stop = parts
+    if 0 < step < stop and (stop - start) / step + _SLACK >= 1:
+        first, middle, last = (part.strip() for part in item.split(":"))
+        raise ValueError(
+            f"{flag} {shown(item)} has its step in the middle, as in MATLAB; "
+            f"write start:stop:step, here {first}:{last}:{middle}"
+        )

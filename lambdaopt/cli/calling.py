@@ -1,0 +1,62 @@
+"""The one library call that a command makes: its task, or a sweep of it."""
+
+import dataclasses
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from lambdaopt.cli.output import Output, writing
+from lambdaopt.cli.typed import Typed
+from lambdaopt.common.errors import RunError
+from lambdaopt.common.records import Result
+from lambdaopt.plots.saving import save_plot
+from lambdaopt.running.options import RunOptions
+from lambdaopt.tasks.keywords import FlatCaller
+from lambdaopt.tasks.loss_map import check_mappable, loss_map_of
+from lambdaopt.tasks.sweep import sweep
+
+_INPUT_FILES = ("sites", "area", "devices", "receptions")
+
+
+def answer(task: Callable[..., Result], typed: Typed) -> None:
+    """Check the output files, call the task with what was typed, and show its result."""
+    output = Output.taken_from(typed)
+    inputs = [name for keyword in _INPUT_FILES for name in typed.texts(keyword)]
+    output.check(inputs, stores=typed.texts("store"))
+    if typed.over:
+        _answer_sweep(task, typed, output)
+        return
+
+    caller = FlatCaller(task)
+    arguments = caller.arguments(typed.keywords)
+    if "progress" in caller.parameters:
+        arguments["progress"] = sys.stderr.isatty()
+    if output.map is not None:
+        check_mappable(arguments["network"])
+    result = task(**arguments)
+    output.show(result)
+    if output.map is not None:
+        _draw_map(result, arguments, output.map)
+
+
+def _draw_map(result: Any, arguments: Mapping[str, Any], path: Path) -> None:
+    """Simulate where in the area the result's losses fall, run as its own task was."""
+    options = {name: arguments[name] for name in arguments if name in RunOptions.__annotations__}
+    found = loss_map_of(result, **options)
+    with writing(path):
+        save_plot(found, path)
+    if found.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+
+
+def _answer_sweep(task: Callable[..., Result], typed: Typed, output: Output) -> None:
+    if output.map is not None:
+        raise ValueError("--map draws one point, and --sweep has several; drop one of the two")
+    study = sweep(task, typed.over, progress=sys.stderr.isatty(), **typed.keywords)
+    if any(result is not None for result in study.results):
+        output.show(study)
+        return
+    dataclasses.replace(output, plot=None).show(study)
+    undrawn = "" if output.plot is None else f", so {output.plot} is not drawn"
+    raise RunError(f"no point has an answer{undrawn}; the first: {study.rows[0]['error']}")
