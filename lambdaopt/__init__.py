@@ -56,7 +56,7 @@ from lambdaopt.results.classes import SimulatedClass
 from lambdaopt.results.design import Baseline, ClassDesign, Design
 from lambdaopt.results.frame import DecodedFrame
 from lambdaopt.results.loss_map import LossMap
-from lambdaopt.results.prediction import PredictedPoint, Prediction
+from lambdaopt.results.prediction import PredictedClass, PredictedPoint, Prediction
 from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
 from lambdaopt.results.simulation import Candidate, Simulation, Verification, VerifiedOptimum
 from lambdaopt.results.sweep import Sweep
@@ -95,6 +95,7 @@ __all__ = [
     "Optimizer",
     "Optimum",
     "Point",
+    "PredictedClass",
     "PredictedPoint",
     "Prediction",
     "RunEntry",
