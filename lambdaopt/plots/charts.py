@@ -16,29 +16,6 @@ _MOST_MARKERS = 40
 
 def chart_of(result: object) -> Chart:
     """What the result draws. Raises ValueError if it has no curves."""
-    from lambdaopt.results.design import Design
-    from lambdaopt.results.prediction import Prediction
-
-    if not isinstance(result, HasChart) and isinstance(result, Prediction):
-        return Chart()
-    if not isinstance(result, HasChart) and isinstance(result, Design):
-        names = {result.distribution: ["design"]}
-        curves: dict[Any, Any] = {result.distribution: result}
-        for each in result.baselines:
-            names.setdefault(each.distribution, []).extend([each.name] * (each.name != "x^3"))
-            curves.setdefault(each.distribution, each)
-        series = tuple(
-            Series(
-                name=", ".join(names[key]),
-                distribution=key,
-                points=curve.points,
-                network=result.network.to_dict(),
-                decoder=result.decoder,
-                max_rounds=result.max_rounds,
-            )
-            for key, curve in curves.items()
-        )
-        return Chart(series=series, targets=(result.target_plr,) if result.target_plr else ())
     if not isinstance(result, HasChart):
         raise ValueError(f"a {type(result).__name__} has no curves against load")
     return result._chart()

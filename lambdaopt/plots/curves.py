@@ -1,7 +1,7 @@
 """Loss rate and throughput against load, and the figure that holds both."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-Curves: TypeAlias = Result
 
 _LOAD = "Load G (users per station per slot)"
 # The tree's loss rate falls towards 0 below its threshold, and an axis cannot follow it there.

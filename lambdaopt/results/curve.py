@@ -8,33 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.records import Plot, Result, Row, column, plain, result
+from lambdaopt.common.records import Plot, Result, Row, column, result
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
 from lambdaopt.results import curve_tables
 from lambdaopt.results.age import LeastAge
 from lambdaopt.results.chart import Chart, Series
 from lambdaopt.results.classes import SimulatedClass, name_for_everyone
-from lambdaopt.results.run_text import describe_setting as describe_setting
 from lambdaopt.simulation.estimates import Estimates, MaxLoad, Point
-
-
-class Columns:
-    """The fields of `points` as arrays, with NaN where a value is None."""
-
-    points: tuple[Any, ...]
-
-    @property
-    def load(self) -> Floats:
-        return column(self.points, "load")
-
-    @property
-    def plr(self) -> Floats:
-        return column(self.points, "plr")
-
-    @property
-    def throughput(self) -> Floats:
-        return column(self.points, "throughput")
 
 
 @result
@@ -175,7 +156,6 @@ class Curve(Peak, Result):
 
 def series_of(curve: Curve, name: str = "") -> tuple[Series, ...]:
     """What a plot draws of a curve: each class, if it has any, and then all users together."""
-    network = plain(curve.network)
     classes = curve.classes or ()
 
     def named(class_name: str) -> str:
@@ -186,7 +166,7 @@ def series_of(curve: Curve, name: str = "") -> tuple[Series, ...]:
             name=named(each.name),
             distribution=each.distribution,
             points=each.points,
-            network=network,
+            network=curve.network,
             decoder=curve.decoder,
             max_rounds=curve.max_rounds,
             mixture=curve.distribution,
@@ -199,7 +179,7 @@ def series_of(curve: Curve, name: str = "") -> tuple[Series, ...]:
         name=named(name_for_everyone(each.name for each in classes)) if classes else name,
         distribution=curve.distribution,
         points=curve.points,
-        network=network,
+        network=curve.network,
         decoder=curve.decoder,
         max_rounds=curve.max_rounds,
         least_age=curve.least_age,

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from lambdaopt.common.records import Row, cells
 from lambdaopt.results.age import least_age_row
-from lambdaopt.results.classes import name_for_everyone
-from lambdaopt.simulation.estimates import MaxLoad
+from lambdaopt.results.classes import SimulatedClass, name_for_everyone
+from lambdaopt.simulation.estimates import MaxLoad, Point
 
 if TYPE_CHECKING:
     from lambdaopt.results.curve import Curve
@@ -14,23 +14,19 @@ if TYPE_CHECKING:
 
 def point_rows(curve: "Curve") -> list[Row]:
     """One row for each point: those of each class, if there are any, and then of all users."""
-    rows: list[Row] = []
-    for each in curve.classes or ():
-        about: Row = {"class": each.name, "share": each.share, "distribution": each.distribution}
-        rows += [about | cells(point) for point in each.points]
+    rows = [row for each in curve.classes or () for row in _rows_of_class(each)]
     return rows + _rows_of_everyone(curve)
 
 
 def sweep_rows(curve: "Curve") -> list[Row]:
     """The rows of `point_rows`, each followed by the figures of the curve that it belongs to."""
+    of_everyone = main_figures(curve)
     rows: list[Row] = []
     for each in curve.classes or ():
-        about: Row = {"class": each.name, "share": each.share, "distribution": each.distribution}
         # The peak is that of all users; the targets and the age are the class's own.
-        figures = main_figures(curve) | _target_figures(each.max_loads)
-        figures |= least_age_row(each.least_age)
-        rows += [about | cells(point) | figures for point in each.points]
-    return rows + [row | main_figures(curve) for row in _rows_of_everyone(curve)]
+        figures = of_everyone | _target_figures(each.max_loads) | least_age_row(each.least_age)
+        rows += [row | figures for row in _rows_of_class(each)]
+    return rows + [row | of_everyone for row in _rows_of_everyone(curve)]
 
 
 def main_figures(curve: "Curve") -> Row:
@@ -46,14 +42,23 @@ def main_figures(curve: "Curve") -> Row:
     }
 
 
+def _rows_of_class(each: SimulatedClass) -> list[Row]:
+    about: Row = {"class": each.name, "share": each.share, "distribution": each.distribution}
+    return _rows(about, each.points, each.finite_plr)
+
+
 def _rows_of_everyone(curve: "Curve") -> list[Row]:
     about: Row = {}
     if curve.classes:
         about = {"class": name_for_everyone(each.name for each in curve.classes), "share": 1.0}
     about["distribution"] = curve.distribution
-    rows = [about | cells(point) for point in curve.points]
-    if curve.finite_plr:
-        for row, exact in zip(rows, curve.finite_plr, strict=True):
+    return _rows(about, curve.points, curve.finite_plr)
+
+
+def _rows(about: Row, points: Sequence[Point], exact_plr: Sequence[float] | None) -> list[Row]:
+    rows = [about | cells(point) for point in points]
+    if exact_plr:
+        for row, exact in zip(rows, exact_plr, strict=True):
             row["finite_plr"] = exact
     return rows
 

@@ -48,8 +48,7 @@ def _class_text(curve: "Curve", each: SimulatedClass) -> str:
     heading = (
         f"Class {each.name}, {100 * each.share:.4g}% of the users, {printed(each.distribution)}:"
     )
-    rows = [["load", "users", "PLR", "95% interval", "throughput"]]
-    rows += [_point_cells(point) for point in each.points]
+    rows = _point_rows(each.points, each.finite_plr)
     lines = []
     if not _has_one_load(curve):
         lines = _target_lines(curve, each.max_loads) + _least_age_lines(each.points, each.least_age)
@@ -65,17 +64,24 @@ def _in_reading_order(curve: "Curve", table: str, findings: str) -> str:
 
 
 def _points_table(curve: "Curve") -> str:
+    rows = _point_rows(curve.points, curve.finite_plr)
     # Only a single station has exact values, and it leaves nobody uncovered.
-    if curve.finite_plr:
-        last_title = "exact PLR"
-        last_cells = [f"{exact:.4g}" for exact in curve.finite_plr]
-    else:
-        last_title = "uncovered"
-        last_cells = [f"{point.uncovered:.3g}" for point in curve.points]
-    rows = [["load", "users", "PLR", "95% interval", "throughput", last_title]]
-    for point, last in zip(curve.points, last_cells, strict=True):
-        rows.append([*_point_cells(point), last])
+    if not curve.finite_plr:
+        _add_column(rows, "uncovered", [f"{point.uncovered:.3g}" for point in curve.points])
     return text.table(rows)
+
+
+def _point_rows(points: Sequence[Point], exact_plr: Sequence[float] | None) -> list[list[str]]:
+    rows = [["load", "users", "PLR", "95% interval", "throughput"]]
+    rows += [_point_cells(point) for point in points]
+    if exact_plr:
+        _add_column(rows, "exact PLR", [f"{exact:.4g}" for exact in exact_plr])
+    return rows
+
+
+def _add_column(rows: list[list[str]], title: str, cells: Sequence[str]) -> None:
+    for row, cell in zip(rows, [title, *cells], strict=True):
+        row.append(cell)
 
 
 def _point_cells(point: Point) -> list[str]:

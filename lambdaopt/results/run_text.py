@@ -54,7 +54,7 @@ def describe_stop(stopped_by: str, precision: float | None, max_time: float | No
     if stopped_by == "store":
         return "stopped short of the goal, because the store failed"
     if stopped_by == "scheduler":
-        return "stopped short of the goal, because the scheduler was lost"
+        return "stopped short of the goal, because the cluster failed"
     if stopped_by == "precision":
         return f"stopped at the precision of {100 * (precision or 0):g}%"
     if precision is None:

@@ -2,7 +2,6 @@
 
 from typing import ClassVar
 
-from lambdaopt.common import text
 from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.model.channels.collision import Collision
 from lambdaopt.model.network import Network
@@ -12,8 +11,6 @@ from lambdaopt.results.curve import Curve, series_of, users_to_look_at
 from lambdaopt.results.hearing import LossesByHearing
 from lambdaopt.results.map_choice import MapChoice
 from lambdaopt.results.receiver import Basis
-from lambdaopt.results.run_text import describe_stop as describe_stop
-from lambdaopt.results.run_text import ending_sentence
 from lambdaopt.results.threshold import Optimum
 
 
@@ -28,9 +25,6 @@ class RunRecord:
     max_time: float | None
     stopped_by: str
     max_rounds: int | None = None
-
-    def _ending(self, frames: str) -> str:
-        return text.paragraph(ending_sentence(self, frames))
 
 
 @result

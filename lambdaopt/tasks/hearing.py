@@ -31,7 +31,9 @@ def losses_by_hearing_at(runner: Runner, curve: Run, users: int) -> LossesByHear
     Ctrl-C gives None, and marks the curve as interrupted.
     """
     network = curve.job.network
-    if not network.placement.is_deployment or network.receiver.hears_all or runner.interrupted:
+    if not network.placement.is_deployment or network.receiver.hears_all:
+        return None
+    if runner.interrupted or runner.cluster_failure is not None:
         return None
     job = dataclasses.replace(
         curve.job,

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Unpack
 
-from lambdaopt.common.checks import note_idle
+from lambdaopt.common.checks import note_idle, shown
 from lambdaopt.model.classes import (
     ClassDistributions,
     ClassesLike,
@@ -14,8 +14,9 @@ from lambdaopt.model.classes import (
 )
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
+from lambdaopt.results.classes import SimulatedClass
 from lambdaopt.results.simulation import Simulation
-from lambdaopt.running.lossless import LosslessWatch
+from lambdaopt.running.no_losses import NoLossesNote
 from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.estimates import Estimates
@@ -23,13 +24,11 @@ from lambdaopt.simulation.job import Job
 from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.checking import checked_by
 from lambdaopt.tasks.curve_fields import class_estimates, curve_fields
-from lambdaopt.tasks.finite import beside_simulation
+from lambdaopt.tasks.finite import beside_simulation, classes_beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 from lambdaopt.tasks.run_setting import checked_network as checked_network
-from lambdaopt.tasks.run_setting import never_cancels
-from lambdaopt.tasks.run_setting import note_idle_run as note_idle_run
-from lambdaopt.tasks.run_setting import record_fields as record_fields
+from lambdaopt.tasks.run_setting import never_cancels, note_idle_run, record_fields
 
 logger = logging.getLogger(__name__)
 
@@ -173,11 +172,14 @@ def simulate(
         run = _curve_run(runner, job, settings, counts)
         runner.run([run], settings.max_time, show=True)
         by_hearing = losses_by_hearing(runner, run, request.targets, counts[-1])
+    fields = curve_fields(run.estimates, counts, request.targets, network.summary, request.classes)
+    if fields["classes"]:
+        fields["classes"] = _with_exact_rates(fields["classes"], request, counts)
     return Simulation(
         distribution=request.distribution,
         by_hearing=by_hearing,
         finite_plr=beside_simulation(request.distribution, network, settings, counts),
-        **curve_fields(run.estimates, counts, request.targets, network.summary, request.classes),
+        **fields,
         **record_fields(network, settings, run.stopped_by),
     )
 
@@ -216,18 +218,36 @@ def _give_notes(request: SimulationRequest) -> None:
         logger.info("%s", network.summary.age_note())
 
 
+def _with_exact_rates(
+    classes: tuple[SimulatedClass, ...], request: SimulationRequest, users: Sequence[int]
+) -> tuple[SimulatedClass, ...]:
+    """The classes with their exact loss rates, for a single station where those are cheap."""
+    own = [each.distribution for each in classes]
+    exact = classes_beside_simulation(
+        request.distribution, own, request.network, request.settings, users
+    )
+    if exact is None:
+        return classes
+    return tuple(
+        dataclasses.replace(each, finite_plr=rates)
+        for each, rates in zip(classes, exact, strict=True)
+    )
+
+
 def _curve_run(runner: Runner, job: Job, settings: Settings, users: Sequence[int]) -> Run:
     """A run to the frames asked for, or to the precision at each of `users` in every class."""
     precision = settings.precision
     if precision is None:
         return Run(job, settings.frames)
-    watch = LosslessWatch(runner, users, settings.max_time)
+    note = NoLossesNote(runner, users, settings.max_time)
+    class_names = () if job.classes is None else job.classes.names
+    whose = ["", *(f" of class {shown(name)}" for name in class_names)]
 
     def excess(everyone: Estimates) -> float:
         curves = [everyone, *class_estimates(everyone, job.classes)]
         half_widths = [curve.relative_half_width(users) for curve in curves]
-        widest = max(half_widths)
-        watch.look_at(curves[half_widths.index(widest)])
-        return widest / precision
+        widest = half_widths.index(max(half_widths))
+        note.look_at(curves[widest], whose[widest])
+        return half_widths[widest] / precision
 
     return Run(job, None, excess)
