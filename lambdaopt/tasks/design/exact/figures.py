@@ -14,7 +14,7 @@ from lambdaopt.tasks import load_grid
 from lambdaopt.tasks.design.exact.effort import Effort
 from lambdaopt.tasks.design.exact.plan import Plan
 from lambdaopt.tasks.design.exact.scoring import Score, Scoring
-from lambdaopt.tasks.design.goals import Goal
+from lambdaopt.tasks.design.goals.base import Goal
 from lambdaopt.tasks.design.targets import Targets
 
 

@@ -12,7 +12,11 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from lambdaopt.exact.frame import ExactFrame
-from lambdaopt.tasks.design.goals import Goal, LeastEnergy, LeastPlr, MaxLoad, PeakThroughput
+from lambdaopt.tasks.design.goals.base import Goal
+from lambdaopt.tasks.design.goals.least_energy import LeastEnergy
+from lambdaopt.tasks.design.goals.least_plr import LeastPlr
+from lambdaopt.tasks.design.goals.max_load import MaxLoad
+from lambdaopt.tasks.design.goals.peak import PeakThroughput
 
 RatioAt: TypeAlias = Callable[[int], float]
 """Gives the ratio at a number of users. Larger numbers cost more."""
