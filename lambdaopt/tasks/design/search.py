@@ -8,6 +8,7 @@
 
 import contextlib
 import dataclasses
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -31,6 +32,8 @@ DEFAULT_BUDGET = 600
 # However small the budget, the race may spend as much as this many calls would.
 _LEAST_BUDGET = 480
 _STARTS_FOR_THE_OPTIMISER = 3
+_DESCENTS = 4
+_BISECTIONS = 5
 _FINALISTS = 7
 _FINALISTS_AFTER_A_SURVEY = 4
 # The share of a search's time, and of its progress, at which the race gives way.
@@ -105,7 +108,12 @@ class _Search:
         first_plans = [self._plan_at(weights) for weights in starts]
         frames = frames_per_evaluation(runner, request, job, first_plans)
         self._trials = Trials(runner, job, self._goal, frames)
-        allowance = self._goal.effort.per_call * max(self._budget, _LEAST_BUDGET)
+        effort = self._goal.effort
+        # The score of classes has a kink where another class gets worst off, so no quadratic fits
+        # it, and their race gets the survey's work.
+        self._survey_work = 0.0 if self._goal.has_classes else effort.survey
+        allowance = effort.per_call * max(self._budget, _LEAST_BUDGET)
+        allowance += effort.survey - self._survey_work
         self._race = Race(self._trials, allowance, self._report_race)
 
         self._leader = first_plans[0]
@@ -137,6 +145,10 @@ class _Search:
         starts = sorted(self._starts, key=lambda each: -race.enter(self._plan_at(each)))
         if self._goal.is_hopeless(race.best):
             return
+        self._descend_to_the_targets()
+        if race.leader not in map(self._plan_at, starts):
+            assert race.leader is not None
+            starts.insert(0, self._space.weights(race.leader.distribution))
         # The optimiser's own answer is not needed: the race has seen all that it has.
         self._request.optimizer.maximize(
             lambda weights: race.challenge(self._plan_at(weights)),
@@ -145,6 +157,25 @@ class _Search:
             budget=self._budget,
             seed=self._request.settings.seed,
         )
+
+    def _descend_to_the_targets(self) -> None:
+        """Bisect from the leader towards plans that would beat it if only they met the targets.
+
+        An optimiser would creep there, and each of its small steps costs all of the heats. Only
+        for a goal that saves energy are there such plans.
+        """
+        race = self._race
+        assert race.leader is not None
+        to_beat = self._goal.merit(race.leader, math.inf)
+        cheaper = [plan for plan in race.values if self._goal.merit(plan, math.inf) > to_beat]
+        cheaper.sort(key=lambda plan: -race.values[plan])
+        for plan in cheaper[:_DESCENTS]:
+            misses = self._space.weights(plan.distribution)
+            for _ in range(_BISECTIONS):
+                middle = (misses + self._space.weights(race.leader.distribution)) / 2
+                race.challenge(self._plan_at(middle))
+                if race.leader != self._plan_at(middle):
+                    misses = middle
 
     def _run_finals(self) -> None:
         race = self._race
@@ -175,12 +206,11 @@ class _Search:
 
     def _surveyed(self) -> dict[Plan, float]:
         """Return the values that a survey predicts, if the goal has one."""
-        evaluations = self._goal.effort.survey
-        # The score of classes has a kink where another class gets worst off, so no quadratic fits.
-        if evaluations == 0 or self._goal.has_classes:
+        if self._survey_work == 0:
             return {}
+        centre = self._leader.distribution
         seed = self._request.settings.seed
-        return survey(self._trials, self._space, self._leader.distribution, evaluations, seed)
+        return survey(self._trials, self._space, centre, self._survey_work, seed)
 
     def _best_plans(self, values: Mapping[Plan, float], trusts: Sequence[float]) -> list[Plan]:
         """Return the plan of most merit for each factor on the values."""

@@ -29,7 +29,7 @@ _DRAWS = 300
 _LEAST_PLANS = 12
 _LEAST_DEGREES = 4
 # A weight w moves by about this much times √(w + _UNUSED), so that an unused degree moves too.
-_WEIGHT_STEP = 0.15
+_WEIGHT_STEP = 0.2
 _UNUSED = 0.02
 # The mean degree matters far more than the shape, and moves by about this share.
 _MEAN_STEP = 0.025

@@ -12,6 +12,10 @@ from lambdaopt.tasks.design.goals.given_load import GivenLoadGoal
 from lambdaopt.tasks.design.plans import Plan
 from lambdaopt.tasks.ranking import Figure
 
+# A search sees a loss rate only to a few per cent, and further degrees let it follow that noise. So
+# each must save this share of the loss.
+_PRICE_OF_A_DEGREE = 0.01
+
 
 @dataclasses.dataclass(frozen=True)
 class LeastPlr(GivenLoadGoal):
@@ -33,6 +37,9 @@ class LeastPlr(GivenLoadGoal):
         """Return 1 over the loss rate."""
         plr = float(estimates.plr(self.users))
         return self._ratio(1.0, plr, float(estimates.stderr(self.users)), estimates)
+
+    def merit(self, plan: Plan, value: float) -> float:
+        return value * (1 - _PRICE_OF_A_DEGREE) ** len(plan.distribution)
 
     def describe(self, score: Score, network: Network) -> str:
         return f"PLR {1 / score.value:.3g}"
