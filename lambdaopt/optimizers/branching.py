@@ -115,7 +115,8 @@ class _Search:
             self._objective.rows(places),
             scale=1 / self.score,
             limit=self._objective.limit(min(low, self._reached)),
-            ceiling=1 / self.score,
+            # Weights that gain less than the solver's gap are not worth looking for.
+            ceiling=1 / (self.score * (1 + 0.9 * self._solver.gap)),
         )
         bound = min(1 / level, known_bound) if level > 0 else known_bound
         places = places[needed_rows]

@@ -2,7 +2,7 @@
 
 import dataclasses
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -36,6 +36,23 @@ class Constraints:
         """Each constraint as cvxpy prints it, on one line."""
         return tuple(_one_line(condition) for condition in self.conditions)
 
+    def surely_met_by(self, distribution: Mapping[int, float]) -> bool:
+        """Whether the distribution meets them all. It is False where only a solver could tell."""
+        import cvxpy
+
+        comparisons = (cvxpy.constraints.Inequality, cvxpy.constraints.Equality)
+        self.weights.value = np.array([distribution.get(degree, 0.0) for degree in self.degrees])
+        for condition in self.conditions:
+            has_own_variables = any(each is not self.weights for each in condition.variables())
+            if has_own_variables or not isinstance(condition, comparisons):
+                return False
+            # Outside its domain a function may still have a value, such as 1/x below 0.
+            for each in (*condition.expr.domain, condition):
+                with np.errstate(all="ignore"):
+                    if not np.all(each.residual <= 1e-12):
+                        return False
+        return True
+
 
 def no_constraints(degrees: tuple[int, ...]) -> Constraints:
     """A variable for the weights of these degrees, with nothing asked of it."""
@@ -55,6 +72,8 @@ def checked_constraints(function: object, degrees: tuple[int, ...]) -> Constrain
     with warnings.catch_warnings():
         # cvxpy warns of the faults that are refused below, and of its own future.
         warnings.simplefilter("ignore")
+        # It also reads `weights * degrees` as a dot product, where NumPy multiplies each entry.
+        warnings.filterwarnings("error", message=r"\s*This use of ``\*``")
         conditions = _returned_by(function, weights, degrees)
         for condition in conditions:
             _check_condition(condition)
@@ -78,10 +97,15 @@ def _returned_by(
             items = [item for _, item in zip(range(_MOST_CONSTRAINTS + 1), returned, strict=False)]
         else:
             items = [returned]
+    except Warning as error:
+        raise ValueError(
+            "a constraint has * between two vectors, which could mean two things; write "
+            "weights @ degrees for the sum, or cvxpy.multiply(weights, degrees) for each entry"
+        ) from error
     except Exception as error:
         raise ValueError(
             f"the function gave no cvxpy constraints, but failed with {type(error).__name__}: "
-            f"{_one_line(error)}; write it like {_EXAMPLE}"
+            f"{_one_line(error).rstrip('.')}; write it like {_EXAMPLE}"
         ) from error
     if len(items) > _MOST_CONSTRAINTS:
         raise ValueError(
@@ -133,7 +157,7 @@ def _has_cones(conditions: "list[cvxpy.Constraint]") -> bool:
         data, _, _ = problem.get_problem_data(cvxpy.CLARABEL)
     except (cvxpy.SolverError, ValueError) as error:
         raise ValueError(f"cvxpy cannot use these constraints: {_one_line(error)}") from error
-    if not np.isfinite(data["A"].data).all() or np.isnan(data["b"]).any():
+    if not np.isfinite(data["A"].data).all() or not np.all(data["b"] > -np.inf):
         raise ValueError("a constraint holds a number that is NaN or infinite; make it finite")
     linear_rows = data["dims"].zero + data["dims"].nonneg
     return bool(linear_rows < len(data["b"]))

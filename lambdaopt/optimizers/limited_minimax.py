@@ -6,6 +6,7 @@ level is the solver's own bound, so it holds to the solver's tolerance.
 """
 
 import warnings
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,36 +14,47 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import RunError
 from lambdaopt.optimizers.constraints import Constraints, no_constraints
-from lambdaopt.optimizers.minimax import LARGEST_ENTRY, Minimum, least_cost, without_dust
+from lambdaopt.optimizers.minimax import LARGEST_ENTRY, Minimum, PlainMinimax, without_dust
 from lambdaopt.optimizers.protocol import PROVED_GAP
-from lambdaopt.optimizers.space import SearchSpace, is_convex, limits_terms
+from lambdaopt.optimizers.space import SearchSpace, is_convex, limits_terms, relaxed
 
 if TYPE_CHECKING:
     import cvxpy
 
 # The nodes of all the mixed-integer programmes of one search, times the number of degrees.
-NODE_CAP = 3_000_000
+NODE_CAP = 1_000_000
 # Setting a programme up costs about as much as this many nodes.
-_NODES_PER_PROGRAMME = 50
+_NODES_PER_PROGRAMME = 200
+# After this many programmes, a search no longer aims for more digits than a proof needs.
+_PROGRAMMES_AT_FULL_ACCURACY = 40
+# Clarabel's tolerance and longest step. Where one attempt fails, a more timid one often does not.
+_CONE_ATTEMPTS = ((1e-9, 0.99), (1e-8, 0.9), (1e-7, 0.7))
+# A programme that fails proves nothing, but a search can do without a few.
+_MOST_FAILURES = 20
 # An interior-point method leaves this much weight on degrees that it does not use.
 _CONE_DUST = 1e-7
+_HIGHS_TOLERANCE = 1e-9
+_SMALLEST_ENTRY = 1e-12
+# The level cannot fall below 0, so a programme is never unbounded.
+_INFEASIBLE = ("infeasible", "infeasible_or_unbounded")
 
 _LINEAR_OPTIONS = {
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": _HIGHS_TOLERANCE,
+    "dual_feasibility_tolerance": _HIGHS_TOLERANCE,
+    "small_matrix_value": _SMALLEST_ENTRY,
 }
 _INTEGER_OPTIONS = {
     "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
+    "mip_feasibility_tolerance": _HIGHS_TOLERANCE,
+    "small_matrix_value": _SMALLEST_ENTRY,
+    # On programmes this small, these take longer than the search that they are meant to shorten.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,  # no strong branching
 }
-_CONE_OPTIONS = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9}
 
 
 class LimitedMinimax:
@@ -52,40 +64,28 @@ class LimitedMinimax:
     """
 
     def __init__(self, space: SearchSpace, constraints: Constraints | None = None) -> None:
-        import cvxpy
-
-        if constraints is None:
-            constraints = no_constraints(space.degrees)
         self._space = space
-        self._has_cones = constraints.has_cones
+        self._constraints = no_constraints(space.degrees) if constraints is None else constraints
         self._has_integers = not is_convex(space)
-        if self._has_cones and self._has_integers:
+        if self._constraints.has_cones and self._has_integers:
             raise ValueError(
                 "no solver here takes max_terms or resolution together with constraints that are "
                 "not linear, such as a norm or a sum of squares; drop one of the two, or name the "
                 "terms with degrees="
             )
+        self._weights, self._conditions = _allowed_weights(space, self._constraints)
+        self._without_limits = PlainMinimax(relaxed(space))
+        self._programmes = 0
+        self._failures = 0
         self._nodes_left = NODE_CAP // max(len(space.degrees), 8)
-
         self.promised_gap = PROVED_GAP if self._has_integers else 1e-6
-        # Only a fine table has so many near ties that a closer bound is dear.
-        self.gap = 2e-7 if space.resolution is None else 0.9 * PROVED_GAP
 
-        in_space = np.isin(constraints.degrees, space.degrees)
-        weights = constraints.weights[np.flatnonzero(in_space)]
-        allowed = [*constraints.conditions, weights >= 0, cvxpy.sum(weights) == 1]
-        if not in_space.all():
-            allowed.append(constraints.weights[np.flatnonzero(~in_space)] == 0)
-        if space.max_mean_degree is not None:
-            allowed.append(weights @ np.array(space.degrees) <= space.max_mean_degree)
-        if limits_terms(space):
-            used = cvxpy.Variable(len(space.degrees), boolean=True)
-            allowed += [weights <= used, cvxpy.sum(used) <= space.max_terms]
-        if space.resolution is not None:
-            counts = cvxpy.Variable(len(space.degrees), integer=True)
-            allowed.append(space.resolution * weights == counts)
-        self._weights = weights
-        self._allowed = allowed
+    @property
+    def gap(self) -> float:
+        """See `Solver`. A fine table has so many near ties that a close bound is always dear."""
+        if self._space.resolution is None and self._programmes < _PROGRAMMES_AT_FULL_ACCURACY:
+            return 2e-7
+        return 0.9 * PROVED_GAP
 
     @property
     def exhausted(self) -> bool:
@@ -95,23 +95,41 @@ class LimitedMinimax:
     def solve(
         self, rows: Floats, scale: float, limit: Floats | None = None, ceiling: float = np.inf
     ) -> Minimum:
-        """See `Solver`."""
+        """See `Solver`. The plain programme comes first, as it is quick and often settles it."""
+        free = self._without_limits.solve(rows, scale, limit)
+        if free.weights is not None and self._allows(free.weights):
+            return free._replace(weights=self._on_steps(free.weights))
+        if free.level >= ceiling:
+            return free._replace(weights=None)
+        try:
+            limited = self.solve_in_cvxpy(rows, scale, limit, ceiling)
+        except RunError:
+            self._failures += 1
+            if self._failures > _MOST_FAILURES:
+                raise
+            return free._replace(weights=None)
+        return limited._replace(level=max(limited.level, free.level))
+
+    def solve_in_cvxpy(
+        self, rows: Floats, scale: float, limit: Floats | None = None, ceiling: float = np.inf
+    ) -> Minimum:
+        """The same as `solve`, with no short cut."""
         import cvxpy
 
+        self._programmes += 1
         level = cvxpy.Variable(nonneg=True)
-        conditions = [
-            *self._allowed,
-            np.minimum(rows / scale, LARGEST_ENTRY) @ self._weights <= level,
-        ]
+        conditions = [*self._conditions, _clipped(rows / scale) @ self._weights <= level]
         if limit is not None:
-            conditions.append(np.minimum(limit, LARGEST_ENTRY) @ self._weights <= 0)
+            conditions.append(_clipped(limit) @ self._weights <= 0)
         if self._has_integers and ceiling < np.inf:
             conditions.append(level <= ceiling / scale)
         problem = cvxpy.Problem(cvxpy.Minimize(level), conditions)
         if self._has_integers:
             weights, least = self._solve_with_integers(problem)
+        elif self._constraints.has_cones:
+            weights, least = self._solve_with_cones(problem)
         else:
-            weights, least = self._solve_convex(problem)
+            weights, least = self._solve_linear(problem)
         # With whole numbers, a row that is slack now may be all that rules out another point.
         every_row = np.ones(len(rows), dtype=bool)
         return Minimum(weights, min(least * scale, ceiling), every_row)
@@ -119,50 +137,107 @@ class LimitedMinimax:
     def cheapest(self, costs: Floats) -> Floats | None:
         """See `Solver`."""
         # The weights sum to 1, so a common shift changes no choice.
-        costs = costs - min(costs.min(), 0.0)
-        scale = least_cost(costs, self._space) or costs.max() or 1.0
-        return self.solve(costs[None, :], scale).weights
+        costs = costs - costs.min()
+        scale = costs.max()
+        if scale == 0:
+            return self.solve_in_cvxpy(costs[None, :], 1.0).weights
+        # Costs can span many more decades than the solver tells apart, so it descends in steps.
+        best = self.solve_in_cvxpy(costs[None, :], scale).weights
+        while best is not None and 0 < costs @ best < scale / 1000:
+            scale = costs @ best
+            better = self.solve_in_cvxpy(costs[None, :], scale).weights
+            if better is not None and costs @ better < scale:
+                best = better
+        return best
 
-    def _solve_convex(self, problem: "cvxpy.Problem") -> tuple[Floats | None, float]:
+    def _allows(self, weights: Floats) -> bool:
+        distribution = self._space.distribution(weights)
+        return distribution in self._space and self._constraints.surely_met_by(distribution)
+
+    def _on_steps(self, weights: Floats) -> Floats:
+        """The weights as exact multiples of one over the resolution, if there is one."""
+        return weights if self._space.resolution is None else self._space.project(weights)
+
+    def _solve_linear(self, problem: "cvxpy.Problem") -> tuple[Floats | None, float]:
         """The weights and the least level."""
-        if self._has_cones:
-            status = _run(problem, "CLARABEL", _CONE_OPTIONS)
-        else:
-            status = _run(problem, "HIGHS", _LINEAR_OPTIONS)
-        if status == "infeasible":
+        status = _run(problem, "HIGHS", _LINEAR_OPTIONS)
+        if status in _INFEASIBLE:
             return None, np.inf
         if status != "optimal":
             raise _failure(status)
-        weights = without_dust(self._weights.value, _CONE_DUST if self._has_cones else 1e-9)
-        return weights, problem.value / (1 + 1e-8)
+        return without_dust(self._weights.value), problem.value / (1 + 10 * _HIGHS_TOLERANCE)
+
+    def _solve_with_cones(self, problem: "cvxpy.Problem") -> tuple[Floats | None, float]:
+        """The weights and the least level, at the first tolerance that the solver really meets."""
+        for tolerance, longest_step in _CONE_ATTEMPTS:
+            options = {
+                "tol_gap_abs": tolerance,
+                "tol_gap_rel": tolerance,
+                "tol_feas": tolerance,
+                "max_step_fraction": longest_step,
+            }
+            status = _run(problem, "CLARABEL", options)
+            if status in _INFEASIBLE:
+                return None, np.inf
+            if status == "optimal":
+                weights = without_dust(self._weights.value, _CONE_DUST)
+                return weights, problem.value / (1 + 2 * tolerance)
+        raise _failure(status)
 
     def _solve_with_integers(self, problem: "cvxpy.Problem") -> tuple[Floats | None, float]:
         """The best weights found within the nodes that are left, and a bound on the level."""
-        limits = {"mip_rel_gap": 0.8 * self.gap, "mip_max_nodes": max(self._nodes_left, 1)}
-        status = _run(problem, "HIGHS", _INTEGER_OPTIONS | limits)
+        effort = {"mip_rel_gap": 0.8 * self.gap, "mip_max_nodes": max(self._nodes_left, 1)}
+        status = _run(problem, "HIGHS", _INTEGER_OPTIONS | effort)
         self._nodes_left -= _NODES_PER_PROGRAMME
-        # The level cannot fall below 0, so the programme is never unbounded.
-        if status in ("infeasible", "infeasible_or_unbounded"):
+        if status in _INFEASIBLE:
             return None, np.inf
         if status not in ("optimal", "user_limit"):
             raise _failure(status)
         report = problem.solver_stats.extra_stats
         self._nodes_left -= report.mip_node_count
-        least = max(report.mip_dual_bound, 0.0) / (1 + 1e-8)
+        least = max(report.mip_dual_bound, 0.0) / (1 + 10 * _HIGHS_TOLERANCE)
         if not np.isfinite(report.objective_function_value):
-            return None, least
-        return self._space.project(without_dust(self._weights.value)), least
+            return None, least  # The nodes ran out before any point was found.
+        return self._on_steps(without_dust(self._weights.value)), least
 
 
-def _run(problem: "cvxpy.Problem", solver: str, options: dict[str, float]) -> str:
+def _allowed_weights(
+    space: SearchSpace, constraints: Constraints
+) -> "tuple[cvxpy.Expression, list[cvxpy.Constraint]]":
+    """The weights of the space's degrees, and every condition on them."""
+    import cvxpy
+
+    in_space = np.isin(constraints.degrees, space.degrees)
+    weights = constraints.weights[np.flatnonzero(in_space)]
+    conditions = [*constraints.conditions, weights >= 0, cvxpy.sum(weights) == 1]
+    if not in_space.all():
+        conditions.append(constraints.weights[np.flatnonzero(~in_space)] == 0)
+    if space.max_mean_degree is not None:
+        conditions.append(weights @ np.array(space.degrees) <= space.max_mean_degree)
+    if limits_terms(space):
+        used = cvxpy.Variable(len(space.degrees), boolean=True)
+        conditions += [weights <= used, cvxpy.sum(used) <= space.max_terms]
+    if space.resolution is not None:
+        counts = cvxpy.Variable(len(space.degrees), integer=True)
+        conditions.append(space.resolution * weights == counts)
+    return weights, conditions
+
+
+def _clipped(entries: Floats) -> Floats:
+    """The entries, lowered to sizes that a solver can take. That only relaxes the programme."""
+    negligible = (entries > 0) & (entries < _SMALLEST_ENTRY)
+    return np.where(negligible, 0.0, np.minimum(entries, LARGEST_ENTRY))
+
+
+def _run(problem: "cvxpy.Problem", solver: str, options: Mapping[str, object]) -> str:
     """Solve, and give cvxpy's status. Its warnings only repeat that."""
     import cvxpy
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            problem.solve(solver=solver, **options)
-        except cvxpy.SolverError:
+            problem.solve(solver=solver, warm_start=False, **options)
+        except (cvxpy.SolverError, ValueError):  # The second is for a status that cvxpy lacks.
             return "solver_error"
     return str(problem.status)
 

@@ -42,8 +42,11 @@ class Minimum(NamedTuple):
 class Solver(Protocol):
     """Solves the programme over one search space, for any rows."""
 
-    gap: float  # a bound within this share of a score is as close as is worth asking for
     promised_gap: float  # a wider gap is a failure, unless the solver is `exhausted`
+
+    @property
+    def gap(self) -> float:
+        """A bound within this share of a score is as close as is worth asking for."""
 
     @property
     def exhausted(self) -> bool:
@@ -54,6 +57,7 @@ class Solver(Protocol):
     ) -> Minimum:
         """Solve the programme. `scale` is roughly its level, since tolerances are absolute.
 
+        Some mixture of the degrees within the cap on their mean must meet `limit`.
         A level above `ceiling` is of no use to the caller, and need not be found exactly.
         """
 
@@ -80,7 +84,7 @@ class PlainMinimax:
     def solve(
         self, rows: Floats, scale: float, limit: Floats | None = None, ceiling: float = np.inf
     ) -> Minimum:
-        """See `Solver`. Some weights must meet `limit`."""
+        """See `Solver`."""
         count, size = rows.shape
         # The columns are the weights and then t. Three rows follow the given ones.
         limit_row, mean_row, sum_row = count, count + 1, count + 2

@@ -37,7 +37,9 @@ def optimum_text(best: "Optimum") -> str:
 def optimum_summary(best: "Optimum") -> str:
     """The text of an optimum that a simulation follows, and so without the advice to run one."""
     kind = _SINGLE_STATION_NOTE if best.delta is None else f"{_TREE_ESTIMATE}."
-    notes = [kind, *unproved_notes(best.threshold, best.upper_bound)]
+    notes = [kind]
+    if best.method == "lp":
+        notes += unproved_notes(best.threshold, best.upper_bound)
     return text.blocks(_aligned(_optimum_lines(best)), _paragraphs(notes))
 
 

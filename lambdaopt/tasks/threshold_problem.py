@@ -48,11 +48,12 @@ def least_loss(
 ) -> tuple[float, Floats]:
     """The lowest predicted loss rate at load 0 within all limits, and the weights that have it."""
     floors = node_terms(curve(0.0), np.array(space.degrees), delta)
-    weights: Floats | None = cheapest(floors, space)
-    if constraints is not None or space.distribution(cheapest(floors, space)) not in space:
-        weights = LimitedMinimax(space, constraints).cheapest(floors)
-    if weights is None:
-        raise _infeasible(space)
+    weights = cheapest(floors, space)
+    if constraints is not None or space.distribution(weights) not in space:
+        within_limits = LimitedMinimax(space, constraints).cheapest(floors)
+        if within_limits is None:
+            raise _infeasible(space)
+        weights = within_limits
     return float(floors @ weights), weights
 
 
@@ -87,17 +88,19 @@ def _without_loss(
             fix = "give a channel that decodes something"
         raise ValueError(f"every threshold is 0, because {why_zero(setting.curve.floor)}; {fix}")
 
+    fix = "allow a higher degree and mean degree"
     if has_positive_threshold(allowed):
         space = dataclasses.replace(allowed, degrees=tuple(d for d in allowed.degrees if d > 1))
         start = _pure_degrees(space)[0] if constraints is None else _any_point(space, constraints)
         if start is not None:
             objective = ThresholdObjective(space.degrees, setting.delta, setting.curve)
             return ThresholdProblem(space, objective, [start])
+        fix = "loosen them or apply them to weights[degrees > 1]"
     if constraints is not None and _any_point(allowed, constraints) is None:
         raise _infeasible(allowed)
     raise ValueError(
-        "these constraints force weight on degree 1, which makes the threshold 0; allow a "
-        "higher degree and mean degree, add --at-plr, or use `lambdaopt design`"
+        f"these constraints force weight on degree 1, which makes the threshold 0; {fix}, add "
+        "--at-plr, or use `lambdaopt design`"
     )
 
 

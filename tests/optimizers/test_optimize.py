@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -61,7 +63,7 @@ def test_no_allowed_distribution_beats_the_bound(rival, delta):
 @pytest.mark.parametrize(("delta", "optimum"), TABLE_1)
 @pytest.mark.parametrize(("method", "shortfall"), [("random", 0.0005), ("grid", 0.005)])
 def test_searches_come_close_on_table_1(method, shortfall, delta, optimum):
-    best = lo.optimize(delta=delta, method=method, seed=round(10 * delta) % 5)
+    best = lo.optimize(delta=delta, method=method, budget=5000, seed=round(10 * delta) % 5)
     assert best.threshold >= optimum * (1 - shortfall)
     assert best.upper_bound is None
 
@@ -69,7 +71,7 @@ def test_searches_come_close_on_table_1(method, shortfall, delta, optimum):
 def test_nevergrad_comes_close_and_exits_quietly():
     done = python(
         "import numpy as np, lambdaopt as lo; np.random.seed(1)\n"
-        "print(lo.optimize(delta=0.3, method='nevergrad').threshold, np.random.random())"
+        "print(lo.optimize(delta=0.3, method='nevergrad', budget=1500).threshold, np.random.random())"
     )
     threshold, draw = map(float, done.stdout.split())
     assert threshold >= 3.658932 * (1 - 0.002)
@@ -143,3 +145,17 @@ def test_table_1_is_never_below_the_paper():
     shortfalls = [1 - row.paper_threshold / row.threshold for row in rows]
     assert max(shortfalls[:4]) == pytest.approx(0.008, abs=0.0005) and min(shortfalls[:4]) > 0
     assert shortfalls[4:] == [0, 0, 1, 1]
+
+
+def test_table_1_draws_its_conclusions_from_its_rows():
+    def row(delta, paper, paper_threshold, upper_bound=1.0):
+        ours, paper = lo.DegreeDistribution("x^2"), lo.DegreeDistribution(paper)
+        return lo.Table1Row(delta, ours, 1.0, upper_bound, paper, paper_threshold)
+
+    rows = row(4, "x^3", 0.75), row(6, "x^2", 1.0), row(8, "x", 0.0, upper_bound=None)
+    words = " ".join(str(lo.Table1(rows=rows)).split())
+    assert re.search(r"delta 4 and 6 ours are proved", words)
+    assert re.search(r"delta 4 the [^.]*25\.0% short", words)
+    assert re.search(r"delta 6 the [^.]*as good", words)
+    assert re.search(r"delta 8 the [^.]*degree 1", words)
+    assert "degree 1" not in str(lo.Table1(rows=rows[:2]))
