@@ -26,5 +26,9 @@ def survive_mplbackend() -> None:
             os.environ["MPLBACKEND"] = backend
         with contextlib.suppress(ImportError, ValueError):
             module = backend.removeprefix("module://")
-            if module == backend or importlib.util.find_spec(module):
+            is_built_in = module == backend
+            # Only the package is looked for. Looking for a module imports its package, and
+            # Jupyter's shows no figures if it is imported before the backend is set.
+            package = module.partition(".")[0]
+            if is_built_in or importlib.util.find_spec(package) is not None:
                 matplotlib.rcParams["backend"] = backend

@@ -16,7 +16,7 @@ def silent(done: float, message: str) -> None:
 
 @contextmanager
 def reporting(progress: ProgressLike) -> Iterator[Report]:
-    """The caller's own function, nothing for False, or for True a bar on standard error."""
+    """Give the report for a block: the caller's own, none for False, or a bar for True."""
     if not isinstance(progress, bool):
         yield progress
         return
@@ -37,6 +37,9 @@ def reporting(progress: ProgressLike) -> Iterator[Report]:
         speed_estimate_period=10,
     ) as bar:
         task = bar.add_task("", total=1.0)
-        yield lambda done, message: bar.update(
-            task, completed=min(done, 0.999), description=message
-        )
+
+        def show(done: float, message: str) -> None:
+            # A bar that is full counts as finished, and would stop its clock.
+            bar.update(task, completed=min(done, 0.999), description=message)
+
+        yield show

@@ -7,31 +7,42 @@ WIDTH = 80
 
 
 def number(value: float | None, spec: str = ".4g") -> str:
+    """Format a number, or give a dash for a missing one."""
     return "-" if value is None else format(value, spec)
 
 
 def interval(low: float | None, high: float | None, spec: str = ".4g") -> str:
-    """An interval, in words where the data does not give an end."""
+    """Format an interval, in words where the data does not give an end."""
+    if low is None and high is None:
+        return "too few frames"
     if low is None:
-        return "too few frames" if high is None else f"at most {high:{spec}}"
-    return f"at least {low:{spec}}" if high is None else f"{low:{spec}} to {high:{spec}}"
+        return f"at most {high:{spec}}"
+    if high is None:
+        return f"at least {low:{spec}}"
+    return f"{low:{spec}} to {high:{spec}}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Give a count with its noun, such as "1 slot" or "2,000 slots"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def paragraph(words: str) -> str:
+    """Wrap text at spaces only, so that options and distributions can be copied whole."""
     return textwrap.fill(words, WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def table(rows: Iterable[Sequence[object]]) -> str:
-    """Rows of cells in left-aligned columns."""
+    """Lay out rows of cells in left-aligned columns."""
     cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    widths = [max(len(cell) for cell in column) for column in zip(*cells, strict=True)]
+    lines = []
+    for row in cells:
+        padded = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
+        lines.append("  ".join(padded).rstrip())
+    return "\n".join(lines)
 
 
 def blocks(*parts: str | None) -> str:
-    """The parts that are not empty, with a blank line between them."""
+    """Join the parts that are not empty, with a blank line between them."""
     return "\n\n".join(part for part in parts if part)

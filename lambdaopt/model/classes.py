@@ -18,7 +18,7 @@ import numpy as np
 from lambdaopt.common import checks, text
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.model.distribution import MAX_DEGREE, DegreeDistribution, DistributionLike
-from lambdaopt.model.shares import scaled_to_one
+from lambdaopt.model.shares import scaled_to_one, without_rounding_noise
 
 MIN_CLASSES = 2
 MAX_CLASSES = 8
@@ -145,9 +145,7 @@ class ClassDistributions(Classes):
             return self.distributions[0]
         weights = {}
         for degree in set().union(*self.distributions):
-            weight = math.fsum(self._joint_chances(degree))
-            # 0.9 × 0.35 is then 0.315, as a user would type it, and not 0.31499999999999995.
-            weights[degree] = float(f"{weight:.15g}")
+            weights[degree] = without_rounding_noise(math.fsum(self._joint_chances(degree)))
         return DegreeDistribution(weights)
 
     def class_given_degree(self) -> Floats:

@@ -3,37 +3,63 @@
 import logging
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.spelling import read_terms, vector_terms
+from lambdaopt.model import spelling
+from lambdaopt.model.shares import scaled_to_one, without_rounding_noise
+from lambdaopt.model.spelling import Form, Reading, Terms
 
 MAX_DEGREE = 256
-_SUM_TOLERANCE = 0.02
+# Weights up to this can be summed without overflow.
+_MAX_WEIGHT = 1e300
 
-DistributionLike: TypeAlias = str | Mapping[Any, float] | Iterable[float]
+DistributionLike: TypeAlias = (
+    str | Mapping[Any, float] | Iterable[float] | tuple[Sequence[int], Sequence[float]]
+)
+"""Anything that `DegreeDistribution` reads. A mapping's keys are degrees, as numbers or text."""
 
 logger = logging.getLogger(__name__)
 
 
 class DegreeDistribution(Mapping[int, float]):
-    """An immutable mapping from degree s to Λ_s, without zeros.
+    """An immutable mapping from a degree s to Λ_s, the chance that a user sends s replicas.
 
-    It is built from a mapping, from weights that start at degree 1, or from text: a polynomial,
-    ``degree:weight`` pairs, a vector, or one of the names aloha, crdsa and irsa. The text may be
-    pasted from LaTeX, MATLAB or Python. Weights within 0.02 of summing to 1 are normalised.
-    ``str`` gives text that reads back exactly, and a format such as ``f"{distribution:.3g}"``
-    applies to each weight.
+    It holds no zeros. ``str`` gives text that reads back exactly, and a format such as
+    ``f"{distribution:.3g}"`` applies to each weight.
 
+    Parameters
+    ----------
+    weights : str, mapping, sequence of float, or two sequences
+        A mapping from degrees to weights; a vector of weights that starts at degree 1; or a list
+        of degrees and a list of weights. Text may be any of these, a polynomial, ``degree:weight``
+        pairs, or a name: aloha, crdsa, irsa, or crdsa with its number of replicas, as in CRDSA-3.
+        It may be pasted from LaTeX, MATLAB or Python. Weights that sum to within 0.02 of 1 are
+        scaled to sum to 1.
+
+    Raises
+    ------
+    ValueError
+        If it cannot be read, a degree is not a whole number from 1 to 256, a weight is negative,
+        or the weights do not sum to 1.
+
+    See Also
+    --------
+    from_edges : The same from the edge perspective, in which LDPC tools print distributions.
+
+    Examples
+    --------
     >>> irsa = DegreeDistribution("0.5x² + 0.28x³ + 0.22x⁸")
     >>> print(irsa, round(irsa.mean_degree, 6))
     0.5x^2+0.28x^3+0.22x^8 3.6
     >>> irsa == DegreeDistribution({2: 0.5, 3: 0.28, 8: 0.22}) == DegreeDistribution("IRSA")
+    True
+    >>> irsa == DegreeDistribution("[2 3 8], [0.5 0.28 0.22]")
     True
     """
 
@@ -41,7 +67,78 @@ class DegreeDistribution(Mapping[int, float]):
     _weights: dict[int, float]
 
     def __init__(self, weights: DistributionLike) -> None:
-        object.__setattr__(self, "_weights", _normalised(_collected(_terms(weights))))
+        reading = spelling.read(weights)
+        edge_advice = _edge_advice(reading) if spelling.is_called_small_lambda(weights) else ""
+        try:
+            checked = _checked_weights(reading.terms)
+        except ValueError as error:
+            if edge_advice:
+                raise ValueError(f"{error}. {edge_advice}") from None
+            raise
+        object.__setattr__(self, "_weights", checked)
+
+        _note_leading_zero(reading, f"{self:.6g}")
+        if edge_advice:
+            logger.info(
+                "the weight of x^s is read as the share of users that send s replicas. %s",
+                edge_advice,
+            )
+
+    @classmethod
+    def from_edges(cls, edges: DistributionLike) -> Self:
+        """Make a distribution from the edge perspective, λ(x) = Σ λ_s x^(s−1).
+
+        λ_s is the share of all replicas that come from users of degree s, so Λ_s is proportional
+        to λ_s / s.
+
+        Parameters
+        ----------
+        edges : str, mapping, sequence of float, or two sequences
+            The λ_s by degree s, in any form that `DegreeDistribution` reads except a name. In a
+            polynomial, λ_s is the coefficient of x^(s−1), as LDPC tools print it.
+
+        Returns
+        -------
+        DegreeDistribution
+            The distribution whose `edges` these are.
+
+        Raises
+        ------
+        ValueError
+            As for `DegreeDistribution`, and for a name.
+
+        Examples
+        --------
+        >>> print(DegreeDistribution.from_edges({2: 0.5, 3: 0.5}))
+        0.6x^2+0.4x^3
+        >>> print(DegreeDistribution.from_edges("0.5x + 0.5x^2"))
+        0.6x^2+0.4x^3
+        """
+        reading = spelling.read(edges)
+        if reading.form is Form.NAME:
+            raise ValueError(
+                f"{checks.shown(edges)} names a distribution of users, not of edges; pass it to "
+                "DegreeDistribution itself"
+            )
+        shares = _checked_weights(_edge_terms(reading))
+        pairs = ",".join(f"{degree}:{share:.6g}" for degree, share in shares.items())
+        _note_leading_zero(reading, pairs)
+        return cls(_users_from_edges(shares))
+
+    @property
+    def edges(self) -> dict[int, float]:
+        """The edge perspective: for each degree s, its share λ_s = s Λ_s / λ of all replicas.
+
+        Examples
+        --------
+        >>> DegreeDistribution("0.6x^2 + 0.4x^3").edges
+        {2: 0.5, 3: 0.5}
+        """
+        mean_degree = self.mean_degree
+        return {
+            degree: without_rounding_noise(degree * weight / mean_degree)
+            for degree, weight in self._weights.items()
+        }
 
     @property
     def degrees(self) -> NDArray[np.int64]:
@@ -55,6 +152,7 @@ class DegreeDistribution(Mapping[int, float]):
 
     @property
     def max_degree(self) -> int:
+        """The largest degree in use."""
         return max(self._weights)
 
     @property
@@ -81,10 +179,12 @@ class DegreeDistribution(Mapping[int, float]):
         return DegreeDistribution, (self._weights,)
 
     def __format__(self, spec: str) -> str:
-        return "+".join(
-            ("" if weight == 1 else format(weight, spec)) + ("x" if degree == 1 else f"x^{degree}")
-            for degree, weight in self._weights.items()
-        )
+        terms = []
+        for degree, weight in self._weights.items():
+            coefficient = "" if weight == 1 else format(weight, spec)
+            power = "x" if degree == 1 else f"x^{degree}"
+            terms.append(coefficient + power)
+        return "+".join(terms)
 
     def __str__(self) -> str:
         return format(self, "")
@@ -93,42 +193,54 @@ class DegreeDistribution(Mapping[int, float]):
         return f"DegreeDistribution('{self}')"
 
 
-def _terms(weights: DistributionLike) -> Iterable[tuple[Any, Any]]:
-    if isinstance(weights, str):
-        return read_terms(weights)
-    if isinstance(weights, Mapping):
-        # JSON writes the degrees as text.
-        return [
-            (int(key) if isinstance(key, str) and key.isdecimal() else key, weight)
-            for key, weight in weights.items()
-        ]
-    if isinstance(weights, Iterable):
-        return vector_terms(list(weights))
-    raise ValueError(f"a distribution is text, a mapping or a vector, not {checks.shown(weights)}")
-
-
-def _collected(terms: Iterable[tuple[Any, Any]]) -> dict[int, float]:
+def _checked_weights(terms: Terms) -> dict[int, float]:
+    """Return the weights by rising degree, with like terms added and zeros left out."""
     weights: dict[int, float] = {}
-    for given, weight in terms:
-        degree = checks.whole("a degree", given, 1, MAX_DEGREE)
-        if not (isinstance(weight, numbers.Real) and 0 <= float(weight) < 1e300):
+    for given_degree, weight in terms:
+        degree = checks.whole("a degree", given_degree, 1, MAX_DEGREE)
+        if not (isinstance(weight, numbers.Real) and 0 <= float(weight) < _MAX_WEIGHT):
             raise ValueError(
                 f"the weight of degree {degree} is {checks.shown(weight)}; "
                 "weights must be finite and not negative"
             )
-        if weight:
+        if weight != 0:
             weights[degree] = weights.get(degree, 0.0) + float(weight)
-    return dict(sorted(weights.items()))
+    return scaled_to_one(dict(sorted(weights.items())), "weights")
 
 
-def _normalised(weights: dict[int, float]) -> dict[int, float]:
-    total = math.fsum(weights.values())
-    error = abs(total - 1)
-    if error > _SUM_TOLERANCE + 1e-12:
-        raise ValueError(f"the weights sum to {total:.6g}; make them sum to 1")
-    # Dividing by a sum that is 1 up to rounding would stop printed text from reading back exactly.
-    if error < 1e-14 and len(weights) > 1:
-        return weights
-    if error > 1e-5:
-        logger.info("the weights sum to %.6g, and were scaled to sum to 1", total)
-    return {degree: weight / total for degree, weight in weights.items()}
+def _note_leading_zero(reading: Reading, as_read: str) -> None:
+    """Say how a vector that starts with 0 was read, since much code counts from degree 0."""
+    if reading.form is not Form.VECTOR:
+        return
+    _, first_weight = reading.terms[0]
+    if first_weight == 0:
+        logger.info(
+            "the first weight is that of degree 1, so the list is read as %s; if it starts at "
+            "degree 0, leave out its first 0",
+            as_read,
+        )
+
+
+def _edge_terms(reading: Reading) -> Terms:
+    """Return the terms of an edge perspective by degree, which is one more than the power of x."""
+    if reading.form is not Form.POLYNOMIAL:
+        return reading.terms
+    return [(power + 1, share) for power, share in reading.terms if checks.is_number(power)]
+
+
+def _users_from_edges(shares: Mapping[int, float]) -> dict[int, float]:
+    users = {degree: share / degree for degree, share in shares.items()}
+    total = math.fsum(users.values())
+    return {degree: without_rounding_noise(weight / total) for degree, weight in users.items()}
+
+
+def _edge_advice(reading: Reading) -> str:
+    """Return a sentence with what to paste if this is an edge perspective, if it can be one."""
+    try:
+        shares = _checked_weights(_edge_terms(reading))
+    except ValueError:
+        return ""
+    converted = DegreeDistribution(_users_from_edges(shares))
+    return (
+        f"In many papers a small lambda is the edge perspective; if it is here, use {converted:.6g}"
+    )

@@ -27,3 +27,8 @@ def scaled_to_one(values: Mapping[Key, float], name: str) -> dict[Key, float]:
     if error > _WORTH_A_NOTE:
         logger.info("the %s sum to %.6g, and were scaled to sum to 1", name, total)
     return {key: value / total for key, value in values.items()}
+
+
+def without_rounding_noise(value: float) -> float:
+    """Round a computed share to 15 digits, so that 0.1 × 0.7 is 0.07, as a user would type it."""
+    return float(f"{value:.15g}")

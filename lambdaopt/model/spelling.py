@@ -1,16 +1,21 @@
 """The ways of writing a degree distribution, read into (degree, weight) terms.
 
-Text from LaTeX, MATLAB or Python is first rewritten to one plain form. Nothing is evaluated.
+The terms are not checked here, so a degree may still be 2.5 and a weight negative.
 """
 
-import logging
+import enum
 import math
-import numbers
 import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
-from lambdaopt.common.checks import shown
+import numpy as np
 
-Terms = list[tuple[float, float]]
+from lambdaopt.common.checks import is_number, shown
+from lambdaopt.model.pasted_text import NUMBER, WEIGHT, plain_form
+from lambdaopt.model.shares import SUM_TOLERANCE
+
+Terms: TypeAlias = Sequence[tuple[object, object]]
 
 NAMED = {
     "aloha": {1: 1.0},
@@ -19,139 +24,206 @@ NAMED = {
 }
 
 _MAX_LENGTH = 20_000
-_NUMBER = r"(?:\d++(?:\.\d*+)?|\.\d++)(?:e[+-]?\d+)?"
-_WEIGHT = rf"{_NUMBER}(?:/{_NUMBER})?"
+# CRDSA with a number of replicas: CRDSA3, CRDSA-3 or 3-CRDSA.
+_CRDSA = re.compile(r"crdsa ?[-_^]? ?(\d+)|(\d+) ?- ?crdsa")
 _TERM = re.compile(
-    rf"(?P<sign>[+-]?) ?(?P<weight>{_WEIGHT})? ?"
-    rf"(?P<x>(?:\* ?)?x(?: ?\^ ?(?P<degree>-?{_NUMBER}))?(?P<divisor>/{_NUMBER})?)? ?"
+    rf"(?P<sign>[+-]?) ?(?P<weight>{WEIGHT})? ?"
+    rf"(?P<x>(?:\* ?)?x(?: ?\^ ?(?P<degree>-?{NUMBER}))?(?P<divisor>/{NUMBER})?)? ?"
 )
-_PAIR = re.compile(rf"""['"]?([+-]?{_NUMBER})['"]?:([+-]?{_WEIGHT})""")
-_SUPERSCRIPTS, _SUBSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
-_PLAIN = str.maketrans(_SUPERSCRIPTS + _SUBSCRIPTS + "−–·×⋅∗𝑥≜", "0123456789" * 2 + "--****x=")
-_COEFFICIENT = re.compile(rf"(?:\\?lambda|λ|l)_?\{{?(\d+)\}}? ?= ?({_WEIGHT})(?:[ ,;]+|$)")
-_NAME = re.compile(r"(?:\\?[^\W\d]|\{\\)[\w\\{}()^*'.,★⋆ -]{0,60}?(?:\(([^()=]{1,12})\))? ?:?= ?")
-_FUNCTION = re.compile(r"@ ?\( ?([a-z]) ?\) ?|lambda ([a-z]) ?: ?|([a-z]) ?-> ?")
-_REWRITES = (
-    # Comments, but not a percentage; then a continued line.
-    (r"(?:(?<=[;\])}])|(?<=\s))[%#] ?[^\W\d].*", ""),
-    (r"(?:\.\.\.|\\)[ \t]*\r?\n", " "),
-    # LaTeX that only lays out.
-    (r"\\(?:begin|end|label|tag)\{[^{}]*\}|\\(?:left|right|nonumber|displaystyle)\b", " "),
-    (r"\\q?quad|\\[,;:! ()\[\]\\]|[$&~`\u200b]", " "),
-    (r"\\(?=[{}])", ""),
-    (r"\\(?:triangleq|coloneqq|equiv|approx)", "="),
-    (r"\s+", " "),
-    (r"\\[dt]?frac ?(?:\{([^{}]*)\}|(\d)) ?(?:\{([^{}]*)\}|(\d))", r"\1\2/\3\4"),
-    (r"\\cdot(?!s)|\\times", "*"),
-    (r"\*\*|(?<=[a-z ])\.\^", "^"),
-    (r"\.\*", "*"),
-    (r" ?//? ?", "/"),
-    (r"\b(?:np|numpy)\.float\d+\(([^()]*)\)", r"\1"),
-    (r"\b(?:(?:np|numpy)\.)?(?:as)?array\((.*)\)", r"\1"),
-    (r"^ |(?<![ ;,])[ ;,]+$", ""),
-    (r"(?<=[\])])(?:'|\^\{?(?:t|\\top)\}?)$|(?<=[\])}]) ?\.$", ""),
-)
-
-logger = logging.getLogger(__name__)
+_PAIR = re.compile(rf"""['"]?([+-]?{NUMBER})['"]?:([+-]?{WEIGHT})""")
+_SIGNED_WEIGHT = re.compile(f"[+-]?{WEIGHT}")
+_LIST = r"[\[({][^][(){}]*[])}]"
+# Two lists, perhaps within one more pair of brackets. The second may still have its name.
+_TWO_LISTS = re.compile(rf"[\[({{]? ?({_LIST}) ?[,;]? ?(?:[^\W\d]\w* ?= ?)?({_LIST}) ?[])}}]?")
+# λ(x) = …, \lambda_2 = … or lambda = …, but not Python's `lambda x:`.
+_SMALL_LAMBDA = re.compile(r"[\s$]*(?:λ|\\?lambda)[^=:]*:?=|[\s$]*(?:λ|\\lambda)[^=(]*\(")
 
 
-def read_terms(text: str) -> Terms:
-    """Read a name, a polynomial, degree:weight pairs or a vector that starts at degree 1."""
-    plain = _plain(text) if len(text) <= _MAX_LENGTH else ""
-    if plain in NAMED:
-        return list(NAMED[plain].items())
-    reader = _polynomial if "x" in plain else _pairs if ":" in plain else _vector
-    if not (terms := reader(plain)):
-        raise ValueError(
-            f"cannot read {shown(text)} as a distribution; write it like 0.5x^2+0.5x^3, "
-            f"2:0.5,3:0.5 or 0,0.5,0.5, or name one of {', '.join(NAMED)}"
-        )
-    if re.match(r"[\s$]*(?:λ|\\lambda)[^=(]*\(", text):
-        logger.info(
-            "the weight of x^s is read as the share of users that send s replicas; in many "
-            "papers a small lambda(x) is the edge perspective, which must be converted first"
-        )
-    return terms
+class Form(enum.Enum):
+    """How a distribution was written."""
+
+    NAME = enum.auto()
+    POLYNOMIAL = enum.auto()  # Each term's degree is its power of x.
+    PAIRS = enum.auto()  # Each weight came with its degree.
+    VECTOR = enum.auto()  # Only weights came, and were numbered from degree 1.
 
 
-def _plain(text: str) -> str:
-    text = re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0>", text.lower()).translate(_PLAIN)
-    for pattern, replacement in _REWRITES:
-        text = re.sub(pattern, replacement, text)
-    if text and not _COEFFICIENT.sub("", text):
-        return ",".join(map(":".join, _COEFFICIENT.findall(text)))
-    for heading in (_NAME, _FUNCTION):
-        if found := heading.match(text):
-            text, variable = text[found.end() :], "".join(found.groups("")).strip()
-            if variable.isdecimal():
-                return ""  # One element of a vector, whose first index is not known.
-            if re.fullmatch("[a-df-z]", variable):
-                text = text.replace(variable, "x")
-    return text
+class Reading(NamedTuple):
+    """The terms that were read, and their form."""
+
+    terms: Terms
+    form: Form
 
 
-def _weight(text: str) -> float:
-    weight, *divisors = map(float, text.split("/"))
-    return weight / math.prod(divisors) if all(divisors) else math.nan
+def read(given: object) -> Reading:
+    """Read text, a mapping, a vector of weights, or two lists of degrees and weights."""
+    if isinstance(given, str):
+        return _read_text(given)
+    if isinstance(given, Mapping):
+        terms = [(_degree_from_key(key), weight) for key, weight in given.items()]
+        return Reading(terms, Form.PAIRS)
+    if not isinstance(given, Iterable):
+        raise ValueError(f"a distribution is text, a mapping or a vector, not {shown(given)}")
+
+    items = list(given)
+    if len(items) == 2 and all(isinstance(item, list | tuple | np.ndarray) for item in items):
+        paired = _paired(list(items[0]), list(items[1]))
+        if paired is not None:
+            return Reading(paired, Form.PAIRS)
+    return Reading(list(enumerate(items, start=1)), Form.VECTOR)
+
+
+def is_called_small_lambda(given: object) -> bool:
+    """Say whether it is text that calls itself λ, which is the edge perspective in many papers."""
+    return isinstance(given, str) and _SMALL_LAMBDA.match(given) is not None
+
+
+def _degree_from_key(key: object) -> object:
+    """JSON writes the degrees as text."""
+    if isinstance(key, str) and key.isdecimal():
+        return int(key)
+    return key
+
+
+def _read_text(text: str) -> Reading:
+    plain = plain_form(text) if len(text) <= _MAX_LENGTH else ""
+    for reader, form in (
+        (_name, Form.NAME),
+        (_two_lists, Form.PAIRS),
+        (_polynomial, Form.POLYNOMIAL),
+        (_pairs, Form.PAIRS),
+        (_vector, Form.VECTOR),
+    ):
+        terms = reader(plain)
+        if terms:
+            return Reading(terms, form)
+    raise ValueError(
+        f"cannot read {shown(text)} as a distribution; write it like 0.5x^2+0.5x^3, "
+        f"2:0.5,3:0.5 or 0,0.5,0.5, or name one of {', '.join(NAMED)}"
+    )
+
+
+# Each reader takes text in the plain form, and returns None if it is not of its kind.
+
+
+def _name(text: str) -> Terms | None:
+    if text in NAMED:
+        return list(NAMED[text].items())
+    crdsa = _CRDSA.fullmatch(text)
+    if crdsa is None:
+        return None
+    return [(float(crdsa[1] or crdsa[2]), 1.0)]
+
+
+def _two_lists(text: str) -> Terms | None:
+    lists = _TWO_LISTS.fullmatch(text)
+    if lists is None:
+        return None
+    first = _numbers(lists[1])
+    second = _numbers(lists[2])
+    if first is None or second is None:
+        return None
+    return _paired(first, second)
 
 
 def _polynomial(text: str) -> Terms | None:
+    if "x" not in text:
+        return None
     # Dots beside one sign continue a line. Between two signs they stand for missing terms.
     text = re.sub(r" ?(?:\.\.\.|…) ?(?=[+-])|(?<=[+-]) ?(?:\.\.\.|…)(?= ?[\d.x])", "", text)
-    text = re.sub(rf"[({{] ?(-?{_WEIGHT}|x) ?[)}}](?!\d)", r" \1", text.removesuffix("."))
+    # Brackets around a single number or x mean nothing.
+    text = re.sub(rf"[({{] ?(-?{WEIGHT}|x) ?[)}}](?!\d)", r" \1", text.removesuffix("."))
     text = " ".join(text.split())
-    terms: Terms = []
+
+    terms: list[tuple[float, float]] = []
     position = 0
     while position < len(text):
         term = _TERM.match(text, position)
-        if not term or not (term["weight"] or term["x"]) or (terms and not term["sign"]):
+        if term is None or not (term["weight"] or term["x"]):
             return None
-        weight = _weight(term["sign"] + (term["weight"] or "1") + (term["divisor"] or ""))
-        terms.append((float(term["degree"] or 1) if term["x"] else 0.0, weight))
+        if terms and not term["sign"]:
+            return None
+        weight = _value(term["sign"] + (term["weight"] or "1") + (term["divisor"] or ""))
+        power = float(term["degree"] or 1) if term["x"] else 0.0
+        terms.append((power, weight))
         position = term.end()
     return terms
 
 
+def _pairs(text: str) -> Terms | None:
+    terms = []
+    for item in _items(re.sub(" ?: ?", ":", text)):
+        pair = _PAIR.fullmatch(item)
+        if pair is None:
+            return None
+        terms.append((float(pair[1]), _value(pair[2])))
+    return terms
+
+
+def _vector(text: str) -> Terms | None:
+    without_brackets = re.sub(r"[][()]", "", text).strip()
+    _refuse_flat_pairs(_items(without_brackets))
+    weights = _numbers(text)
+    if weights is None:
+        return None
+    return list(enumerate(weights, start=1))
+
+
+def _paired(first: Sequence[object], second: Sequence[object]) -> Terms | None:
+    """Pair a list of degrees with one of weights, in either order. None if neither is degrees."""
+    if _are_whole(first):
+        degrees, weights = first, second
+    elif _are_whole(second):
+        degrees, weights = second, first
+    else:
+        return None
+    if len(degrees) != len(weights):
+        raise ValueError(
+            f"the list of degrees has a length of {len(degrees)}, and that of weights "
+            f"{len(weights)}; give one weight for each degree"
+        )
+    # Code that counts from degree 0 lists that too, with no weight.
+    return [term for term in zip(degrees, weights, strict=True) if term != (0, 0)]
+
+
+def _are_whole(values: Sequence[object]) -> bool:
+    return all(is_number(value) and float(value).is_integer() for value in values)
+
+
+def _refuse_flat_pairs(items: list[str]) -> None:
+    """Refuse degrees and weights in one list, in turns or one after the other."""
+    if len(items) % 2 == 1 or not all(re.fullmatch(WEIGHT, item) for item in items):
+        return
+    half = len(items) // 2
+    in_turns = (items[::2], items[1::2])
+    in_halves = (items[:half], items[half:])
+    for degrees, weights in (in_turns, in_turns[::-1], in_halves, in_halves[::-1]):
+        are_degrees = all(degree.isdecimal() and float(degree) > 0 for degree in degrees)
+        total = sum(_value(weight) for weight in weights)
+        if are_degrees and abs(total - 1) <= SUM_TOLERANCE:
+            pairs = ",".join(":".join(pair) for pair in zip(degrees, weights, strict=True))
+            raise ValueError(
+                f"these numbers look like degrees with their weights; write them as {pairs}"
+            )
+
+
 def _items(text: str) -> list[str]:
+    """Split a list, within any number of brackets, at its commas, semicolons or spaces."""
     while text[:1] + text[-1:] in ("[]", "()", "{}"):
         text = text[1:-1].strip(" ").removesuffix(",")
     return re.split(r" ?[,;] ?| ", text)
 
 
-def _pairs(text: str) -> Terms | None:
-    pairs = [_PAIR.fullmatch(item) for item in _items(re.sub(" ?: ?", ":", text))]
-    return [(float(pair[1]), _weight(pair[2])) for pair in pairs if pair] if all(pairs) else None
-
-
-def _vector(text: str) -> Terms | None:
+def _numbers(text: str) -> list[float] | None:
+    """Return the numbers of a list, or None if it holds anything else."""
     items = _items(text)
-    _refuse_flat_pairs(_items(re.sub(r"[][()]", "", text).strip()))
-    if not all(re.fullmatch(f"[+-]?{_WEIGHT}", item) for item in items):
+    if not all(_SIGNED_WEIGHT.fullmatch(item) for item in items):
         return None
-    return vector_terms([*map(_weight, items)])
+    return [_value(item) for item in items]
 
 
-def vector_terms(weights: list[float]) -> Terms:
-    """Two leading zeros are what a vector that starts at degree 0 usually has."""
-    if all(isinstance(w, numbers.Real) for w in weights) and weights[:2] == [0, 0] and any(weights):
-        logger.info(
-            "the first weight is that of degree 1, so the lowest degree here is %d; if the "
-            "vector starts at degree 0, leave out its first 0",
-            next(degree for degree, weight in enumerate(weights, start=1) if weight),
-        )
-    return list(enumerate(weights, start=1))
-
-
-def _refuse_flat_pairs(items: list[str]) -> None:
-    """Degrees and weights in one list, in turns or one after the other."""
-    if len(items) % 2 or not all(re.fullmatch(_WEIGHT, item) for item in items):
-        return
-    half = len(items) // 2
-    for one, other in ((items[::2], items[1::2]), (items[:half], items[half:])):
-        for degrees, weights in ((one, other), (other, one)):
-            whole = all(degree.isdecimal() and float(degree) for degree in degrees)
-            if whole and abs(sum(map(_weight, weights)) - 1) <= 0.02:
-                pairs = ",".join(map(":".join, zip(degrees, weights, strict=True)))
-                raise ValueError(
-                    f"these numbers look like degrees with their weights; write them as {pairs}"
-                )
+def _value(text: str) -> float:
+    """Return the value of a number or a fraction, which is NaN if it divides by 0."""
+    numerator, *divisors = (float(part) for part in text.split("/"))
+    divisor = math.prod(divisors)
+    return math.nan if divisor == 0 else numerator / divisor

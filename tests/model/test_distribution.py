@@ -1,5 +1,6 @@
 import logging
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -26,6 +27,14 @@ IRSA = {2: 0.5, 3: 0.28, 8: 0.22}
         '{"2": 0.5, "3": 0.28, "8": 0.22}',
         "0,0.5,0.28,0,0,0,0,0.22",
         "[0 0.5 0.28 0 0 0 0 0.22]",
+        "[2 3 8], [0.5 0.28 0.22]",
+        "([2, 3, 8], [0.5, 0.28, 0.22])",
+        "[[0.5, 0.28, 0.22], [2, 3, 8]]",
+        "degrees = [2 3 8];\nprobs_x = [0.5 0.28 0.22];",
+        "np.array([2, 3, 8]), np.array([0.5, 0.28, 0.22])",
+        "{2,3,8}{1/2,0.28,0.22}",
+        ([2, 3, 8], [0.5, 0.28, 0.22]),
+        np.array([[0, 2, 3, 8], [0, 0.5, 0.28, 0.22]]),
         "IRSA",
         IRSA,
         {"2": 0.5, "3": 0.28, "8": 0.22, "9": 0},
@@ -67,17 +76,68 @@ def test_every_spelling(spelled):
 def test_text_pasted_from_a_paper_or_a_program(pasted, caplog):
     with caplog.at_level(logging.INFO, "lambdaopt"):
         assert dict(lo.DegreeDistribution(pasted)) == {2: 0.6, 3: 0.4}
-    assert not caplog.text
+    assert ("is read as 0.6x^2+0.4x^3" in caplog.text) == bool(re.search(r"\[0[ ;,.]", pasted))
+    assert len(caplog.messages) <= 1 and "edge" not in caplog.text
 
 
 @pytest.mark.parametrize(
-    ("pasted", "lowest", "note"),
-    [("[0, 0, 0.6, 0.4]", 3, "first weight is that of degree 1"), ("λ(x) = x^2", 2, "edge")],
+    ("given", "as_read"),
+    [
+        ("[0, 0.3, 0.15, 0.55]", "0.3x^2+0.15x^3+0.55x^4"),
+        ([0, 0.3, 0.15, 0.55], "0.3x^2+0.15x^3+0.55x^4"),
+        ("0,0,1", "x^3"),
+    ],
 )
-def test_another_convention_gets_a_note(pasted, lowest, note, caplog):
+def test_a_list_that_starts_with_0_says_how_it_was_read(given, as_read, caplog):
     with caplog.at_level(logging.INFO, "lambdaopt"):
-        assert min(lo.DegreeDistribution(pasted)) == lowest
-    assert note in caplog.text
+        assert lo.DegreeDistribution(given) == lo.DegreeDistribution(as_read)
+        lo.DegreeDistribution([0.5, 0, 0.5])
+    [note] = caplog.messages
+    assert f"read as {as_read};" in note and "leave out its first 0" in note
+
+
+@pytest.mark.parametrize(
+    ("pasted", "as_read"),
+    [
+        ("λ(x) = 0.5x + 0.5x²", {1: 0.5, 2: 0.5}),
+        (r"$\lambda(x) = 0.5x + 0.5x^{2}$", {1: 0.5, 2: 0.5}),
+        ("lambda(x) = 0.5*x + 0.5*x^2", {1: 0.5, 2: 0.5}),
+        ("λ_2 = 0.5, λ_3 = 0.5", {2: 0.5, 3: 0.5}),
+    ],
+)
+def test_a_small_lambda_gets_the_converted_distribution_to_paste(pasted, as_read, caplog):
+    with caplog.at_level(logging.INFO, "lambdaopt"):
+        assert dict(lo.DegreeDistribution(pasted)) == as_read
+    [note] = caplog.messages
+    assert "edge perspective" in note
+    assert dict(lo.DegreeDistribution(note.split()[-1])) == {2: 0.6, 3: 0.4}
+
+
+def test_a_small_lambda_with_a_constant_term_gets_it_in_the_error():
+    with pytest.raises(ValueError, match=r"not 0.*edge perspective.* 0\.4x\+0\.6x\^2$"):
+        lo.DegreeDistribution("λ(x) = 0.25 + 0.75x")
+
+
+@pytest.mark.parametrize(
+    "edges", [{2: 0.5, 3: 0.5}, "2:0.5,3:0.5", "λ(x) = 0.5x + 0.5x^2", [0, 0.5, 0.5]]
+)
+def test_edges_by_hand(edges):
+    # Three users of degree 2 and two of degree 3 send six replicas each.
+    distribution = lo.DegreeDistribution.from_edges(edges)
+    assert dict(distribution) == {2: 0.6, 3: 0.4}
+    assert distribution.edges == {2: 0.5, 3: 0.5}
+
+
+@given(distributions(1, 256))
+def test_edges_convert_back(distribution):
+    back = lo.DegreeDistribution.from_edges(distribution.edges)
+    assert dict(back) == pytest.approx(dict(distribution), rel=1e-13)
+
+
+@pytest.mark.parametrize(("edges", "cause"), [("irsa", "not of edges"), ({2: 0.5}, "sum to 0.5")])
+def test_bad_edges_name_their_cause(edges, cause):
+    with pytest.raises(ValueError, match=cause):
+        lo.DegreeDistribution.from_edges(edges)
 
 
 @pytest.mark.parametrize("pasted", ["2 0.6 3 0.4", "[2 3; 0.6 0.4]", "[(2, 0.6), (3, 0.4)]"])
@@ -109,6 +169,11 @@ def test_loads_as_matlab_lists_them(cli):
 )
 def test_single_degrees(spelled, degree):
     assert dict(lo.DegreeDistribution(spelled)) == {degree: 1}
+
+
+@pytest.mark.parametrize("spelled", ["CRDSA3", "CRDSA-3", "crdsa 3", "CRDSA–3", "3-CRDSA"])
+def test_crdsa_with_its_number_of_replicas(spelled):
+    assert dict(lo.DegreeDistribution(spelled)) == {3: 1}
 
 
 @given(distributions(1, 256))
@@ -146,6 +211,12 @@ def test_a_near_sum_is_scaled_with_a_note(caplog):
         ("0.5+0.5x", "not 0"),
         ("x^257", "257"),
         ("x^2.5", "2.5"),
+        ("CRDSA-0", "not 0"),
+        ("IRSA-3", "cannot read"),
+        ("[2 3 8], [0.5 0.5]", "one weight for each degree"),
+        ("[2 3], [50 50]", "sum to 100"),
+        ("[0 2], [0.5 0.5]", "not 0"),
+        ([], "sum to 0"),
         ("", "cannot read"),
         ("x^2 x^3", "cannot read"),
         ("0.5x^2 + ... + 0.5x^8", "cannot read"),

@@ -33,7 +33,7 @@ class Receiver(Protocol):
     def idle_in_analysis(self) -> str:
         """An option that was set but is no part of the slot curve, or nothing."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, float]:
         """Its parameters, for the JSON."""
 
 
@@ -42,7 +42,7 @@ class Channel(Receiver, Protocol):
     options: ClassVar[tuple[Option, ...]]
     hears_all: ClassVar[bool]  # whether a user beyond every radius can still be decoded
 
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> dict[str, float]:
         """Its part of a job's identity. A parameter that came later is left out at its default."""
 
     def own_radius(self, stations: int, boundary: str) -> float | None:

@@ -1,7 +1,7 @@
 """The collision channel, with erasures and multi-packet reception."""
 
 import dataclasses
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +15,25 @@ MAX_MULTIPACKET = 255
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Collision:
-    """A check decodes all of its users once at most `multipacket` (K) of them are left.
+    """The collision channel: a station decodes a slot once few enough packets are left in it.
 
-    Each replica is lost at each station with the chance `erasure` (ε), independently. A lost
-    replica neither decodes nor interferes there. The defaults are the paper's channel.
+    The defaults are the paper's channel, on which a packet must be alone.
 
+    Parameters
+    ----------
+    erasure : float, default 0
+        The chance ε, below 1, that a station misses a replica, independently of all else. A
+        missed replica neither decodes nor interferes there.
+    multipacket : int, default 1
+        The number K, up to 255, of packets that a station can decode at once in a slot.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of range.
+
+    Examples
+    --------
     >>> Collision(erasure=0.2).slot_curve([0.0, 1.0]).round(4).tolist()
     [0.2, 0.6405]
     """
@@ -42,23 +56,42 @@ class Collision:
     has_rounds: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        if (erasure := checks.between("--erasure", self.erasure, 0, 1) + 0.0) == 1:
+        # Adding 0 turns −0 into 0, which has another identity in a store.
+        erasure = checks.between("--erasure", self.erasure, 0, 1) + 0.0
+        if erasure == 1:
             raise ValueError("--erasure 1 loses every replica; give a chance from 0 to below 1")
         multipacket = checks.whole("--multipacket", self.multipacket, 1, MAX_MULTIPACKET)
-        vars(self).update(erasure=erasure, multipacket=multipacket)
+        object.__setattr__(self, "erasure", erasure)
+        object.__setattr__(self, "multipacket", multipacket)
 
     @property
     def plain(self) -> bool:
         return self.erasure == 0 and self.multipacket == 1
 
     def slot_curve(self, y: ArrayLike) -> Floats:
-        """p(y) = ε + (1 − ε) P(Poisson((1 − ε) y) ≥ K), the chance that a replica is missed."""
-        kept = (1 - self.erasure) * np.asarray(y, dtype=float)
-        if self.multipacket == 1:
-            return self.erasure - (1 - self.erasure) * np.expm1(-kept)
-        from scipy.special import gammainc
+        """Return the chance that a station does not decode a replica among Poisson(y) others.
 
-        return self.erasure + (1 - self.erasure) * gammainc(self.multipacket, kept)
+        It is p(y) = ε + (1 − ε) P(Poisson((1 − ε) y) ≥ K).
+
+        Parameters
+        ----------
+        y : array_like
+            The mean number of other replicas in the slot, before erasures.
+
+        Returns
+        -------
+        ndarray
+            The chances, in the shape of `y`.
+        """
+        arrives = 1 - self.erasure
+        interferers = arrives * np.asarray(y, dtype=float)
+        if self.multipacket == 1:
+            too_many = -np.expm1(-interferers)
+        else:
+            from scipy.special import gammainc
+
+            too_many = gammainc(self.multipacket, interferers)
+        return self.erasure + arrives * too_many
 
     def without_slot_curve(self, single_station: bool) -> str:
         return ""
@@ -66,15 +99,19 @@ class Collision:
     def idle_in_analysis(self) -> str:
         return ""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, float]:
         return dataclasses.asdict(self)
 
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> dict[str, float]:
         return {} if self.plain else self.to_dict()
 
     def __str__(self) -> str:
-        parts = [f"erasure {self.erasure:g}"] * (self.erasure > 0)
-        return ", ".join(parts + [f"{self.multipacket}-packet reception"] * (self.multipacket > 1))
+        phrases = []
+        if self.erasure > 0:
+            phrases.append(f"erasure {self.erasure:g}")
+        if self.multipacket > 1:
+            phrases.append(f"{self.multipacket}-packet reception")
+        return ", ".join(phrases)
 
     def own_radius(self, stations: int, boundary: str) -> None:
         return None

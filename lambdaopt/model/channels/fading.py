@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import re
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,18 +16,40 @@ from lambdaopt.model.region import radius_at_attenuation
 _DECIBELS = re.compile(r"(.*?)\s*db", re.IGNORECASE)
 # With θ ≥ 1, the chance that this many packets are all captured in one slot is below 1e-100.
 _MOST_CAPTURES = 40
+# exp() of this still fits in a float.
+_LARGEST_EXPONENT = 600
 
 
 @dataclasses.dataclass(frozen=True, init=False)
 class Fading:
-    """Path loss, power control to the closest station, Rayleigh fading and log-normal shadowing.
+    """The fading channel: path loss, Rayleigh fading, log-normal shadowing and capture.
 
-    A check decodes its strongest user when that user's power is at least `sinr` (θ) times the
-    `noise` plus all other power; `snr` is another way to give 1 / `noise`. `path_loss` is the
-    exponent α, and a cancelled user leaves the share `residual` of its power behind. The gain has
-    the factor exp(Normal(0, σ²)), where σ is `shadowing`. Numbers are linear, text may end in dB,
-    and the defaults are the paper's.
+    Users control their power towards their closest station. In each slot a station decodes its
+    strongest user if that user's power is at least `sinr` times the `noise` plus all other power.
+    Numbers are linear, text may end in dB, and the defaults are the paper's.
 
+    Parameters
+    ----------
+    noise : float or str, default 0.09
+        The noise power, where a user's power at its closest station is 1 before fading.
+    path_loss : float, default 2
+        The exponent α of the distance, from 0 to 10.
+    sinr : float or str, default 1
+        The ratio θ that decoding needs.
+    residual : float or str, default 0
+        The share of a cancelled user's power that stays behind as interference.
+    shadowing : float or str, default 1
+        The σ of the gain's factor exp(Normal(0, σ²)), up to 5. With 0 it is Rayleigh fading alone.
+    snr : float or str, optional
+        Another way to give the noise, as 1 / `noise`. It is no attribute.
+
+    Raises
+    ------
+    ValueError
+        If a value cannot be read or is out of range, or both `noise` and `snr` are given.
+
+    Examples
+    --------
     >>> Fading(snr="20dB", shadowing=0).noise
     0.01
     """
@@ -76,55 +98,83 @@ class Fading:
         if snr is not None:
             if noise is not None:
                 raise ValueError("--snr is 1 / --noise; give only one of the two")
-            noise = 1 / _level("--snr", snr, 1e-12, 1e30)
-        vars(self).update(
-            noise=_level("--noise", Fading.noise if noise is None else noise, 0, 1e12),
-            path_loss=checks.between("--path-loss", path_loss, 0, 10),
-            sinr=_level("--sinr", sinr, 1e-12, 1e12),
-            residual=_level("--residual", residual, 0, 1),
-            shadowing=_level("--shadowing", shadowing, 0, 5, logarithm=True),
-        )
+            noise = 1 / _power_ratio("--snr", snr, 1e-12, 1e30)
+        if noise is None:
+            noise = Fading.noise
+        # This is how a frozen dataclass sets its own attributes.
+        object.__setattr__(self, "noise", _power_ratio("--noise", noise, 0, 1e12))
+        object.__setattr__(self, "path_loss", checks.between("--path-loss", path_loss, 0, 10))
+        object.__setattr__(self, "sinr", _power_ratio("--sinr", sinr, 1e-12, 1e12))
+        object.__setattr__(self, "residual", _power_ratio("--residual", residual, 0, 1))
+        object.__setattr__(self, "shadowing", _log_power_ratio("--shadowing", shadowing, 0, 5))
 
     def slot_curve(self, y: ArrayLike) -> Floats:
-        """The chance that one station does not decode a replica among Poisson(y) others.
+        """Return the chance that one station does not decode a replica among Poisson(y) others.
 
-        With z = (1 + θ)^t it is 1 − Σ_t (y / √z)^(t−1) exp(−y (1 − 1/z) − (z − 1) × noise): the
-        capture probabilities of Clazzer, Paolini, Mambelli and Stefanović, summed over the others.
+        With z = (1 + θ)^t it is 1 − Σ_t (y / √z)^(t−1) exp(−y (1 − 1/z) − (z − 1) × noise), where
+        term t is the chance that the replica is the t-th to be captured. These are the capture
+        probabilities of Clazzer, Paolini, Mambelli and Stefanović, summed over the others.
+
+        Parameters
+        ----------
+        y : array_like
+            The mean number of other replicas in the slot.
+
+        Returns
+        -------
+        ndarray
+            The chances, in the shape of `y`.
+
+        Raises
+        ------
+        ValueError
+            Unless `shadowing` and `residual` are 0 and `sinr` is at least 1.
         """
-        if reason := self.without_slot_curve(single_station=True):
+        reason = self.without_slot_curve(single_station=True)
+        if reason:
             raise ValueError(reason)
-        t = np.arange(1, min(_MOST_CAPTURES, int(600 / math.log1p(self.sinr))) + 1)
-        z, others = (1 + self.sinr) ** t, np.asarray(y, dtype=float)[..., None]
-        logs = (t - 1) * (np.log(np.maximum(others, 1e-300)) - np.log(z) / 2)
-        logs -= others * (1 - 1 / z) + (z - 1) * self.noise
-        return np.clip(-np.expm1(logs[..., 0]) - np.exp(logs[..., 1:]).sum(axis=-1), 0, 1)
+        most_captures = min(_MOST_CAPTURES, int(_LARGEST_EXPONENT / math.log1p(self.sinr)))
+        t = np.arange(1, most_captures + 1)
+        z = (1 + self.sinr) ** t
+        others = np.asarray(y, dtype=float)[..., None]
+        log_terms = (t - 1) * (np.log(np.maximum(others, 1e-300)) - np.log(z) / 2)
+        log_terms -= others * (1 - 1 / z) + (z - 1) * self.noise
+        # The first term can be close to 1, so it is taken from 1 without cancellation.
+        not_first = -np.expm1(log_terms[..., 0])
+        return np.clip(not_first - np.exp(log_terms[..., 1:]).sum(axis=-1), 0, 1)
 
     def without_slot_curve(self, single_station: bool) -> str:
-        needs = {
+        conditions = {
             "--single-station": single_station,
             "--shadowing 0": self.shadowing == 0,
             "--sinr 1 (0dB) or more": self.sinr >= 1,
             "--residual 0": self.residual == 0,
         }
-        missing = " and ".join(option for option, met in needs.items() if not met)
-        return missing and f"fading has a formula only with {missing}"
+        missing = [option for option, is_met in conditions.items() if not is_met]
+        if not missing:
+            return ""
+        return f"fading has a formula only with {' and '.join(missing)}"
 
     def idle_in_analysis(self) -> str:
-        return "path-loss" * (self.path_loss != Fading.path_loss)
+        return "" if self.path_loss == Fading.path_loss else "path-loss"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, float]:
         return dataclasses.asdict(self)
 
-    def identity(self) -> dict[str, Any]:
-        return {name: x for name, x in self.to_dict().items() if (name, x) != ("shadowing", 1)}
+    def identity(self) -> dict[str, float]:
+        parameters = self.to_dict()
+        if self.shadowing == Fading.shadowing:
+            del parameters["shadowing"]
+        return parameters
 
     def __str__(self) -> str:
         pairs = (f"{name.replace('_', ' ')} {value:g}" for name, value in self.identity().items())
         return f"fading ({', '.join(pairs)})"
 
     def own_radius(self, stations: int, boundary: str) -> float:
-        """The largest d at which E[g (d_min / d)^α | d] / noise ≥ θ."""
-        needed = self.sinr * self.noise / math.exp(self.shadowing**2 / 2)
+        """Return the largest distance at which the mean power over the noise reaches `sinr`."""
+        mean_gain = math.exp(self.shadowing**2 / 2)
+        needed = self.sinr * self.noise / mean_gain
         if needed > 1:
             raise ValueError(
                 f"with noise {self.noise:g} and SINR {self.sinr:g} not even the closest station "
@@ -133,20 +183,37 @@ class Fading:
         return radius_at_attenuation(needed, self.path_loss, stations, boundary)
 
 
-def _level(option: str, given: Any, low: float, high: float, logarithm: bool = False) -> float:
-    """A power ratio, or its natural logarithm, from a number or from text that may end in dB."""
+def _power_ratio(option: str, given: object, low: float, high: float) -> float:
+    """Check a power ratio, given as a number or as text that may end in dB."""
     if not isinstance(given, str):
         return checks.between(option, given, low, high)
-    decibels = _DECIBELS.fullmatch(spelled := given.strip().replace("−", "-"))
+    value, is_decibels = _read_number(option, given)
+    if is_decibels:
+        linear = 10 ** min(value / 10, 300)
+        return checks.between(f"{option} {given.strip()}, as a linear value,", linear, low, high)
+    if value < 0:
+        option += f" (for decibels, write {value:g}dB)"
+    return checks.between(option, value, low, high)
+
+
+def _log_power_ratio(option: str, given: object, low: float, high: float) -> float:
+    """Check the natural logarithm of a power ratio, given as itself or as text that ends in dB."""
+    if not isinstance(given, str):
+        return checks.between(option, given, low, high)
+    value, is_decibels = _read_number(option, given)
+    if is_decibels:
+        value = value * math.log(10) / 10
+        option += f" {given.strip()}, as a linear value,"
+    return checks.between(option, value, low, high)
+
+
+def _read_number(option: str, given: str) -> tuple[float, bool]:
+    """Return the number in the text, and whether it is in decibels."""
+    spelled = given.strip().replace("−", "-")
+    decibels = _DECIBELS.fullmatch(spelled)
     try:
-        value = float(decibels[1] if decibels else spelled)
+        return float(decibels[1] if decibels else spelled), decibels is not None
     except ValueError:
         raise ValueError(
             f"{option} takes a number such as 2 or 3dB, not {checks.shown(given)}"
         ) from None
-    if decibels:
-        value = value * math.log(10) / 10 if logarithm else 10 ** min(value / 10, 300)
-        option += f" {spelled}, as a linear value,"
-    elif value < 0:
-        option += f" (for decibels, write {spelled}dB)" * (not logarithm)
-    return checks.between(option, value, low, high)

@@ -1,7 +1,7 @@
 """A caller's own receiver: any object with `slot_curve(y)`. It serves analysis only."""
 
 import dataclasses
-from typing import Any, ClassVar
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +10,22 @@ from lambdaopt.common.checks import Floats
 
 # What a curve's own rounding may add to it or take from it.
 _ROUNDING = 1e-9
+# 1 − Σ leaves a few units of rounding where the true value is 0.
+_NEARLY_ZERO = 1e-15
+
+
+class HasSlotCurve(Protocol):
+    """What a caller's own receiver must have."""
+
+    def slot_curve(self, y: Floats, /) -> ArrayLike:
+        """Return the chance that a replica is not decoded among Poisson(y) others."""
 
 
 @dataclasses.dataclass(frozen=True)
 class OwnReceiver:
-    """Answers for `source` as a channel would, and checks every value that it returns."""
+    """Answers for `source` as a `Receiver`, and checks every value that it returns."""
 
-    source: Any
+    source: HasSlotCurve
 
     plain: ClassVar[bool] = False
     has_rounds: ClassVar[bool] = False
@@ -26,31 +35,12 @@ class OwnReceiver:
         return type(self.source).__name__
 
     def slot_curve(self, y: ArrayLike) -> Floats:
-        flat, called = np.array(y, dtype=float).ravel(), f"{self.name}.slot_curve(y)"
-        try:
-            with np.errstate(all="ignore"):
-                p = np.asarray(self.source.slot_curve(flat.copy()), dtype=float)
-        except (TypeError, ValueError) as error:
-            raise ValueError(
-                f"{called} must take a NumPy array and return numbers, but it failed with "
-                f"'{error}'; numpy.vectorize adapts a function of one number"
-            ) from error
-        if p.shape != flat.shape:
-            raise ValueError(f"{called} must have the shape of y, {flat.shape}, not {p.shape}")
-        for i in np.flatnonzero(~(np.abs(p - 0.5) <= 0.5 + _ROUNDING))[:1]:
-            raise ValueError(
-                f"{called} is {p[i]:.6g} at y = {flat[i]:.6g}, outside the range of a chance; "
-                "keep it between 0 and 1"
-            )
-        order = np.argsort(flat)
-        for i in np.flatnonzero(np.maximum.accumulate(p[order]) - p[order] > _ROUNDING)[:1]:
-            high, low = order[p[order][:i].argmax()], order[i]
-            raise ValueError(
-                f"{called} falls from {p[high]:.10g} at y = {flat[high]:.4g} to {p[low]:.10g} at "
-                f"y = {flat[low]:.4g}; it is the chance of not decoding, and must never fall"
-            )
-        # 1 − Σ leaves a few units of rounding where the true value is 0.
-        return np.where(p < 1e-15, 0.0, np.minimum(p, 1.0)).reshape(np.shape(y))
+        others = np.array(y, dtype=float).ravel()
+        chances = self._ask_source(others)
+        self._check_range(others, chances)
+        self._check_rising(others, chances)
+        cleaned = np.where(chances < _NEARLY_ZERO, 0.0, np.minimum(chances, 1.0))
+        return cleaned.reshape(np.shape(y))
 
     def without_slot_curve(self, single_station: bool) -> str:
         return ""
@@ -58,8 +48,48 @@ class OwnReceiver:
     def idle_in_analysis(self) -> str:
         return ""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, float]:
         return {}
 
     def __str__(self) -> str:
         return f"the slot curve of {self.name}"
+
+    def _ask_source(self, others: Floats) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                chances = np.asarray(self.source.slot_curve(others.copy()), dtype=float)
+        except (TypeError, ValueError) as error:
+            raise self._fault(
+                f"must take a NumPy array and return numbers, but it failed with '{error}'; "
+                "numpy.vectorize adapts a function of one number"
+            ) from error
+        if chances.shape != others.shape:
+            raise self._fault(f"must have the shape of y, {others.shape}, not {chances.shape}")
+        return chances
+
+    def _check_range(self, others: Floats, chances: Floats) -> None:
+        # Written this way round, it also catches NaN.
+        is_chance = (chances >= -_ROUNDING) & (chances <= 1 + _ROUNDING)
+        if not is_chance.all():
+            first = np.flatnonzero(~is_chance)[0]
+            raise self._fault(
+                f"is {chances[first]:.6g} at y = {others[first]:.6g}, outside the range of a "
+                "chance; keep it between 0 and 1"
+            )
+
+    def _check_rising(self, others: Floats, chances: Floats) -> None:
+        order = np.argsort(others)
+        others = others[order]
+        chances = chances[order]
+        has_fallen = np.maximum.accumulate(chances) - chances > _ROUNDING
+        if has_fallen.any():
+            low = np.flatnonzero(has_fallen)[0]
+            high = chances[:low].argmax()
+            raise self._fault(
+                f"falls from {chances[high]:.10g} at y = {others[high]:.4g} to "
+                f"{chances[low]:.10g} at y = {others[low]:.4g}; it is the chance of not decoding, "
+                "and must never fall"
+            )
+
+    def _fault(self, words: str) -> ValueError:
+        return ValueError(f"{self.name}.slot_curve(y) {words}")

@@ -8,13 +8,23 @@ from numpy.typing import NDArray
 from lambdaopt.common.checks import Floats
 
 _SAMPLES = 2**17
+# Multiples of 1/ρ and 1/ρ², with ρ this number, fill the unit square evenly.
+_PLASTIC_NUMBER = 1.324717957244746
 
 
 class Pieces(NamedTuple):
-    """In metres from the region's corner.
+    """Triangles, square tiles or points, in metres from the region's corner.
 
-    A row holds a corner's x and y, then for a triangle those of its two edges. Without edges it is
-    a square of side `tile`, of which only the covered part counts, or a point if `tile` is 0.
+    Attributes
+    ----------
+    rows : ndarray
+        For each piece, the x and y of a corner. For a triangle, the x and y of the two edges from
+        that corner follow.
+    weights : ndarray
+        In proportion to each piece's share of the users. For ground it is the area.
+    tile : float
+        The side of the tiles, of which only the part that a station covers has users. It is 0 for
+        triangles and points.
     """
 
     rows: Floats
@@ -22,54 +32,69 @@ class Pieces(NamedTuple):
     tile: float = 0.0
 
     def sample(self) -> tuple[Floats, Floats | None]:
-        """Points that stand for the users, and their weights unless those are equal."""
-        if self.rows.shape[1] == 2 and not self.tile:
+        """Return points that stand for the users, and their weights unless those are equal."""
+        are_triangles = self.rows.shape[1] > 2
+        if not are_triangles and self.tile == 0:
             return self.rows, self.weights
-        steps = (np.arange(_SAMPLES) + 0.5)[:, None]
-        shares = steps[:, 0] / _SAMPLES * self.weights.sum()
-        chosen = self.rows[np.searchsorted(np.cumsum(self.weights), shares)]
-        # Multiples of 1/ρ and 1/ρ², with ρ the plastic number, fill the square evenly.
-        spots = (steps * 1.324717957244746 ** -np.array([1.0, 2.0])) % 1
-        if self.tile:
-            return chosen + spots * self.tile, None
+
+        steps = np.arange(_SAMPLES) + 0.5
+        weight_so_far = steps / _SAMPLES * self.weights.sum()
+        pieces = self.rows[np.searchsorted(np.cumsum(self.weights), weight_so_far)]
+        spots = (steps[:, None] * _PLASTIC_NUMBER ** -np.array([1.0, 2.0])) % 1
+        if not are_triangles:
+            return pieces + spots * self.tile, None
+
+        # The half of the unit square beyond its diagonal is folded onto the other.
         spots = np.where(spots.sum(axis=1, keepdims=True) > 1, 1 - spots, spots)
-        return chosen[:, :2] + spots[:, :1] * chosen[:, 2:4] + spots[:, 1:] * chosen[:, 4:], None
+        corner, first_edge, second_edge = np.hsplit(pieces, 3)
+        return corner + spots[:, :1] * first_edge + spots[:, 1:] * second_edge, None
 
 
 def tile_side(radii: Floats) -> float:
-    """Tiles of this side number a few for each station, and discs fill a fair share of them."""
-    return float(radii[0] if np.ptp(radii) == 0 else np.sqrt(np.mean(radii**2)) / 2)
+    """Return a side that makes a few tiles for each station, of which discs fill a fair share."""
+    if np.ptp(radii) == 0:
+        return float(radii[0])
+    return float(np.sqrt(np.mean(radii**2)) / 2)
 
 
 def tiles_over(positions: Floats, radii: Floats) -> Pieces:
-    """The tiles that meet the square around some disc, however empty the region between them."""
+    """Return the tiles that meet the square around some disc, however far apart the discs are."""
     side = tile_side(radii)
-    (home, rest), reach = np.divmod(positions, side), (radii / side)[:, None]
-    low = home + np.floor(rest / side - reach)
-    high = home + np.minimum(np.floor(rest / side + reach), np.ceil(reach))
-    boxes = np.unique(np.hstack([low, high - low + 1]).astype(np.int64), axis=0)
-    sizes = boxes[:, 2] * boxes[:, 3]
-    x, y, _, height = np.repeat(boxes, sizes, axis=0).T
-    across, along = np.divmod(
-        np.arange(len(x)) - np.repeat(np.cumsum(sizes) - sizes, sizes), height
-    )
-    tiles = np.unique(((x + across) << 32) + y + along)
-    return Pieces(
-        np.column_stack(np.divmod(tiles, 2**32)) * side, np.full(len(tiles), side**2), side
-    )
+    # From here on, lengths are in tiles.
+    home_tile, remainder = np.divmod(positions, side)
+    within_tile = remainder / side
+    reach = (radii / side)[:, None]
+    lowest = home_tile + np.floor(within_tile - reach)
+    highest = home_tile + np.minimum(np.floor(within_tile + reach), np.ceil(reach))
+
+    # Each disc has a box of tiles: its lowest x and y, its width and its height.
+    boxes = np.unique(np.hstack([lowest, highest - lowest + 1]).astype(np.int64), axis=0)
+    tiles_in_box = boxes[:, 2] * boxes[:, 3]
+    box_x, box_y, _, box_height = np.repeat(boxes, tiles_in_box, axis=0).T
+    first_of_box = np.repeat(np.cumsum(tiles_in_box) - tiles_in_box, tiles_in_box)
+    column, row = np.divmod(np.arange(len(first_of_box)) - first_of_box, box_height)
+
+    # One number for each tile makes it quick to drop those that boxes share.
+    tiles = np.unique(((box_x + column) << 32) + box_y + row)
+    corners = np.column_stack(np.divmod(tiles, 2**32)) * side
+    return Pieces(corners, np.full(len(tiles), side**2), side)
 
 
 def triangle_pieces(triangles: Floats) -> Pieces:
-    a, b, c = triangles.transpose(1, 0, 2)
-    rows = np.hstack([a, b - a, c - a])
-    return Pieces(rows, np.abs(rows[:, 2] * rows[:, 5] - rows[:, 3] * rows[:, 4]) / 2)
+    """Return triangles as pieces, from an array indexed by triangle, corner and axis."""
+    corner = triangles[:, 0]
+    first_edge = triangles[:, 1] - corner
+    second_edge = triangles[:, 2] - corner
+    cross_product = first_edge[:, 0] * second_edge[:, 1] - first_edge[:, 1] * second_edge[:, 0]
+    return Pieces(np.hstack([corner, first_edge, second_edge]), np.abs(cross_product) / 2)
 
 
 def hearing_counts(positions: Floats, radii: Floats, points: Floats) -> NDArray[np.int64]:
-    """How many stations hear each point."""
+    """Return how many of the stations at `positions` hear each point."""
     from scipy.spatial import KDTree
 
     # Lifted to the height √(R² − r²), a station is within R of just the points that it hears.
-    most = radii.max()
-    tree = KDTree(np.column_stack([positions, np.sqrt(most**2 - radii**2)]))
-    return tree.query_ball_point(np.pad(points, ((0, 0), (0, 1))), most, return_length=True)
+    largest = radii.max()
+    lifted_stations = np.column_stack([positions, np.sqrt(largest**2 - radii**2)])
+    points_on_ground = np.column_stack([points, np.zeros(len(points))])
+    return KDTree(lifted_stations).query_ball_point(points_on_ground, largest, return_length=True)

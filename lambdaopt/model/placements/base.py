@@ -5,13 +5,9 @@ enough to describe it and to know which formulas hold, but not to simulate it.
 """
 
 import abc
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.placements.areas import Pieces
-
-if TYPE_CHECKING:
-    from lambdaopt.model.placements.receptions import Receptions
 
 
 class Region(NamedTuple):
@@ -116,14 +112,6 @@ class Placement(abc.ABC):
 
     def device_positions(self) -> Floats | None:
         """Return the places from which users are drawn, as rows of x and y, if it lists any."""
-        return None
-
-    def user_pieces(self) -> Pieces | None:
-        """Return the ground from which users are drawn, or None if it is the whole region."""
-        return None
-
-    def heard_sets(self) -> "Receptions | None":
-        """Return the sets of stations from which users are drawn, if they have no positions."""
         return None
 
     # Going: the older name.

@@ -168,9 +168,6 @@ class Receptions(Placement):
             covered_share=self.covered_share,
         )
 
-    def heard_sets(self) -> Self:
-        return self
-
     def uncovered(self, target: float) -> Uncovered:
         fix = "nobody heard those messages; loosen the target, or lower any --min-rssi"
         return Uncovered(1 - self.covered_share, fix)

@@ -252,9 +252,6 @@ class Layout(Placement):
     def device_positions(self) -> Floats | None:
         return None if self.devices is None else self.devices[:, :2]
 
-    def user_pieces(self) -> Pieces:
-        return self.pieces
-
     def uncovered(self, target: float) -> Uncovered:
         widen = "raise their radii" if self.radius is None else "raise --radius"
         leave_out = "use --area covered" if self.devices is None else "leave those devices out"
