@@ -11,7 +11,7 @@ import functools
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 
@@ -62,19 +62,19 @@ class Classes:
 
     def with_distributions(self, given: object) -> "ClassDistributions":
         """Check one distribution for all classes or one for each, and give them out."""
-        if self._is_one_distribution(given):
-            for_all = DegreeDistribution(given)  # type: ignore[arg-type]
-            return ClassDistributions(self.names, self.shares, (for_all,) * len(self))
-
-        if not isinstance(given, Mapping):
+        if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
             given = _listed(given)
-            if len(given) == 1:
-                return self.with_distributions(DegreeDistribution(given[0]))
+            # The command line gives one distribution for all as a list of one.
+            if len(given) == 1 and not checks.is_number(given[0]):
+                given = _distribution(given[0])
+        if _is_one_distribution(given):
+            return ClassDistributions(self.names, self.shares, (_distribution(given),) * len(self))
+
         distributions = []
         in_order = self._one_for_each("distribution", given, ", or one for all")
         for name, weights in zip(self.names, in_order, strict=True):
             try:
-                distributions.append(DegreeDistribution(weights))  # type: ignore[arg-type]
+                distributions.append(_distribution(weights))
             except ValueError as error:
                 raise ValueError(f"class {shown(name)}: {error}") from None
         return ClassDistributions(self.names, self.shares, tuple(distributions))
@@ -92,15 +92,6 @@ class Classes:
             for name, target in zip(self.names, in_order, strict=True)
         )
 
-    def _is_one_distribution(self, given: object) -> bool:
-        """Tell a distribution from a collection of them. A bare number is never a distribution."""
-        if isinstance(given, Mapping):
-            are_degrees = all(str(key).isdecimal() or checks.is_number(key) for key in given)
-            return are_degrees and all(checks.is_number(value) for value in given.values())
-        if isinstance(given, list | tuple | np.ndarray):
-            return len(given) > 0 and all(checks.is_number(item) for item in given)
-        return isinstance(given, str) or not isinstance(given, Iterable)
-
     def _one_for_each(self, noun: str, given: object, other_way: str = "") -> list[object]:
         """Return values that were given by name or in order, in the classes' order."""
         if not isinstance(given, Mapping):
@@ -110,7 +101,7 @@ class Classes:
                     f"there are {len(self)} classes but {text.counted(len(values), noun)}; give "
                     f"one for each, in the order {self._quoted_names()}{other_way}"
                 )
-            return list(values)
+            return values
 
         unknown = [name for name in given if name not in self.names]
         if unknown:
@@ -196,7 +187,22 @@ def checked_classes(given: object) -> Classes:
     return Classes(tuple(shares), tuple(shares.values()))
 
 
-def _listed(given: object) -> list[Any]:
+def _is_one_distribution(given: object) -> bool:
+    """Tell a distribution from a mapping or a list of them. A bare number is never one of them."""
+    if isinstance(given, Mapping):
+        are_degrees = all(str(key).isdecimal() or checks.is_number(key) for key in given)
+        return are_degrees and all(checks.is_number(value) for value in given.values())
+    if isinstance(given, list):
+        return len(given) > 0 and all(checks.is_number(item) for item in given)
+    return True
+
+
+def _distribution(given: object) -> DegreeDistribution:
+    """`DegreeDistribution` checks whatever it is given, of any type."""
+    return DegreeDistribution(cast(DistributionLike, given))
+
+
+def _listed(given: object) -> list[object]:
     """Return one value or many as a list, which ends early if it is longer than any valid one."""
     if isinstance(given, np.ndarray):
         given = given.tolist()

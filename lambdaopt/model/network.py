@@ -248,15 +248,3 @@ def _check_beside_layout(
 # Going: the older names.
 def network_identity(network: Network) -> dict[str, Any]:
     return network.summary.identity()
-
-
-def channel_in(network: Mapping[str, Any]) -> Channel:
-    return summary_of(network).receiver
-
-
-def completed(identity: Mapping[str, Any]) -> dict[str, Any]:
-    return summary_of(identity).to_dict()
-
-
-def describe_network(network: Mapping[str, Any]) -> str:
-    return str(summary_of(network))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from lambdaopt.common import text
-from lambdaopt.model.channels import CHANNELS, Channel, checked_channel
+from lambdaopt.model.channels import CHANNELS, Channel
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.placements.base import PlacementSummary
 from lambdaopt.model.placements.receptions import ReceptionsSummary
@@ -32,7 +32,7 @@ class NetworkSummary:
         return cls(
             slots=network["slots"],
             placement=_placement_from_dict(network),
-            receiver=checked_channel(channel, **parameters),
+            receiver=CHANNELS[channel](**parameters),
             traffic_law=checked_traffic(network.get("traffic"), network.get("population")),
         )
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from lambdaopt.common import checks, text
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.options import Option
 
 DEFAULT_TRAFFIC = "fixed"
 MAX_POPULATION = 10**9
@@ -82,18 +81,6 @@ class Traffic(abc.ABC):
         1 − `plr`. `NetworkSummary.mean_age` knows where that is.
         """
         return None
-
-    # Going: the older questions.
-    @property
-    def spread(self) -> int:
-        return int(self.random_counts)
-
-    @property
-    def words(self) -> str:
-        return str(self)
-
-    def room(self, users: int, slack: float = 1.0) -> int:
-        return users + self.spread * int((5 * math.sqrt(users) + 5) * slack)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -238,11 +225,3 @@ def checked_traffic(name: object = None, population: object = None) -> Traffic:
     if name == FixedTraffic.name:
         checks.note_idle("traffic fixed", "--population makes the traffic binomial")
     return law
-
-
-# Going: the older names.
-TRAFFIC = _WITHOUT_POPULATION
-TRAFFIC_OPTION = Option(
-    "traffic", "NAME", "Users per frame: fixed, or poisson with that mean.", str, DEFAULT_TRAFFIC
-)
-traffic_of = checked_traffic

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.options import Option
 
 MAX_MULTIPACKET = 255
 
@@ -42,16 +41,6 @@ class Collision:
     multipacket: int = 1
 
     name: ClassVar[str] = "collision"
-    options: ClassVar[tuple[Option, ...]] = (
-        Option("erasure", "E", "Collision: chance that a station misses a replica.", shown=0),
-        Option(
-            "multipacket",
-            "K",
-            "Collision: packets that a slot can decode at once.",
-            int | None,
-            shown=1,
-        ),
-    )
     hears_all: ClassVar[bool] = False
     has_rounds: ClassVar[bool] = True
 

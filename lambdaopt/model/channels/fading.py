@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.options import Option
 from lambdaopt.model.region import radius_at_attenuation
 
 _DECIBELS = re.compile(r"(.*?)\s*db", re.IGNORECASE)
@@ -61,26 +60,6 @@ class Fading:
     shadowing: float = 1.0
 
     name: ClassVar[str] = "fading"
-    options: ClassVar[tuple[Option, ...]] = (
-        Option("noise", "X", "Fading: noise power, linear or as -20dB.", str | None, shown=noise),
-        Option("snr", "X", "Fading: 1 / noise, in its place, as 100 or 20dB.", str | None),
-        Option("sinr", "X", "Fading: SINR needed to decode, as 2 or 3dB.", str | None, shown=sinr),
-        Option(
-            "shadowing",
-            "S",
-            "Fading: log-normal sigma, as 1.8 or 8dB; 0 is Rayleigh.",
-            str | None,
-            shown=shadowing,
-        ),
-        Option("path_loss", "X", "Fading: path loss exponent.", shown=path_loss),
-        Option(
-            "residual",
-            "X",
-            "Fading: share of power that cancelling leaves.",
-            str | None,
-            shown=residual,
-        ),
-    )
     hears_all: ClassVar[bool] = True
     has_rounds: ClassVar[bool] = False
     plain: ClassVar[bool] = False

@@ -113,8 +113,3 @@ class Placement(abc.ABC):
     def device_positions(self) -> Floats | None:
         """Return the places from which users are drawn, as rows of x and y, if it lists any."""
         return None
-
-    # Going: the older name.
-    @property
-    def real(self) -> bool:
-        return self.is_deployment

@@ -3,14 +3,12 @@
 import dataclasses
 import hashlib
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lambdaopt.common import text
-from lambdaopt.model.options import Option
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
 
 Indices = NDArray[np.int64]
@@ -107,21 +105,6 @@ class Receptions(Placement):
 
     is_deployment: ClassVar[bool] = True
     has_distances: ClassVar[bool] = False
-    options: ClassVar[tuple[Option, ...]] = (
-        Option(
-            "receptions",
-            "FILE",
-            "Uplink log that says which stations heard each message.",
-            Path | None,
-        ),
-        Option(
-            "reception_columns",
-            "LIST",
-            "Its columns if unclear: message=A+B,station=C,rssi=D.",
-            str | None,
-        ),
-        Option("min_rssi", "DBM", "Drop receptions weaker than this."),
-    )
     radius = None
 
     def __init__(

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from typing import ClassVar, Self
+from typing import Self
 
 from lambdaopt.common import checks, text
 from lambdaopt.model.channels import Channel
@@ -13,7 +13,6 @@ from lambdaopt.model.coverage import (
     radius_of,
     resolve_delta,
 )
-from lambdaopt.model.options import Option
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
 from lambdaopt.model.region import delta_for_uncovered, uncovered_share
 
@@ -26,12 +25,6 @@ class Scattered(Placement, PlacementSummary):
     delta: float
     radius: float
     boundary: str
-
-    options: ClassVar[tuple[Option, ...]] = (
-        Option("delta", "D", "Mean number of stations that hear a user."),
-        Option("radius", "R", "Range of a station, as a share of the square's side.", str | None),
-        Option("stations", "N", "Base stations.", int | None, shown=DEFAULT_STATIONS),
-    )
 
     @classmethod
     def checked(

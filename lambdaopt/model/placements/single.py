@@ -4,7 +4,6 @@ import dataclasses
 from typing import ClassVar, Self
 
 from lambdaopt.model.coverage import resolve_delta
-from lambdaopt.model.options import Option
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
 
 
@@ -18,9 +17,6 @@ class SingleStation(Placement, PlacementSummary):
     radius: None = dataclasses.field(default=None, init=False)
 
     single_station: ClassVar[bool] = True
-    options: ClassVar[tuple[Option, ...]] = (
-        Option("single_station", "", "One station that hears everyone.", bool, False),
-    )
 
     @classmethod
     def checked(

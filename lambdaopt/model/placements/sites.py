@@ -5,14 +5,12 @@ import functools
 import hashlib
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from lambdaopt.common import text
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.options import Option
 from lambdaopt.model.placements.areas import (
     Pieces,
     hearing_counts,
@@ -163,23 +161,6 @@ class Layout(Placement):
     """
 
     is_deployment: ClassVar[bool] = True
-    options: ClassVar[tuple[Option, ...]] = (
-        Option("sites", "FILE", "Station list; then --radius 1.5km or 1500m.", Path | None),
-        Option("columns", "LIST", "Such as lat=A,lon=B or x=A,y=B or radius=C.", str | None),
-        Option("layer", "NAME", "Its layer or sheet, if it has several.", str | None),
-        Option("encoding", "NAME", "Of files not in Unicode, such as cp1251.", str | None),
-        Option(
-            "area",
-            "AREA",
-            "Where users are: covered, box, a file of polygons, or WKT.",
-            str | None,
-            shown="covered",
-        ),
-        Option("area_layer", "NAME", "As --layer, for --area.", str | None),
-        Option("devices", "FILE", "Or draw users from these positions.", Path | None),
-        Option("device_columns", "LIST", "As --columns; weight=A gives their shares.", str | None),
-        Option("device_layer", "NAME", "As --layer, for --devices.", str | None),
-    )
 
     def __init__(
         self,
