@@ -136,32 +136,18 @@ class ClassDistributions(Classes):
             return self.distributions[0]
         weights = {}
         for degree in set().union(*self.distributions):
-            weights[degree] = without_rounding_noise(math.fsum(self._joint_chances(degree)))
+            parts = (each.share * each.distribution.get(degree, 0.0) for each in self.members)
+            weights[degree] = without_rounding_noise(math.fsum(parts))
         return DegreeDistribution(weights)
 
-    def class_given_degree(self) -> Floats:
-        """Return π_c Λ^c_s / Λ_s, the weight with which a user of degree s counts for class c.
-
-        It has a row for each class, and a column for each of ``mixture.degrees``. Columns sum to 1.
-        """
-        joint = np.array([self._joint_chances(degree) for degree in self.mixture]).T
-        return joint / joint.sum(axis=0)
-
     def degree_given_class(self) -> Floats:
-        """Return Λ^c_s, in the shape of `class_given_degree`. Rows sum to 1.
+        """Return Λ^c_s, with a row for each class and a column for each of the mixture's degrees.
 
         Its product with the loss rates L_s of the mixture's degrees gives those of the classes.
         """
         return np.array(
             [[own.get(degree, 0.0) for degree in self.mixture] for own in self.distributions]
         )
-
-    def _joint_chances(self, degree: int) -> list[float]:
-        """Return, for each class, the chance that a user is in it and has this degree."""
-        return [
-            share * distribution.get(degree, 0.0)
-            for share, distribution in zip(self.shares, self.distributions, strict=True)
-        ]
 
 
 def checked_classes(given: object) -> Classes:

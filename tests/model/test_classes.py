@@ -131,13 +131,11 @@ def test_the_mixture_and_the_weights_by_hand():
     classes = TWO.with_distributions(["0.7x^2+0.3x^8", "0.35x+0.65x^2"])
     assert str(classes.mixture) == "0.315x+0.655x^2+0.03x^8"
     assert classes.degree_given_class().tolist() == [[0, 0.7, 0.3], [0.35, 0.65, 0]]
-    expected = np.array([[0, 70 / 655, 1], [1, 585 / 655, 0]])
-    assert classes.class_given_degree() == pytest.approx(expected)
 
 
 @given(st.lists(st.tuples(st.floats(1e-3, 1), distributions()), min_size=2, max_size=8))
-def test_the_weights_of_the_degrees_add_up_to_each_share(parts):
+def test_the_classes_weighted_by_their_shares_make_the_mixture(parts):
     total = sum(weight for weight, _ in parts)
     shares = {f"class {index}": weight / total for index, (weight, _) in enumerate(parts)}
     classes = checked_classes(shares).with_distributions([own for _, own in parts])
-    assert classes.class_given_degree() @ classes.mixture.weights == pytest.approx(classes.shares)
+    assert classes.shares @ classes.degree_given_class() == pytest.approx(classes.mixture.weights)
