@@ -6,6 +6,7 @@ from common import Study, main
 
 import lambdaopt as lo
 
+# The decoder, the distribution, and the paper's peak throughput and load at each loss rate.
 DECODERS = [
     ("non-cooperative", "x", 0.11, {0.02: "under 0.05"}),
     ("spatial", "x", 0.24, {0.02: 0.06}),

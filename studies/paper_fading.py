@@ -5,6 +5,7 @@ from common import Study, main
 
 import lambdaopt as lo
 
+# The label, the distribution, and the paper's peak throughput and load at each loss rate.
 CURVES = [
     ("x²", "x^2", 0.35, {0.01: 0.11, 0.02: 0.16, 0.1: 0.34}),
     ("irsa", "irsa", 0.28, {0.01: 0.09, 0.02: 0.12, 0.1: 0.26}),

@@ -54,14 +54,17 @@ def best_thresholds(study: Study) -> None:
     figure.set_size_inches(7, 5)
     rows = []
     for (name, channel), line in zip(RECEIVERS.items(), LINES, strict=True):
-        setting, best = {"channel": channel, "at_plr": AT_PLR}, []
-        converse = [lo.converse_bound(cap, **setting) for cap in caps]
-        for cap in caps:
-            try:
-                limits = {"max_degree": 16, "max_mean_degree": cap}
-                best.append(lo.optimize(single_station=True, **limits, **setting).threshold)
-            except lo.UnreachableTargetError:
-                best.append(0.0)
+        optima = lo.sweep(
+            lo.optimize,
+            over={"max_mean_degree": caps},
+            single_station=True,
+            channel=channel,
+            at_plr=AT_PLR,
+            max_degree=16,
+        )
+        # Where the loss rate is out of reach at any load, the threshold is 0.
+        best = [0.0 if found is None else found.threshold for found in optima.results]
+        converse = [lo.converse_bound(cap, channel=channel, at_plr=AT_PLR) for cap in caps]
         ax.plot(caps, best, label=name, markevery=4, markersize=4, **line)
         ax.plot(caps, converse, color=line["color"], linewidth=0.7)
         ax.fill_between(caps, best, converse, color=line["color"], alpha=0.08, linewidth=0)

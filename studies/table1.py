@@ -6,6 +6,11 @@ from common import LINES, Study, decorate, main
 import lambdaopt as lo
 
 
+def best_under_grid_test(grid_points: int, delta: float) -> dict[str, float]:
+    best = lo.optimize(delta=delta, degrees=[1, 2], method="grid", grid_points=grid_points)
+    return {"weight_of_degree_1": best.distribution.get(1, 0.0), "threshold": best.threshold}
+
+
 def run(study: Study) -> None:
     table = lo.table1()
     print(table)
@@ -13,38 +18,32 @@ def run(study: Study) -> None:
     figure, (left, middle, right) = study.figure(3)
 
     deltas = np.geomspace(0.05, 12, study.size(60, 4))
-    optima = [lo.optimize(delta=delta) for delta in deltas]
-    left.loglog(deltas, [best.threshold for best in optima], color="0.2", label="proved optimum")
-    printed = [(row.delta, row.paper_threshold) for row in table.rows if row.paper_threshold]
-    left.loglog(*zip(*printed, strict=True), "o", label="paper's columns (0 at δ = 5 and 7)")
+    optima = lo.sweep(lo.optimize, over={"delta": deltas})
+    thresholds = [best.threshold for best in optima.results]
+    left.loglog(deltas, thresholds, color="0.2", label="proved optimum")
+    positive = [row for row in table.rows if row.paper_threshold > 0]
+    left.loglog(
+        [row.delta for row in positive],
+        [row.paper_threshold for row in positive],
+        "o",
+        label="paper's columns (0 at δ = 5 and 7)",
+    )
     decorate(left, "δ", "Threshold estimate G•")
-    used = sorted({degree for best in optima for degree in best.distribution})
+
+    used = sorted({degree for best in optima.results for degree in best.distribution})
     for degree, style in zip(used, LINES, strict=False):
-        weights = [best.distribution.get(degree, 0) for best in optima]
+        weights = [best.distribution.get(degree, 0) for best in optima.results]
         middle.semilogx(deltas, weights, label=f"degree {degree}", markevery=5, **style)
     decorate(middle, "δ", "Weight in the optimum")
-    rows = [
-        {"delta": best.delta, "threshold": best.threshold, "distribution": best.distribution}
-        for best in optima
-    ]
 
-    print("\nThe best weight of degree 1 under a grid test of J points:")
-    points = study.size([10, 20, 50, 100, 200, 500, 1000, 2000, 10_000], [100, 1000])
-    for delta, style in zip((3, 5, 7), LINES, strict=False):
-        tuned = [
-            lo.optimize(delta=delta, degrees=[1, 2], method="grid", grid_points=j) for j in points
-        ]
-        ones = [best.distribution.get(1, 0) for best in tuned]
-        right.semilogx(points, ones, label=f"δ = {delta}", **style)
-        print(
-            f"delta {delta}:", ", ".join(f"{j}: {w:.2f}" for j, w in zip(points, ones, strict=True))
-        )
-        rows += [
-            {"delta": delta, "threshold": b.threshold, "distribution": b.distribution, "J": j}
-            for j, b in zip(points, tuned, strict=True)
-        ]
-    decorate(right, "Grid points J", "Best weight of degree 1")
-    study.save("optima", figure, rows)
+    grids = study.size([10, 20, 50, 100, 200, 500, 1000, 2000, 10_000], [100, 1000])
+    tested = lo.sweep(best_under_grid_test, over={"grid_points": grids, "delta": [3, 5, 7]})
+    print(f"\nThe best weight of degree 1 under a grid test:\n{tested}")
+    lo.plot_sweep(tested, right)
+    right.set(xlabel="Grid points J", ylabel="Best weight of degree 1")
+
+    study.save("optima", figure, optima.rows)
+    study.save("grid_test", None, tested.rows)
 
 
 if __name__ == "__main__":

@@ -1,40 +1,115 @@
+"""Each study runs in its quick mode, and what it writes is held against an independent value."""
+
 import ast
-import csv
+import itertools
 import runpy
 import sys
+from pathlib import Path
 
+import matplotlib.image
+import pandas as pd
 import pytest
 
+import lambdaopt as lo
 from tests.helpers import ROOT
 
 STUDIES = ROOT / "studies"
-PAPER_FIGURES = ["spatio_temporal", "decoders", "formulas", "fading", "fading_scale", "small_case"]
-OUTPUTS = {
-    "paper": ["optima.png", "paper_numbers.md", *(f"paper_{name}.png" for name in PAPER_FIGURES)],
-    "intervals": ["intervals.csv"],
-    "design_gain": ["design_gain.png"],
-    "estimate_error": ["estimate_error.png"],
-    "deployment": ["deployment.png"],
-    "exact_frames": ["exact_frames.png"],
-    "receivers": ["receivers.png", "receivers_compared.csv"],
-}
 
 
-@pytest.mark.parametrize("study", OUTPUTS)
-def test_quick_mode(study, tmp_path, monkeypatch):
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    """Runs a study as a script, checks that it drew these figures, and returns its tables."""
     monkeypatch.syspath_prepend(STUDIES)
-    monkeypatch.setattr(sys, "argv", [study, "--quick", "--out", str(tmp_path)])
-    runpy.run_path(str(STUDIES / f"{study}.py"), run_name="__main__")
-    assert set(OUTPUTS[study]) <= {path.name for path in tmp_path.iterdir()}
-    for path in tmp_path.glob("*.csv"):
-        assert list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+    def run(name, *figures):
+        monkeypatch.setattr(sys, "argv", [name, "--quick", "--out", str(tmp_path)])
+        runpy.run_path(str(STUDIES / f"{name}.py"), run_name="__main__")
+        for figure in figures:
+            assert matplotlib.image.imread(tmp_path / f"{figure}.png").std() > 0.01
+        return {path.stem: pd.read_csv(path) for path in tmp_path.glob("*.csv")}
+
+    return run
 
 
-def test_every_study_is_run_and_uses_only_the_public_names():
-    imported = set()
-    for path in STUDIES.glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                imported |= {getattr(node, "module", alias.name) for alias in node.names}
+def test_paper(study):
+    figures = ["spatio_temporal", "decoders", "formulas", "fading", "fading_scale", "small_case"]
+    tables = study("paper", "optima", *(f"paper_{name}" for name in figures))
+
+    claims = tables["paper_numbers"]
+    claims = claims[(claims.paper != "under 0.05") & (claims.quantity != "throughput at load 0.27")]
+    assert len(claims) == 24
+    assert list(claims.ours) == pytest.approx(list(claims.paper.astype(float)), abs=0.03)
+
+    small = tables["paper_small_case"]
+    enumerated = [1 - (2 / 3) ** 3, 1 - (7 / 8) ** 3, 25 / 27, 3385 / 21952]
+    assert (abs(small.plr - enumerated) < 4 * small.plr_stderr).all()
+
+    degree_one = tables["grid_test"].query("delta == 3").set_index("grid_points").weight_of_degree_1
+    assert degree_one[100] == pytest.approx(0.25, abs=0.01)
+    assert degree_one[1000] < degree_one[100] / 5
+    assert tables["paper_fading_scale"].total.is_monotonic_increasing
+
+
+def test_intervals(study):
+    held = study("intervals")["intervals"]
+    assert held.ours.mean() >= 0.9
+    assert held.binomial[0] <= 0.5  # A frame's losses are far from independent.
+
+
+def test_design_gain(study):
+    gains = study("design_gain", "design_gain")["design_gain"].set_index("target_plr")
+    assert list(gains.gain) == pytest.approx(list(gains.max_load / gains.analytic_max_load - 1))
+    assert gains.gain[0.01] > 0.3  # In 20 slots, users of degree 2 often pick the same pair.
+
+
+def test_estimate_error(study):
+    errors = study("estimate_error", "estimate_error")["estimate_error"]
+    square = errors.query("boundary == 'square'").set_index("delta")
+    assert square.error_percent[3] > 30
+    assert square.error_percent[9] < -5
+    assert square.simulated_plr_at_threshold[3] == pytest.approx(0.46, abs=0.05)
+
+
+def test_deployment(study):
+    users = study("deployment", "deployment")["deployment"].set_index("name").max_users
+    assert users["design"] == users.max()
+    assert users["design"] > 1.5 * users["crdsa"]
+
+
+def test_exact_frames(study):
+    rows = study("exact_frames", "exact_frames")["exact_frames"]
+    for row in rows.itertuples():
+        within, over = lo.finite_plr(row.distribution, [row.users, row.users + 1], slots=row.slots)
+        assert within <= row.target_plr < over
+    users = rows.pivot(index=["slots", "target_plr"], columns="name", values="users")
+    assert (users.design == users.max(axis=1)).all()
+
+
+def test_receivers(study):
+    tables = study("receivers", "receivers")
+    optima = tables["receivers"]
+    assert (optima.threshold <= optima.converse_bound).all()
+    assert (optima.query("max_mean_degree == 3").threshold > 0.8).all()
+
+    compared = tables["receivers_compared"]
+    simulated = compared.dropna()
+    assert simulated.theirs.between(simulated.ours_low, simulated.ours_high).mean() >= 0.9
+    analytic = compared[compared.ours_low.isna()]
+    assert list(analytic.ours) == pytest.approx(list(analytic.theirs), abs=1e-3)
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield node.module
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_every_study_is_tested_and_uses_only_the_public_names():
+    scripts = list(STUDIES.glob("*.py"))
+    imported = set(itertools.chain.from_iterable(map(imports_of, scripts)))
     assert not [name for name in imported if name.startswith("lambdaopt.")]
-    assert {path.stem for path in STUDIES.glob("*.py")} <= imported | OUTPUTS.keys()
+    tests = Path(__file__).read_text(encoding="utf-8")
+    untested = {path.stem for path in scripts if f'study("{path.stem}"' not in tests}
+    assert untested <= imported
