@@ -21,7 +21,7 @@ from lambdaopt.tasks.windows import FigureMeasurement
 
 _FINISHED = ("precision", "frames")
 # The work for a winner's loss rate. A baseline gets a sixth of each.
-_LEAST_WORK = 2**27
+_LEAST_WORK = 3 * 2**26
 _MOST_WORK = 3 * 2**27
 _CURVE_WORK = 2**23
 _LEAST_CURVE_FRAMES = 16

@@ -22,8 +22,8 @@ from lambdaopt.tasks.design.variants import tilt
 _ROUNDS = 2
 # The plans of a group meet the same frames, which sharpens their differences. Each group has frames
 # of its own, so that the survey as a whole sees enough of the rare ones that collapse.
-_GROUPS = 8
-_PLANS_IN_A_GROUP = 4
+_GROUPS = 4
+_PLANS_IN_A_GROUP = 8
 _DRAWS = 300
 # Among fewer plans than this, as with a coarse resolution, there is no surface to fit.
 _LEAST_PLANS = 12
@@ -33,7 +33,7 @@ _WEIGHT_STEP = 0.2
 _UNUSED = 0.02
 # The mean degree matters far more than the shape, and moves by about this share.
 _MEAN_STEP = 0.025
-_FITTING_STEPS = 8
+_CAUTION = 1.5
 
 
 def survey(
@@ -100,19 +100,29 @@ def _nearby(
 def _predicted(
     space: SearchSpace, tried: list[Plan], values: Floats, wanted: list[Plan]
 ) -> dict[Plan, float]:
-    """Fit the values of the plans that were tried, in groups, and predict those of the `wanted`."""
-    weights = np.array([space.weights(plan.distribution) for plan in (*tried, *wanted)])
-    terms = _quadratic_terms(weights - weights[0])
-    # Each group has a term of its own, for the luck of its frames.
-    group_count = len(tried) // _PLANS_IN_A_GROUP
-    groups = np.repeat(np.eye(group_count), _PLANS_IN_A_GROUP, axis=0)
-    fit = _fit_logarithm_of_mean(np.hstack([groups, terms[: len(tried)]]), 1 / values)
+    """Fit the values of the plans that were tried, and predict those of the `wanted` cautiously.
 
-    mean_luck = np.mean(np.exp(fit[:group_count]))
-    logarithms = -np.log(mean_luck) - terms[len(tried) :] @ fit[group_count:]
-    # The fit cannot vouch for a value beyond all that it has seen.
-    logarithms = np.clip(logarithms, np.log(values.min()), np.log(values.max()))
-    return dict(zip(wanted, np.exp(logarithms).tolist(), strict=True))
+    A fit is least sure at the edge of its data, so the highest prediction mostly lies there by
+    chance. Each prediction is therefore lowered by a multiple of its own standard error.
+    """
+    weights = np.array([space.weights(plan.distribution) for plan in (*tried, *wanted)])
+    quadratic = _quadratic_terms(weights - weights[0])
+    # Each group has a term of its own, for the luck of its frames. A prediction has average luck.
+    groups = len(tried) // _PLANS_IN_A_GROUP
+    own_luck = np.repeat(np.eye(groups), _PLANS_IN_A_GROUP, axis=0)
+    average_luck = np.full((len(wanted), groups), 1 / groups)
+    of_tried = np.hstack([own_luck, quadratic[: len(tried)]])
+    of_wanted = np.hstack([average_luck, quadratic[len(tried) :]])
+
+    observed = np.log(values)
+    coefficients, _, rank, _ = np.linalg.lstsq(of_tried, observed)
+    residuals = observed - of_tried @ coefficients
+    variance = residuals @ residuals / max(len(tried) - rank, 1)
+    # The small addition gives a direction that no plan tried a huge error, in place of none.
+    information = of_tried.T @ of_tried + 1e-12 * np.eye(of_tried.shape[1])
+    leverage = np.sum(of_wanted * np.linalg.solve(information, of_wanted.T).T, axis=1)
+    cautious = of_wanted @ coefficients - _CAUTION * np.sqrt(variance * np.abs(leverage))
+    return dict(zip(wanted, np.exp(cautious).tolist(), strict=True))
 
 
 def _quadratic_terms(offsets: Floats) -> Floats:
@@ -121,17 +131,3 @@ def _quadratic_terms(offsets: Floats) -> Floats:
     free = list(varying[:, 1:].T)  # The first follows from the others.
     pairs = itertools.combinations_with_replacement(free, 2)
     return np.column_stack([*free, *(first * second for first, second in pairs)])
-
-
-def _fit_logarithm_of_mean(terms: Floats, observed: Floats) -> Floats:
-    """Return the coefficients with which exp(terms @ coefficients) fits the mean of the observed.
-
-    A plain fit to the logarithms follows their median, and so underrates a loss rate to which rare
-    collapses add much. This corrects it, as a generalised linear model of the gamma family does.
-    """
-    coefficients: Floats = np.linalg.lstsq(terms, np.log(observed))[0]
-    for _ in range(_FITTING_STEPS):
-        residuals = observed / np.exp(terms @ coefficients) - 1
-        # A cap on the residuals keeps one wild value from throwing the fit off.
-        coefficients += np.linalg.lstsq(terms, np.minimum(residuals, 3))[0]
-    return coefficients

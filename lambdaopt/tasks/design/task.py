@@ -183,7 +183,7 @@ def design(
         The most calls that the optimiser may make; 600 by default.
     **options
         See `RunOptions`. `precision` is the relative half-width of the goal's figure: by default
-        0.005 of a load or a peak, and 0.02 of a loss rate. The search's frames grow with it.
+        0.005 of a load or a peak, and 0.025 of a loss rate. The search's frames grow with it.
         `frames` sets the frames of both a full evaluation and the measurement.
 
     Returns

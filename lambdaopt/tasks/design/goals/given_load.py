@@ -10,7 +10,7 @@ class GivenLoadGoal(Goal):
     """A goal whose score is some loss rate over the one that is found with `users` users."""
 
     # A loss rate takes far more frames than a load for the same relative precision.
-    effort = Effort(precision=0.02, work=30 * 2**20, per_call=0.016, survey=19)
+    effort = Effort(precision=0.025, work=30 * 2**20, per_call=0.016, survey=19)
     users: int
 
     def window(self, score: Score) -> tuple[float, float]:
