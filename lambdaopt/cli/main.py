@@ -22,6 +22,9 @@ FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+# A note quotes a command in backticks, or ends with one after a colon.
+_COMMAND = re.compile(r"`[^`]*`|(?<=: )lambdaopt .*")
+
 
 def _app(words: str, commands: Mapping[str, Command]) -> typer.Typer:
     # Plain help reads the same in a pipe, at 80 columns and in any locale.
@@ -94,8 +97,8 @@ class _Notes(logging.Handler):
 
 
 def _wrapped(note: str) -> str:
-    """The note as a paragraph, with each `command` on one line so that it can be pasted."""
-    unbreakable = re.sub("`[^`]*`", lambda quoted: quoted[0].replace(" ", "\0"), note)
+    """The note as a paragraph, with each command on one line so that it can be pasted."""
+    unbreakable = _COMMAND.sub(lambda command: command[0].replace(" ", "\0"), note)
     return text.paragraph(unbreakable).replace("\0", " ")
 
 

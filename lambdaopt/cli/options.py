@@ -31,7 +31,7 @@ ARGUMENTS = "Arguments"
 
 SPELLINGS = (
     "A polynomial (0.5x^2+0.5x^3), pairs (2:0.5,3:0.5), weights from degree 1 (0,0.5,0.5), "
-    "or aloha, crdsa or irsa."
+    "or aloha, crdsa, crdsa3 or irsa."
 )
 DISTRIBUTION = Option("distribution", NAME, "DISTRIBUTION", SPELLINGS)
 DISTRIBUTION_OF_EACH_CLASS = Option(
@@ -196,7 +196,7 @@ RUNNING = [
         NUMBER,
         "X",
         "Or stop at this relative half-width of the 95% intervals.",
-        "0.05; for design, 0.005 of a load and 0.02 of a loss rate",
+        "0.05; for design, 0.005 of a load and 0.025 of a loss rate",
     ),
     Option(
         "--max-time",

@@ -1,6 +1,7 @@
 """Rows as a CSV file, a pandas frame or HTML. In all three, users' text stays text."""
 
 import csv
+import functools
 import html
 import numbers
 import os
@@ -64,8 +65,9 @@ def data_frame(rows: Sequence[Row]) -> "pandas.DataFrame":
     return pandas.DataFrame(series)
 
 
+@functools.singledispatch
 def brief(value: object) -> str:
-    """A cell for people to read, with six digits in each number."""
+    """A cell for people to read, with six digits in each number. A type may register its own."""
     if value is None:
         return "-"
     if isinstance(value, str | numbers.Integral):

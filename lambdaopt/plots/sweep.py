@@ -5,7 +5,7 @@ import numbers
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -39,15 +39,17 @@ _TITLES = {
     "load": "Load G (users per station per slot)",
     "loads": "Load G (users per station per slot)",
     "max_degree": "Largest degree",
-    "max_load": "Largest load G that meets the target",
+    "max_load": "Largest load G at the target",
     "max_mean_degree": "Cap on the mean degree",
-    "max_users": "Most users per frame that meet the target",
+    "max_users": "Most users per frame at the target",
     "mean_age": "Mean age (slots)",
     "mean_degree": "Mean degree (replicas per packet)",
     "multipacket": "Packets that a slot can decode, K",
     "peak_throughput": "Peak throughput (packets per station per slot)",
     "plr": "Packet loss rate",
     "plr_at_users": "Packet loss rate",
+    "population": "Devices",
+    "resolution": "Entries in the table of degrees",
     "sinr": "SINR needed to decode",
     "slots": "Slots per frame",
     "snr": "SNR",
@@ -63,8 +65,9 @@ _LOSS_RATE = re.compile(r"(\w+_)?plr(_\w+)?")
 _WITH_UNIT = re.compile(r"([+-]?[\d.]+(?:e[+-]?\d+)?) ?(km|m|db)", re.IGNORECASE)
 # Positive values that span this ratio, in steps that grow, go on a logarithmic axis.
 _WIDE_RANGE = 30
-_MOST_LINES_NAMED = 24
-_MOST_ERROR_BARS = 25
+_MOST_LINES_WITH_OWN_COLOURS = 14
+_NAMED_IN_A_FAMILY = 8
+_MOST_TICKS = 10
 
 
 class _Axis(NamedTuple):
@@ -130,17 +133,18 @@ def plot_sweep(
         ax.set_yscale("log")
 
     lines = _lines(rows, _line_keys(result, x))
-    for name, members in lines.items():
+    for place, (name, members) in enumerate(lines.items()):
+        style = next_style(ax)
         words = ": ".join(part for part in (label, name) if part)
+        if words:
+            style["label"] = literal(words)
+        if len(lines) > _MOST_LINES_WITH_OWN_COLOURS:
+            style = _in_family(style, place, len(lines))
+        if axis.ticks is not None:
+            style |= {"linestyle": "", "markersize": 6}
         members.sort(key=lambda index: axis.places[index])
-        _draw_line(
-            ax,
-            np.array([axis.places[index] for index in members]),
-            [rows[index] for index in members],
-            y,
-            literal(words) if words and len(lines) <= _MOST_LINES_NAMED else None,
-            joined=axis.ticks is None,
-        )
+        places = np.array([axis.places[index] for index in members])
+        _draw_line(ax, places, [rows[index] for index in members], y, style)
     _mark_horizontal_axis(ax, axis)
     return finish(ax, literal(axis.title), literal(_title(y)))
 
@@ -150,9 +154,11 @@ def draw_sweep(result: Sweep, figure: "Figure") -> None:
     main = _checked_figure(result, None)
     panels: list[tuple[str, str | None]] = [(main, None)]
     if main in _curve_columns(result):
-        for y, x in (("throughput", "load"), ("mean_age", "update_rate")):
-            if y != main and any(row.get(y) is not None for row in result.rows):
-                panels.append((y, x))
+        # The throughput belongs to `plr`, and would mislead beside a finite frame's loss.
+        if main == "plr":
+            panels.append(("throughput", "load"))
+        if any(row.get("mean_age") is not None for row in result.rows):
+            panels.append(("mean_age", "update_rate"))
     if len(panels) == 1:
         figure.set_size_inches(6.4, 4.4)
         plot_sweep(result, figure.subplots())
@@ -265,8 +271,11 @@ def _mark_horizontal_axis(ax: "Axes", axis: _Axis) -> None:
     if len(places) == 0:
         return
     steps = np.diff(places)
-    if len(places) > 2 and places[-1] >= _WIDE_RANGE * places[0] > 0 and steps[-1] > 4 * steps[0]:
+    if len(places) > 2 and places[-1] >= _WIDE_RANGE * places[0] > 0 and steps[-1] > 3 * steps[0]:
         ax.set_xscale("log")
+        if len(places) <= _MOST_TICKS:
+            ax.set_xticks(places, [f"{place:.4g}" for place in places])
+            ax.set_xticks([], minor=True)
     elif np.all(places % 1 == 0):
         ax.xaxis.set_major_locator(MaxNLocator(nbins="auto", steps=[1, 2, 5, 10], integer=True))
     # A gap at an end shows only if the axis reaches it.
@@ -274,37 +283,55 @@ def _mark_horizontal_axis(ax: "Axes", axis: _Axis) -> None:
     ax.autoscale_view()
 
 
+def _in_family(style: dict[str, Any], place: int, count: int) -> dict[str, Any]:
+    """The style of one of many lines: their colours run along a scale, and only some are named."""
+    from matplotlib import colormaps
+
+    colour = colormaps["viridis"](0.9 * place / (count - 1))
+    style = style | {"color": colour, "linestyle": "-", "marker": ".", "markerfacecolor": colour}
+    if place not in np.linspace(0, count - 1, _NAMED_IN_A_FAMILY).round():
+        style.pop("label", None)
+    return style
+
+
 def _draw_line(
-    ax: "Axes", places: Floats, rows: Sequence[Row], y: str, label: str | None, joined: bool
+    ax: "Axes", places: Floats, rows: Sequence[Row], y: str, style: dict[str, Any]
 ) -> None:
     values = _numbers(rows, y)
-    low = _numbers(rows, f"{y}_low")
-    high = _numbers(rows, f"{y}_high")
-    if np.isnan(places).all() or (np.isnan(values).all() and np.isnan(high).all()):
+    low, high = _interval(rows, y)
+    if np.isnan(places).all() or np.isnan(values).all():
         return
-    style = next_style(ax)
-    if not joined:
-        style |= {"linestyle": "", "markersize": 6}
+    colour = style["color"]
 
     if ax.get_yscale() == "log":
         unseen = (values == 0) & (high > 0)
         if unseen.any():
-            arrows = {"color": style["color"], "marker": "$↓$", "markersize": 8, "linestyle": ""}
+            arrows = {"color": colour, "marker": "$↓$", "markersize": 8, "linestyle": ""}
             ax.plot(places[unseen], high[unseen], label=once(ax, "no loss: upper bound"), **arrows)
         values[values <= 0] = np.nan
     # Markers are thinned out only where that cannot hide a point between two gaps.
     every = 1 if np.isnan(values).any() else 1 + len(places) // 40
-    ax.plot(places, values, label=label, markevery=every, **style)
+    ax.plot(places, values, markevery=every, **style)
 
+    # Neighbours share a band. An interval with no neighbour gets a bar.
     has_interval = (high > low) & ~np.isnan(values)
-    if not has_interval.any():
-        return
-    if len(places) <= _MOST_ERROR_BARS or not joined:
-        bars = (places[has_interval], low[has_interval], high[has_interval])
-        ax.vlines(*bars, color=style["color"], linewidth=1.2)
-    if joined:
-        band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
-        ax.fill_between(places, low, high, where=has_interval.tolist(), **band)
+    padded = np.pad(has_interval, 1)
+    in_band = has_interval & (padded[:-2] | padded[2:]) & bool(style["linestyle"])
+    alone = has_interval & ~in_band
+    if in_band.any():
+        ax.fill_between(
+            places, low, high, where=in_band.tolist(), color=colour, alpha=0.2, linewidth=0
+        )
+    if alone.any():
+        ax.vlines(places[alone], low[alone], high[alone], color=colour, linewidth=1.2)
+
+
+def _interval(rows: Sequence[Row], y: str) -> tuple[Floats, Floats]:
+    """The ends of a column's interval. That of a throughput follows from the loss rate's."""
+    if y == "throughput" and "throughput_low" not in rows[0]:
+        offered = _numbers(rows, "load") * np.nan_to_num(_numbers(rows, "share"), nan=1.0)
+        return offered * (1 - _numbers(rows, "plr_high")), offered * (1 - _numbers(rows, "plr_low"))
+    return _numbers(rows, f"{y}_low"), _numbers(rows, f"{y}_high")
 
 
 def _numbers(rows: Sequence[Row], name: str) -> Floats:

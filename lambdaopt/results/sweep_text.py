@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from lambdaopt.common import text
 from lambdaopt.common.records import Result, Row
 from lambdaopt.common.tables import brief, columns_of
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.printing import printed
 from lambdaopt.results.swept_point import SweptPoint, describe_labels
 
 _MOST_POINTS_NAMED = 3
@@ -52,7 +54,7 @@ def describe_sweep(
     """The curves if there are any, then each point's figures, the errors and the notes."""
     along_curves = {name for point in points for name in point.curve_columns}
     curve_rows = []
-    point_rows = []
+    point_rows: list[Row] = []
     for point in points:
         by_class: dict[object, Row] = {}
         for row in point.figures or [{}]:
@@ -142,6 +144,8 @@ def _column(rows: Sequence[Row], name: str) -> list[str]:
 def _cell(row: Row, name: str) -> str:
     """The value, with its 95% interval if it has one of any width."""
     value = row.get(name)
+    if isinstance(value, DegreeDistribution):
+        return printed(value)
     low = row.get(f"{name}_low")
     high = row.get(f"{name}_high")
     if not isinstance(low, int | float | None) or not isinstance(high, int | float | None):

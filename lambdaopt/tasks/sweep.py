@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+import logging
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -11,19 +12,22 @@ import numpy as np
 
 from lambdaopt.common import checks
 from lambdaopt.common.errors import RunError, UnreachableTargetError
+from lambdaopt.common.interrupts import noticing_ctrl_c
 from lambdaopt.common.notes_once import notes_once
 from lambdaopt.common.progress import ProgressLike, Report, reporting, silent
 from lambdaopt.common.records import Row
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results.sweep import Sweep, sweep_of
 from lambdaopt.results.swept_point import SweptPoint, describe_labels
-from lambdaopt.running.sharing import shared_resources
+from lambdaopt.running.sharing import SharedResources, shared_resources
 from lambdaopt.tasks.checking import check_call
 from lambdaopt.tasks.keywords import FlatCaller
 
 MAX_SWEEP_POINTS = 10_000
 
 _FOR_THE_WHOLE_SWEEP = ("store", "scheduler", "progress")
+
+logger = logging.getLogger(__name__)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -120,17 +124,15 @@ def sweep(
                 shared_resources(fixed.get("store"), fixed.get("scheduler")) as shared,
                 reporting(progress) as report,
             ):
-                opened = {"store": shared.store, "scheduler": shared.scheduler}
                 for call in calls:
-                    arguments = call.arguments | {
-                        name: opened[name] for name in opened if name in fixed
-                    }
                     report_point = _point_report(report, call, len(points), len(calls))
                     report_point(0.0, "")
+                    arguments = _sharing(call.arguments, shared)
                     if "progress" in caller.parameters and report is not silent:
                         arguments["progress"] = report_point
                     points.append(_run(function, call.labels, arguments))
                     if shared.failure is not None:
+                        logger.error("%s", shared.failure)
                         stopped_by = "failure"
                         break
                 report(1.0, "done")
@@ -221,13 +223,24 @@ def _point_report(report: Report, call: _Call, finished: int, total: int) -> Rep
     return report_point
 
 
+def _sharing(arguments: Mapping[str, Any], shared: SharedResources) -> dict[str, Any]:
+    """The arguments, with the open store and connection in place of their names."""
+    opened = {"store": shared.store, "scheduler": shared.scheduler}
+    return {name: opened.get(name, value) for name, value in arguments.items()}
+
+
 def _run(function: Callable[..., object], labels: Row, arguments: Mapping[str, Any]) -> SweptPoint:
-    try:
-        point = SweptPoint(labels, result=function(**arguments))
-    except (RunError, ValueError) as error:
-        return SweptPoint(labels, error=str(error))
-    except MemoryError:
-        return SweptPoint(labels, error="out of memory; use fewer --workers or a smaller network")
-    if point.stopped_by == "interrupt":
-        raise KeyboardInterrupt  # What it had found by then is not the point's result.
+    """One point with its result or its error. Ctrl-C is raised, even if the function caught it."""
+    with noticing_ctrl_c() as pressed:
+        try:
+            point = SweptPoint(labels, result=function(**arguments))
+        except (RunError, ValueError) as error:
+            point = SweptPoint(labels, error=str(error))
+        except MemoryError:
+            point = SweptPoint(
+                labels, error="out of memory; use fewer --workers or a smaller network"
+            )
+    # A simulation answers Ctrl-C with its results so far, which are not those of the point.
+    if pressed.is_set() or point.stopped_by == "interrupt":
+        raise KeyboardInterrupt
     return point

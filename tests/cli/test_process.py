@@ -12,12 +12,19 @@ import lambdaopt as lo
 from tests.helpers import PROGRAM, ROOT, python, strict_json
 
 
-@pytest.mark.parametrize("line", ["--help", "threshold irsa --delta 3"])
-def test_light_commands_import_nothing_heavy(line):
+def test_light_commands_import_nothing_heavy():
     done = python(
-        f"import sys; from lambdaopt.cli.main import run; assert run({line.split()}) == 0\n"
-        "heavy = {'highspy', 'nevergrad', 'matplotlib', 'numba', 'scipy', 'distributed'}\n"
-        "sys.exit(' '.join(heavy & set(sys.modules)) or None)"
+        """
+import os, sys
+from lambdaopt.cli.main import run
+
+heavy = {'cvxpy', 'distributed', 'matplotlib', 'nevergrad', 'numba', 'pandas', 'scipy'}
+for line in ['--help', 'threshold irsa --delta 3', 'threshold irsa --sweep delta=1,3']:
+    assert run(line.split()) == 0
+assert 'highspy' not in sys.modules
+assert run(['optimize', '--delta', '3', '--csv', os.devnull]) == 0
+sys.exit(' '.join(heavy & set(sys.modules)) or None)
+"""
     )
     assert (done.returncode, done.stderr) == (0, "")
 

@@ -32,8 +32,15 @@ def test_a_line_for_each_other_value_with_intervals_and_gaps():
     ax = drawn(lo.sweep(product, {"size": [4, 1, 2, 3], "factor": [1, 10]}))
     assert list(lines(ax)) == ["factor = 1", "factor = 10"]
     np.testing.assert_equal(lines(ax)["factor = 10"], [[1, 10], [2, 20], [3, math.nan], [4, 40]])
-    bars = [segment.tolist() for segment in ax.collections[0].get_segments()]
-    assert bars == [[[size, size - 0.5], [size, size + 1]] for size in (1, 2, 4)]
+    band, bar = ax.collections[:2]
+    assert {*map(tuple, band.get_paths()[0].vertices)} == {(1, 0.5), (1, 2), (2, 1.5), (2, 3)}
+    assert [segment.tolist() for segment in bar.get_segments()] == [[[4, 3.5], [4, 5]]]
+
+
+def test_of_many_lines_the_first_and_the_last_are_named():
+    ax = drawn(lo.sweep(product, {"size": [1, 2], "factor": range(1, 31)}))
+    names = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert (len(ax.lines), len(names), names[0], names[-1]) == (30, 8, "factor = 1", "factor = 30")
 
 
 def test_a_gap_at_the_end_is_within_the_axis():
@@ -45,6 +52,13 @@ def test_curves_are_drawn_one_for_each_point(curves):
     assert ax.get_yscale() == "log"
     for name, curve in zip(["ε = 0", "ε = 0.2"], curves.results, strict=True):
         assert lines(ax)[name] == [[point.load, point.plr] for point in curve.points]
+
+
+def test_a_throughput_has_the_interval_of_its_loss_rate(curves):
+    corners = drawn(curves, y="throughput").collections[0].get_paths()[0].vertices.tolist()
+    for point in curves.results[0].points:
+        for plr in (point.plr_low, point.plr_high):
+            assert [point.load, point.load * (1 - plr)] in corners
 
 
 def test_a_curves_own_figure_is_drawn_against_the_swept_name(curves):

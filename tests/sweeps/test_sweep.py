@@ -1,9 +1,11 @@
 """A sweep against the same calls made alone."""
 
+import contextlib
 import functools
 import itertools
 import logging
 import math
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -203,6 +205,42 @@ def test_a_point_that_ctrl_c_cut_short_is_no_row():
         **SMALL,
     )
     assert ([row["frames"] for row in study.rows], study.stopped_by) == ([10], "interrupt")
+
+
+def test_ctrl_c_ends_the_sweep_even_if_the_function_catches_it():
+    def task(step):
+        with contextlib.suppress(KeyboardInterrupt):
+            if step == 2:
+                signal.raise_signal(signal.SIGINT)
+        return step
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        study = lo.sweep(task, {"step": [1, 2, 3]})
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (study.results, study.stopped_by) == ((1,), "interrupt")
+    assert "after 0 of 1" in str(lo.sweep(interrupted, {"step": [1]}))
+
+
+def interrupted(step):
+    raise KeyboardInterrupt
+
+
+def test_one_store_serves_all_points_and_its_failure_ends_the_sweep(tmp_path, caplog):
+    stores = []
+
+    def task(step, store):
+        stores.append(store)
+        if step == 2:
+            store.failure = "the disk is full"
+        return step
+
+    study = lo.sweep(task, {"step": [1, 2, 3]}, store=tmp_path / "runs.db")
+    assert stores[0] is stores[1]
+    assert (study.results, study.stopped_by) == ((1, 2), "failure")
+    assert [record.levelname for record in caplog.records if "full" in record.message] == ["ERROR"]
 
 
 def test_the_time_cap_is_for_each_point_and_is_reported():
