@@ -11,7 +11,7 @@ SLSQP each class's loss rate on its own. At a fixed number of users it solves on
 import contextlib
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ from lambdaopt.tasks.design.exact.scoring import LEAST_RATIO
 # SLSQP stops when a step gains less than this, in log PLR or in replicas.
 _TOLERANCE = 1e-4
 _MOST_STEPS = 40
-# A climb is started again from where it ended, for as long as that gains this much.
+# A round that gains this much in the score has outgrown its units, and is followed by another.
 _WORTH_ANOTHER_ROUND = 0.3
 # The least energy aims this far under the targets, in log PLR, to leave room for rounding.
 _MARGIN = 3e-4
@@ -39,6 +39,10 @@ _SAME_SUMMIT = 0.25
 
 class _ClimbOverError(Exception):
     """The budget is spent, or the climb has nothing new to find."""
+
+
+class _SettledError(Exception):
+    """Further steps at this number of users would change nothing that counts."""
 
 
 def climb(judge: Judge, space: SearchSpace, starts: Iterable[Plan], budget: int) -> None:
@@ -63,10 +67,12 @@ def _climb_from(
     scoring = judge.scoring
     while True:
         before = judge.score(plan)
-        users = scoring.users_to_improve(before)
+        # A later start is of use only if it beats the best so far, so it aims there at once.
+        leader = judge.score(judge.best(lambda each: set(each.mixture) <= set(space.degrees)))
+        users = scoring.users_to_improve(leader)
         problem = _Problem(judge, space, plan, users, last_evaluation, summits)
-        if scoring.saves_energy:
-            found = problem.least_energy() if before.allowed else problem.least_ratio()
+        if scoring.saves_energy and leader.allowed:
+            found = problem.least_energy()
         else:
             found = problem.least_ratio()
 
@@ -74,8 +80,10 @@ def _climb_from(
         if after.rank <= before.rank:
             return plan
         plan = found
-        became_allowed = after.allowed and not before.allowed
-        if not became_allowed and after.value - before.value < _WORTH_ANOTHER_ROUND:
+        became_allowed = after.allowed and not leader.allowed
+        has_moved_on = scoring.users_to_improve(after) > users
+        gained_much = after.value - leader.value > _WORTH_ANOTHER_ROUND
+        if not (became_allowed or has_moved_on or gained_much):
             return plan
 
 
@@ -122,7 +130,17 @@ class _Problem:
         """Return the plan whose highest ratio of loss to target is the least found."""
         only_t = np.zeros(len(self._energy))
         only_t[-1] = 1.0
-        self._minimise(only_t, t=self._start.log_ratios.max(), t_bounds=(None, None))
+        least = self._start.log_ratios.max()
+
+        def stop_if_settled(variables: Floats) -> None:
+            nonlocal least
+            log_ratio = self._point(self._plan(variables)).log_ratios.max()
+            if log_ratio < least and self._judge.scoring.is_settled(log_ratio, least - log_ratio):
+                raise _SettledError
+            least = min(least, log_ratio)
+
+        with contextlib.suppress(_SettledError):
+            self._minimise(only_t, least, (None, None), after_step=stop_if_settled)
         return min(self._points.values(), key=lambda point: point.log_ratios.max()).plan
 
     def least_energy(self) -> Plan:
@@ -130,7 +148,14 @@ class _Problem:
         self._minimise(self._energy, t=-_MARGIN, t_bounds=(-_MARGIN, -_MARGIN))
         return max(self._points, key=lambda plan: self._judge.score(plan).rank)
 
-    def _minimise(self, costs: Floats, t: float, t_bounds: tuple[float | None, ...]) -> None:
+    def _minimise(
+        self,
+        costs: Floats,
+        t: float,
+        t_bounds: tuple[float | None, float | None],
+        after_step: Callable[[Floats], None] | None = None,
+    ) -> None:
+        """Minimise the product of `costs` with the variables, from the start and this `t`."""
         from scipy.optimize import LinearConstraint, minimize
 
         classes = len(self._shares)
@@ -148,6 +173,7 @@ class _Problem:
             method="SLSQP",
             bounds=[(0, None)] * self._units.size + [t_bounds],
             constraints=constraints,
+            callback=after_step,
             options={"ftol": _TOLERANCE, "maxiter": _MOST_STEPS},
         )
 

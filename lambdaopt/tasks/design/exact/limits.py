@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap
 from lambdaopt.tasks.design.exact.climb import climb
 from lambdaopt.tasks.design.exact.judge import Judge
-from lambdaopt.tasks.design.exact.plan import Plan, within_cap
+from lambdaopt.tasks.design.exact.plan import Plan, moved_onto, within_cap
 from lambdaopt.tasks.design.exact.rounding import rounded
 
 # Sets of degrees are drawn from this many, and the most promising few of the sets are climbed.
@@ -53,12 +53,8 @@ def _sets_of_degrees(space: SearchSpace, plan: Plan) -> Iterator[tuple[int, ...]
 
 
 def _moved_to(space: SearchSpace, plan: Plan) -> Plan:
-    """The plan with each weight split between the space's two nearest degrees, keeping the mean."""
-    rows = np.zeros((len(plan.shares), len(space.degrees)))
-    for row, distribution in zip(rows, plan.distributions, strict=True):
-        for index, only_this in enumerate(np.eye(len(space.degrees))):
-            parts = np.interp(distribution.degrees, space.degrees, only_this)
-            row[index] = parts @ distribution.weights
+    """The plan on the space's degrees, and within its cap on the mean degree."""
+    rows = np.array([space.weights(moved_onto(each, space.degrees)) for each in plan.distributions])
     return Plan.from_rows(plan.shares, space, within_cap(rows, plan.shares, space))
 
 

@@ -46,6 +46,18 @@ class Plan:
         return all(distribution in for_each_class for distribution in self.distributions)
 
 
+def moved_onto(distribution: DegreeDistribution, degrees: Sequence[int]) -> DegreeDistribution:
+    """Return the distribution with each weight split between the two nearest of `degrees`.
+
+    Those must be in rising order. The mean degree stays, but for weight that lies outside them.
+    """
+    weights = {}
+    for degree, only_this in zip(degrees, np.eye(len(degrees)), strict=True):
+        parts = np.interp(distribution.degrees, degrees, only_this)
+        weights[degree] = float(parts @ distribution.weights)
+    return DegreeDistribution(weights)
+
+
 def within_cap(rows: Floats, shares: Sequence[float], space: SearchSpace) -> Floats:
     """Return the rows scaled to sum to 1, and lowered if the mixture's mean degree is over the cap.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.tasks.design.exact.judge import Judge
-from lambdaopt.tasks.design.exact.plan import Plan, within_cap
+from lambdaopt.tasks.design.exact.plan import Plan, moved_onto, within_cap
 from lambdaopt.tasks.design.rounding import MOST_DEGREES
 
 _FEWEST_DECIMALS = 2
@@ -57,7 +57,7 @@ def shortest(judge: Judge, space: SearchSpace, best: Plan) -> Plan | None:
     """
 
     def matching(size: int, decimals: int) -> Plan | None:
-        for plan in rounded(_with_heaviest(best, space, size), space, 10**decimals):
+        for plan in rounded(_with_few_degrees(best, size), space, 10**decimals):
             if judge.matches(plan, best):
                 return plan
         return None
@@ -76,9 +76,13 @@ def shortest(judge: Judge, space: SearchSpace, best: Plan) -> Plan | None:
     return None
 
 
-def _with_heaviest(plan: Plan, space: SearchSpace, size: int) -> Plan:
-    """The plan in which each class keeps only its `size` heaviest degrees."""
-    rows = plan.rows(space)
-    for row in rows:
-        row[np.argsort(-row, kind="stable")[size:]] = 0.0
-    return Plan.from_rows(plan.shares, space, within_cap(rows, plan.shares, space))
+def _with_few_degrees(plan: Plan, size: int) -> Plan:
+    """The plan in which each class has merged its lightest degrees away, until `size` are left."""
+    distributions = []
+    for distribution in plan.distributions:
+        while len(distribution) > size:
+            lightest = distribution.degrees[distribution.weights.argmin()]
+            others = [degree for degree in distribution if degree != lightest]
+            distribution = moved_onto(distribution, others)
+        distributions.append(distribution)
+    return Plan(plan.shares, tuple(distributions))

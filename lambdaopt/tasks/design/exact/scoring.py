@@ -88,6 +88,10 @@ class Scoring(abc.ABC):
         """Return the number of users at which a lower ratio gives a better score."""
         return score.users
 
+    def is_settled(self, log_ratio: float, gain: float) -> bool:
+        """Whether a search for a lower ratio may end early, after a step that gained this much."""
+        return False
+
 
 class PeakScoring(Scoring):
     """The value is the most users that a frame collects on average."""
@@ -136,6 +140,10 @@ class MaxLoadScoring(Scoring):
     def users_to_improve(self, score: Score) -> int:
         return self.frame.traffic.capped(score.users + 1)
 
+    def is_settled(self, log_ratio: float, gain: float) -> bool:
+        # All that counts is the side of 1 that the ratio ends on, and small steps do not cross it.
+        return gain < 0.05 * abs(log_ratio)
+
 
 def _share_of_next_user(ratio: float, next_ratio: float) -> float:
     """Interpolate in the logarithm. Without a ratio to start from, say how near the next came."""
@@ -177,6 +185,10 @@ class LeastEnergyScoring(Scoring):
         if not other.allowed:
             return score.ratio <= other.ratio * (1 + self._TOLERANCE)
         return score.allowed and score.value >= other.value - self._TOLERANCE
+
+    def is_settled(self, log_ratio: float, gain: float) -> bool:
+        # Once the targets are met, the search can turn to the energy.
+        return log_ratio <= 0
 
 
 _SCORINGS: dict[type[Goal], type[Scoring]] = {

@@ -1,7 +1,7 @@
 """The search for the best plan, before it is cut down to a table or rounded."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from lambdaopt.optimizers.gradient import GradientSearch
 from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap, relaxed
 from lambdaopt.tasks.design.exact.climb import climb
 from lambdaopt.tasks.design.exact.judge import Judge
+from lambdaopt.tasks.design.exact.plan import Plan
 from lambdaopt.tasks.design.request import Request
 
 _OPTIMISER_STARTS = 3
-_CLIMB_STARTS = 2
 # The share of the budget that an optimiser gets, if a climb is to finish its work.
 _OPTIMISER_SHARE = 0.25
 # A finite difference may step this far over the cap on the mean degree.
@@ -60,8 +60,20 @@ def search(request: Request, judge: Judge, starts: Sequence[Floats], budget: int
         calls = max(round(_OPTIMISER_SHARE * budget), 1)
         run_optimiser(calls)
         budget -= calls
-    climb_starts = list(dict.fromkeys([judge.best(), *climb_starts]))
-    climb(judge, relaxed(space), climb_starts[:_CLIMB_STARTS], budget)
+    climb(judge, relaxed(space), _starts_of_climbs(judge, climb_starts), budget)
+
+
+def _starts_of_climbs(judge: Judge, others: Sequence[Plan]) -> Iterator[Plan]:
+    """Yield the best plan so far, and then one of the `others`, in case of a higher summit."""
+    first = judge.best()
+    yield first
+    # Curves of classes are dear, so they get a second climb only if the first gained nothing.
+    if judge.scoring.goal.has_classes and not judge.matches(first, judge.best()):
+        return
+    for plan in others:
+        if plan != first:
+            yield plan
+            return
 
 
 def _usable(weights: Floats, space: SearchSpace, exactly: bool) -> Floats:
