@@ -127,7 +127,12 @@ class ClassDistributions(Classes):
     @property
     def members(self) -> tuple[UserClass, ...]:
         """The classes one by one, in their order."""
-        return tuple(map(UserClass, self.names, self.shares, self.distributions))
+        return tuple(
+            UserClass(name, share, distribution)
+            for name, share, distribution in zip(
+                self.names, self.shares, self.distributions, strict=True
+            )
+        )
 
     @functools.cached_property
     def mixture(self) -> DegreeDistribution:
@@ -136,7 +141,10 @@ class ClassDistributions(Classes):
             return self.distributions[0]
         weights = {}
         for degree in set().union(*self.distributions):
-            parts = (each.share * each.distribution.get(degree, 0.0) for each in self.members)
+            parts = (
+                share * distribution.get(degree, 0.0)
+                for share, distribution in zip(self.shares, self.distributions, strict=True)
+            )
             weights[degree] = without_rounding_noise(math.fsum(parts))
         return DegreeDistribution(weights)
 
