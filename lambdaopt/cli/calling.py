@@ -6,15 +6,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import lambdaopt as lo
 from lambdaopt.cli.output import Output, writing
 from lambdaopt.cli.typed import Typed
 from lambdaopt.common.errors import RunError
 from lambdaopt.common.records import Result
-from lambdaopt.plots.saving import save_plot
-from lambdaopt.running.options import RunOptions
 from lambdaopt.tasks.keywords import FlatCaller
-from lambdaopt.tasks.loss_map import check_mappable, loss_map_of
-from lambdaopt.tasks.sweep import sweep
 
 _INPUT_FILES = ("sites", "area", "devices", "receptions")
 
@@ -33,6 +30,8 @@ def answer(task: Callable[..., Result], typed: Typed) -> None:
     if "progress" in caller.parameters:
         arguments["progress"] = sys.stderr.isatty()
     if output.map is not None:
+        from lambdaopt.tasks.loss_map import check_mappable
+
         check_mappable(arguments["network"])
     result = task(**arguments)
     output.show(result)
@@ -42,10 +41,12 @@ def answer(task: Callable[..., Result], typed: Typed) -> None:
 
 def _draw_map(result: Any, arguments: Mapping[str, Any], path: Path) -> None:
     """Simulate where in the area the result's losses fall, run as its own task was."""
-    options = {name: arguments[name] for name in arguments if name in RunOptions.__annotations__}
+    from lambdaopt.tasks.loss_map import loss_map_of
+
+    options = {name: arguments[name] for name in arguments if name in lo.RunOptions.__annotations__}
     found = loss_map_of(result, **options)
     with writing(path):
-        save_plot(found, path)
+        lo.save_plot(found, path)
     if found.stopped_by == "interrupt":
         raise KeyboardInterrupt
 
@@ -53,7 +54,7 @@ def _draw_map(result: Any, arguments: Mapping[str, Any], path: Path) -> None:
 def _answer_sweep(task: Callable[..., Result], typed: Typed, output: Output) -> None:
     if output.map is not None:
         raise ValueError("--map draws one point, and --sweep has several; drop one of the two")
-    study = sweep(task, typed.over, progress=sys.stderr.isatty(), **typed.keywords)
+    study = lo.sweep(task, typed.over, progress=sys.stderr.isatty(), **typed.keywords)
     if any(result is not None for result in study.results):
         output.show(study)
         return

@@ -8,10 +8,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import lambdaopt as lo
 from lambdaopt.cli.typed import Typed
 from lambdaopt.common.records import Result
 from lambdaopt.files.paths import files_in
-from lambdaopt.plots.saving import check_format, save_plot
+from lambdaopt.plots.formats import check_format
 
 logger = logging.getLogger(__name__)
 
@@ -66,7 +67,7 @@ class Output:
                 result.to_csv(self.csv)
         if self.plot is not None:
             with writing(self.plot):
-                save_plot(result, self.plot)
+                lo.save_plot(result, self.plot)
 
 
 @contextmanager

@@ -11,7 +11,6 @@ from lambdaopt.cli.distributions import settle_distribution
 from lambdaopt.cli.typed import Typed
 from lambdaopt.common.checks import note_idle
 from lambdaopt.tasks.networks import FILE_KEYWORDS
-from lambdaopt.tasks.optimize_network import optimize_and_verify, optimize_for_network
 
 _VERIFY = Option(
     "--verify", SWITCH, "", "Also simulate it beside crdsa and irsa, as Run below says."
@@ -51,10 +50,12 @@ def optimize(typed: Typed) -> None:
     A study: lambdaopt optimize --sweep delta=0.5:3:0.5 --plot optima.pdf
     """
     if typed.take("verify"):
-        answer(optimize_and_verify, typed)
+        answer(lo.optimize_and_verify, typed)
         return
     _refuse_simulation_options(typed)
     if any(keyword in typed for keyword in FILE_KEYWORDS):
+        from lambdaopt.tasks.optimize_network import optimize_for_network
+
         # Only a frame that is simulated, or named, limits the degrees.
         typed.keywords["fit_frame"] = "slots" in typed
         answer(optimize_for_network, typed)

@@ -3,12 +3,12 @@
 import os
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lambdaopt.common.libraries import survive_mplbackend
 from lambdaopt.common.records import Plot, Result
 from lambdaopt.plots.curves import draw_panels
+from lambdaopt.plots.formats import check_format
 from lambdaopt.plots.maps import plot_loss_map
 from lambdaopt.plots.sweep import draw_sweep
 from lambdaopt.plots.threshold import plot_threshold
@@ -25,8 +25,6 @@ _PAINTERS: dict[Plot, Callable[[Any, "Figure"], object]] = {
     Plot.SWEEP: draw_sweep,
 }
 
-FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
-
 # The labels are not written for LaTeX, and publishers want embedded TrueType, which is type 42.
 _SETTINGS = {
     "text.usetex": False,
@@ -38,12 +36,6 @@ _SETTINGS = {
 # matplotlib takes these only from its global settings. Two threads that each changed them and
 # put back what they found could leave them changed.
 _lock = threading.Lock()
-
-
-def check_format(path: str | os.PathLike[str]) -> None:
-    """Refuse a file name whose ending is no format that matplotlib writes."""
-    if Path(path).suffix.lower().lstrip(".") not in FORMATS:
-        raise ValueError(f"cannot tell a plot format from {path}; end it in .png, .pdf or .svg")
 
 
 def save_plot(result: Result, path: str | os.PathLike[str]) -> None:

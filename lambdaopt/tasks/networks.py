@@ -2,7 +2,8 @@
 
 The command line and `sweep` both build their networks here. An option ``--path-loss`` is the
 keyword ``path_loss``, and goes to whichever of `Network`, a channel, `site_network` and
-`measured_network` has a parameter of that name.
+`measured_network` has a parameter of that name. The readers of files are slow to import, so that
+waits until a file is named.
 """
 
 import inspect
@@ -10,10 +11,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeAlias, TypeVar
 
 from lambdaopt.common import checks
-from lambdaopt.files.logs.network import measured_network
-from lambdaopt.files.network import site_network, with_radius
 from lambdaopt.files.paths import as_paths
-from lambdaopt.files.sites import read_sites
 from lambdaopt.model.channels import CHANNELS
 from lambdaopt.model.network import Network, keywords_of
 
@@ -72,13 +70,14 @@ def network_from(keywords: Keywords, files: FileCache) -> Network:
     arguments["channel"] = channel
     if "receptions" in given:
         _refuse_beside("receptions", given, ("sites", *_PLACEMENT))
-        measured = files.read(measured_network, given["receptions"], _chosen(given, _LOG))
-        arguments["layout"] = measured.layout
+        arguments["layout"] = _network_of_log(given, files).layout
     elif "sites" in given:
         _refuse_beside("sites", given, [name for name in _PLACEMENT if name != "radius"])
         arguments["layout"] = _network_of_sites(given, files).layout
         arguments.pop("radius", None)
     elif "layout" in given and "radius" in given:
+        from lambdaopt.files.network import with_radius
+
         arguments["layout"] = with_radius(given["layout"], arguments.pop("radius"))
     return Network(**arguments)
 
@@ -129,7 +128,16 @@ def _replacing_parts(network: object, changes: Keywords) -> Keywords:
     return kept | dict(changes)
 
 
+def _network_of_log(given: Keywords, files: FileCache) -> Network:
+    from lambdaopt.files.logs.network import measured_network
+
+    return files.read(measured_network, given["receptions"], _chosen(given, _LOG))
+
+
 def _network_of_sites(given: Keywords, files: FileCache) -> Network:
+    from lambdaopt.files.network import site_network
+    from lambdaopt.files.sites import read_sites
+
     sites = given["sites"]
     details = _chosen(given, ("radius", *_SOURCES["sites"]))
     if as_paths(sites) is not None:

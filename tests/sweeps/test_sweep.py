@@ -14,7 +14,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.tasks import networks
 from lambdaopt.tasks.checking import checked_by
 from tests.helpers import ROOT, strict_json
 
@@ -304,8 +303,10 @@ def test_the_same_sweep_again_repeats_no_stored_work(tmp_path, monkeypatch):
 def test_a_file_is_read_once_for_each_way_to_read_it(reader, over, fixed, reads, monkeypatch):
     monkeypatch.chdir(MEASURED)
     calls = []
-    read = getattr(networks, reader)
-    monkeypatch.setattr(networks, reader, lambda *a, **k: calls.append(a) or read(*a, **k))
+    read = getattr(lo, reader)
+    monkeypatch.setattr(
+        f"{read.__module__}.{reader}", lambda *a, **k: calls.append(a) or read(*a, **k)
+    )
     found = networks_of(over, **fixed)
     assert len(calls) == reads
     assert len({str(network.to_dict()) for network in found}) >= 2
