@@ -6,21 +6,32 @@ from numpy.typing import NDArray
 from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.job import Job
 
+# A frame that did not fit is drawn again, the same, with this much more room.
+_MORE_ROOM = 1.3
+
 
 def run_batch(job: Job, first: int, frames: int, stop: NDArray[np.uint8] | None = None) -> Counts:
     """Simulate the frames from `first` on. Setting `stop[0]` ends it early, with fewer frames."""
-    from lambdaopt.simulation.kernels.table import prepare
-    from lambdaopt.simulation.kernels.tally import new_tally
+    if stop is None:
+        stop = np.zeros(1, np.uint8)
+    end = first + frames
+    slack = 1.0
+    counts = _run_while_frames_fit(job, first, end, slack, stop)
+    while counts.frames < frames and not stop[0]:
+        slack *= _MORE_ROOM
+        counts += _run_while_frames_fit(job, first + counts.frames, end, slack, stop)
+    return counts
 
-    stop = np.zeros(1, np.uint8) if stop is None else stop
-    tally, frame, end, slack = new_tally(job), first, first + frames, 1.0
-    while frame < end and not stop[0]:
-        kernel, arrays = prepare(job, slack)
-        frame = kernel(*arrays, tally, job.random_key, frame, end, stop)
-        # A frame that did not fit is drawn again, the same, with more room.
-        slack *= 1.3
-    cells = tally.groups.reshape(2, job.map_bins, job.map_bins)
-    lost, squares, uncovered = tally.sums[:3]
-    return Counts(
-        frame - first, lost, squares, uncovered, cells, tally.sums[3:] if tally.poisson else None
-    )
+
+def _run_while_frames_fit(
+    job: Job, first: int, end: int, slack: float, stop: NDArray[np.uint8]
+) -> Counts:
+    # These import numba, which takes a third of a second.
+    from lambdaopt.simulation.kernels.entry_points import prepare
+    from lambdaopt.simulation.kernels.tally import counts_in, new_tally
+
+    sizes = job.sizes(slack)
+    entry_point, arrays = prepare(job, sizes)
+    tally = new_tally(job, sizes)
+    reached = entry_point(*arrays, tally, job.random_key, first, end, stop)
+    return counts_in(tally, job, reached - first)

@@ -6,21 +6,20 @@ import hashlib
 import json
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from lambdaopt.common.records import plain
-from lambdaopt.model.cost import MAX_COUNT
+from lambdaopt.model.classes import ClassDistributions
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.network import Network, network_identity
-from lambdaopt.simulation.sizes import MEMORY_LIMIT, Shape, Sizes, sizes_of
-
-if TYPE_CHECKING:
-    from lambdaopt.model.classes import ClassDistributions
+from lambdaopt.model.network import Network
+from lambdaopt.simulation.sizes import MAX_NODES, MEMORY_LIMIT, Shape, Sizes, sizes_of
 
 # Raise this with any change to the random draws, the decoders or the lengths of the batches.
 # Stored batches of another version stay readable, but are never added to new ones.
 STREAM_VERSION = 1
+# The same for the draws of erasures alone, so that jobs without any keep their identities.
+_ERASURE_DRAWS = 2
 
 MEASURE = "measure"
 GROUPINGS = ("place", "device", "hearing")
@@ -95,7 +94,7 @@ class Job:
     max_rounds: int | None = None
     asked: tuple[int, ...] = ()
     stride: int = 1
-    classes: "ClassDistributions | None" = None
+    classes: ClassDistributions | None = None
     by_degree: bool = False
 
     def __post_init__(self) -> None:
@@ -114,6 +113,7 @@ class Job:
         if self.classes is not None:
             assert self.distribution == self.classes.mixture, "a job draws the classes' mixture"
             assert not self.by_degree, "a job tallies either classes or degrees"
+        self.network.traffic_law.check_users([self.most])
         self.sizes()  # Refuses a frame that is over a limit.
 
     def sizes(self, slack: float = 1.0) -> Sizes:
@@ -133,7 +133,6 @@ class Job:
             distribution=self.distribution,
             reach=reach_of(self.decoder),
             most=self.most,
-            random_counts=self.random_counts,
             levels=self.levels,
             capped=bool(self.max_rounds),
             mapped=self.map_bins > 0,
@@ -143,8 +142,8 @@ class Job:
         sizes = sizes_of(shape)
         if sizes.memory > MEMORY_LIMIT:
             reason = f"needs about {sizes.memory / 1e9:,.1f} GB, over the memory limit of 4 GB"
-        elif max(sizes.rows, sizes.nodes) > MAX_COUNT:
-            reason = f"is over the limit of {MAX_COUNT:,} graph nodes"
+        elif max(sizes.rows, sizes.nodes) > MAX_NODES:
+            reason = f"is over the limit of {MAX_NODES:,} graph nodes"
         else:
             return sizes
         raise ValueError(
@@ -185,7 +184,7 @@ class Job:
     @property
     def random_counts(self) -> bool:
         """Whether the number of users varies between frames."""
-        return self.network.traffic != "fixed"
+        return self.network.traffic_law.random_counts
 
     @property
     def random_key(self) -> int:
@@ -198,7 +197,7 @@ class Job:
         description = {
             "stream_version": STREAM_VERSION,
             "stream": self.stream,
-            "network": network_identity(self.network),
+            "network": self.network.summary.identity(),
             "distribution": plain(self.distribution),
             "decoder": self.decoder,
             "fewest": self.fewest,
@@ -212,6 +211,8 @@ class Job:
             description["max_rounds"] = self.max_rounds
         if self._is_spaced_out:
             description["users"] = self.users
+        if self.network.receiver.identity().get("erasure"):
+            description["erasure_draws"] = _ERASURE_DRAWS
         if self.classes is not None:
             description["classes"] = _described(self.classes)
         if self.by_degree:
@@ -242,7 +243,7 @@ class Job:
             first += length
 
 
-def _described(classes: "ClassDistributions") -> list[dict[str, object]]:
+def _described(classes: ClassDistributions) -> list[dict[str, object]]:
     each = zip(classes.names, classes.shares, classes.distributions, strict=True)
     return [
         {"name": name, "share": share, "distribution": plain(distribution)}

@@ -15,6 +15,8 @@ from lambdaopt.model.network import Network
 from lambdaopt.simulation.widths import LANES, SHORT_LANES, WORD
 
 MEMORY_LIMIT = 4 * 10**9
+# A round number below what the 24 bits of a record's fields can count.
+MAX_NODES = 16_000_000
 
 # Rows are quicker than columns with more stations than this,
 _MOST_STATIONS_BY_COLUMNS = 256
@@ -42,7 +44,6 @@ class Shape:
     distribution: DegreeDistribution
     reach: Reach
     most: int  # the users at the highest level, or their mean
-    random_counts: bool  # whether the number of users varies between frames
     levels: int
     capped: bool  # whether rounds are counted
     mapped: bool  # whether users are counted by place
@@ -52,9 +53,11 @@ class Shape:
     @property
     def users(self) -> int:
         """Room for the users of nearly every frame."""
-        if not self.random_counts:
+        law = self.network.traffic_law
+        if not law.random_counts:
             return self.most
-        return self.most + int((5 * math.sqrt(self.most) + 5) * self.slack)
+        deviation = math.sqrt(law.variance(self.most))
+        return law.capped(self.most + int((5 * deviation + 5) * self.slack))
 
     @property
     def replicas(self) -> int:
@@ -219,7 +222,7 @@ def _collision_work(shape: Shape) -> int:
 
 def _placement_memory(shape: Shape, segments: int) -> int:
     """The bytes of the stations, the users, their replicas and their segments."""
-    return 8 * (shape.replicas + 2 * segments) + 80 * shape.users + 100 * shape.network.stations
+    return 12 * shape.replicas + 16 * segments + 75 * shape.users + 100 * shape.network.stations
 
 
 def _segment_room(shape: Shape, patch_size: int) -> int:

@@ -19,8 +19,6 @@ from lambdaopt.model.distribution import DegreeDistribution
 
 _WEIGHT_BITS = 32
 FULL_WEIGHT = 2**_WEIGHT_BITS
-# The users of all the frames of a batch, beyond its first frame. See `Job.batches`.
-MOST_USERS_IN_A_BATCH = 2**27
 
 
 def class_weights(
@@ -36,6 +34,7 @@ def class_weights(
 
 def coarse_shift(most: int) -> int:
     """The bits that are rounded off the weights of a frame of `most` users before squaring."""
-    # With b bits left, the squares of a batch sum to about 2^27 × most × 4^b at most: below 2^62.
+    # The frames of the longest batch hold under 2^27 users together. So with b bits left, their
+    # squares sum to under 2^27 × most × 4^b, which is at most 2^62.
     bits_left = (35 - most.bit_length()) // 2
     return _WEIGHT_BITS - bits_left

@@ -6,30 +6,33 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from lambdaopt.model.cost import ROW, ROW_MASK
-from lambdaopt.simulation.kernels.table import prepare
-from lambdaopt.simulation.kernels.tally import new_tally
+from lambdaopt.simulation.kernels.entry_points import prepare
+from lambdaopt.simulation.kernels.tally import counts_in, new_tally
+from lambdaopt.simulation.widths import FIELD_MASK, ROW
 
 
 class Drawn:
     def __init__(self, job, frame=0):
-        self.job, slack = job, 1.0
+        self.job = job
+        stop = np.zeros(1, np.uint8)
+        slack = 1.0
         while True:
-            (kernel, self.parts), self.tally = prepare(job, slack), new_tally(job)
-            if (
-                kernel(
-                    *self.parts, self.tally, job.random_key, frame, frame + 1, np.zeros(1, np.uint8)
-                )
-                > frame
-            ):
+            sizes = job.sizes(slack)
+            entry_point, arrays = prepare(job, sizes)
+            self.tally = new_tally(job, sizes)
+            if entry_point(*arrays, self.tally, job.random_key, frame, frame + 1, stop) > frame:
                 break
             slack *= 1.3
-        self.space = SimpleNamespace(**{type(part).__name__.lower(): part for part in self.parts})
-        self.lost, self.squares, self.uncovered = self.tally.sums[:3].tolist()
+        self.space = SimpleNamespace(**{type(part).__name__.lower(): part for part in arrays})
+        self.counts = counts_in(self.tally, job, 1)
+        self.present = self.tally.levels.present.tolist()
+        self.lost = self.counts.lost.tolist()
+        self.squares = self.counts.squares.tolist()
+        self.uncovered = self.counts.uncovered.tolist()
         users, self.frame = self.space.users, frame
         self.ranks = users.rank[: users.total[0]].tolist()
         self.replicas = [range(*users.first_replica[r : r + 2]) for r in self.ranks]
-        self.sends = [((users.replicas[r] >> ROW) & ROW_MASK).tolist() for r in self.replicas]
+        self.sends = [((users.replicas[r] >> ROW) & FIELD_MASK).tolist() for r in self.replicas]
         self.collected = {user for user, rank in enumerate(self.ranks) if users.done[rank]}
 
     def positions(self):

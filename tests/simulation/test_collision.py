@@ -16,8 +16,8 @@ from lambdaopt.running.packing import pack
 from lambdaopt.simulation import sizes
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels import table
-from lambdaopt.simulation.kernels.table import prepare
+from lambdaopt.simulation.kernels import entry_points
+from lambdaopt.simulation.kernels.entry_points import prepare
 from tests.helpers import DECODERS, PAPER, distributions
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn
@@ -92,9 +92,9 @@ def test_either_side_of_the_switch_to_wide_checks(users, wide, method):
 
 def test_narrow_checks_in_a_large_network_equal_wide_ones(monkeypatch):
     job = job_of(lo.Network(stations=6000, delta=9), 80_000, fewest=60_000)
-    assert [prepare(job, slack)[1][-2].checks.itemsize for slack in (1.0, 1.3)] == [4, 8]
+    assert [prepare(job, job.sizes(s)).arrays[-2].checks.itemsize for s in (1.0, 1.3)] == [4, 8]
     narrow = run_batch(job, 0, 2)
-    monkeypatch.setattr(table, "prepare", lambda job, slack: prepare(job, 1.3 * slack))
+    monkeypatch.setattr(entry_points, "prepare", lambda job, sizes: prepare(job, job.sizes(1.3)))
     assert np.array_equal(narrow.lost, run_batch(job, 0, 2).lost)
 
 
@@ -124,7 +124,7 @@ def test_rows_and_columns_give_equal_counts(method, network, most, decoder):
     for name in ("rows", "columns"):
         method(name)
         job = job_of(network, most, decoder, fewest=1)
-        assert bool(job.sizes().cells) == (name == "columns")
+        assert job.sizes().method.name == name.upper()
         counts[name] = pack(run_batch(job, 0, 40_000 // most))
     assert counts["rows"] == counts["columns"]
 

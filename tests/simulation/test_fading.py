@@ -9,11 +9,10 @@ import lambdaopt as lo
 from lambdaopt.model.region import delta_for_uncovered, uncovered_share
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.job import Job
+from lambdaopt.simulation.kernels.bare_arrays import bare
 from lambdaopt.simulation.kernels.fading.capture import decode_by_capture
-from lambdaopt.simulation.kernels.fading.gains import gain_table
-from lambdaopt.simulation.kernels.fading.powers import draw_powers, gain
-from lambdaopt.simulation.kernels.spans import bare
-from lambdaopt.simulation.kernels.tally import new_tally
+from lambdaopt.simulation.kernels.fading.gains import gain, gain_table
+from lambdaopt.simulation.kernels.fading.powers import draw_powers
 from tests.helpers import DECODERS
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn
@@ -28,8 +27,8 @@ CHANNELS = [
 
 
 @numba.njit(_nrt=False)
-def compiled_decode(powers, capture, users, tally):
-    decode_by_capture(*bare((powers, capture, users, tally)))
+def compiled_decode(powers, capture, users, levels):
+    decode_by_capture(*bare((powers, capture, users, levels)))
 
 
 @numba.njit(_nrt=False)
@@ -73,10 +72,9 @@ class Frame(Drawn):
             self.powers.strongest[places] = function(user, len(places))
 
     def decode(self):
-        tally, users = new_tally(self.job), self.space.users
-        users.done[:] = 0
-        compiled_decode(self.powers, self.capture, users, tally)
-        return {user for user, rank in enumerate(self.ranks) if users.done[rank]}, tally
+        levels, users = self.tally.levels, self.space.users
+        compiled_decode(self.powers, self.capture, users, levels)
+        return {user for user, rank in enumerate(self.ranks) if users.done[rank]}, levels
 
     def assert_agrees(self):
         job = self.job
@@ -100,7 +98,7 @@ def test_one_pass_equals_decoding_each_load_afresh(decoder, channel):
     frame = Frame(channel, decoder, 18, 3, 40, fewest=1)
     power, near = frame.power(), frame.heard()
     lost = [n - len(plain.fading(power[:n], near[:n], decoder, channel)) for n in range(1, 41)]
-    assert frame.decode()[1].sums[0].tolist() == lost
+    assert frame.decode()[1].lost.tolist() == lost
 
     point = dataclasses.replace(frame.job, fewest=25, most=25)
     assert run_batch(frame.job, 0, 50).lost[24] == run_batch(point, 0, 50).lost[0]

@@ -13,6 +13,7 @@ from scipy import stats
 import lambdaopt as lo
 from lambdaopt.model.placements.sites import Layout
 from lambdaopt.simulation.job import Job
+from lambdaopt.simulation.station_sets import sets_as_bits
 from tests.helpers import DECODERS, ROOT, strict_json
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn
@@ -119,7 +120,7 @@ def test_a_log_is_known_by_its_content(log, random):
 
 def test_neighbours_in_a_large_log_share_words():
     receptions = lo.measured_network(logged(1000, 20_000)).layout
-    first, _, _ = receptions.segments(64)
+    first, _, _ = sets_as_bits(receptions, 64)
     # A message's stations lie within 9 of each other on a ring, and a word holds 64.
     assert np.diff(first).mean() < 1 + 8 / 64
 

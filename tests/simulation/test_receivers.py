@@ -67,7 +67,7 @@ REFERENCE = [
 
 def assert_equals_decoding_afresh(job, frame=0):
     drawn, multipacket = Drawn(job, frame), job.network.receiver.multipacket
-    reached, present = drawn.checks(), drawn.tally.present.tolist()
+    reached, present = drawn.checks(), drawn.present
     collected = [
         plain.in_rounds(reached[:n], job.decoder, multipacket, job.max_rounds) for n in present
     ]

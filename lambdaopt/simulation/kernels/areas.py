@@ -1,43 +1,58 @@
 """Drawing users from the pieces of a service area, from devices, or from the messages of a log."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
+from lambdaopt.model.placements.sites import Layout
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel
-from lambdaopt.simulation.kernels.randomness import LOW, draw
+from lambdaopt.simulation.kernels.randomness import LOW_32_BITS, draw, uniform
 from lambdaopt.simulation.kernels.stations import Stations, is_heard
-from lambdaopt.simulation.kernels.users import Users, count_of
+from lambdaopt.simulation.kernels.users import Users
+
+# The numbers that describe a tile or a device. A triangle has four more, for its two edges.
+_CORNER_ONLY = 2
 
 
 class Shares(NamedTuple):
-    """Chances of some choices. The guide says where to start looking for each range of a draw."""
+    """The chances of some choices."""
 
-    running: Array
-    guide: Array
+    running: Array  # by choice: its chance and those of all before it
+    guide: Array  # by equal range of a uniform number: the choice from which to start looking
 
 
 class Area(NamedTuple):
-    """The `Pieces` of a layout, in the units of the grid. Tiles are equal, and need no shares."""
+    """A placement's `Pieces`, in the units of a coordinate."""
 
     pieces: Array  # row after row
-    width: int  # 2 for a tile or a device, 6 for a triangle
-    shares: Shares
-    tile: float
+    width: int  # of a row
+    shares: Shares  # unused for tiles, which are equal
+    tile: float  # a tile's side, or 0 for triangles and devices
 
 
 def shares_of(weights: Array) -> Shares:
+    """The chances that are proportional to some weights."""
     running = np.cumsum(weights) / weights.sum()
     running[-1] = 1
-    ranges = 1 << min(16 * len(weights), max(len(weights), 2**16)).bit_length()
-    return Shares(
-        running, np.searchsorted(running, np.arange(ranges) / ranges, "right").astype(np.uint32)
+    # 16 ranges for each choice make a search rare, but a large guide would miss the cache.
+    wanted = min(16 * len(weights), max(len(weights), 2**16))
+    ranges = 1 << wanted.bit_length()
+    guide = np.searchsorted(running, np.arange(ranges) / ranges, "right")
+    return Shares(running, guide.astype(np.uint32))
+
+
+@functools.lru_cache(maxsize=2)
+def area_of(layout: Layout) -> Area:
+    """The ground from which a station list draws its users."""
+    pieces = layout.pieces
+    side = layout.region().side
+    return Area(
+        pieces=(pieces.rows * (2**31 / side)).ravel(),
+        width=pieces.rows.shape[1],
+        shares=shares_of(np.ones(1) if pieces.tile else pieces.weights),
+        tile=pieces.tile * 2**31 / side,
     )
-
-
-@inline
-def _chance(bits: int) -> float:
-    return ((bits >> 11) & (2**53 - 1)) / 2.0**53
 
 
 @kernel
@@ -46,10 +61,12 @@ def choose_spots(shares: Shares, users: Users) -> None:
 
     Short loops that seldom branch let the misses of the cache overlap.
     """
-    for number in range(count_of(users)):
-        users.spot[number] = shares.guide[int(_chance(users.drawn[number]) * len(shares.guide))]
-    for number in range(count_of(users)):
-        choice, chance = users.spot[number], _chance(users.drawn[number])
+    for number in range(users.total[0]):
+        users.spot[number] = shares.guide[int(uniform(users.drawn[number]) * len(shares.guide))]
+    for number in range(users.total[0]):
+        choice = users.spot[number]
+        chance = uniform(users.drawn[number])
+        # The first step takes no branch, and a second is rare.
         choice += shares.running[choice] <= chance
         while shares.running[choice] <= chance:
             choice += 1
@@ -58,40 +75,50 @@ def choose_spots(shares: Shares, users: Users) -> None:
 
 @inline
 def _point_in(area: Area, piece: int, bits: int) -> int:
-    pieces, row = area.pieces, piece * area.width
-    u, v = (bits & LOW) / 2.0**32, ((bits >> 32) & LOW) / 2.0**32
-    if area.width == 2:
-        x, y = pieces[row] + u * area.tile, pieces[row + 1] + v * area.tile
+    """A uniform position in one piece."""
+    row = piece * area.width
+    u = (bits & LOW_32_BITS) / 2.0**32
+    v = ((bits >> 32) & LOW_32_BITS) / 2.0**32
+    if area.width == _CORNER_ONLY:
+        x = area.pieces[row] + u * area.tile
+        y = area.pieces[row + 1] + v * area.tile
     else:
-        u, v = (1 - u, 1 - v) if u + v > 1 else (u, v)
-        x = pieces[row] + u * pieces[row + 2] + v * pieces[row + 4]
-        y = pieces[row + 1] + u * pieces[row + 3] + v * pieces[row + 5]
+        # Fold the far half of the parallelogram onto the triangle.
+        if u + v > 1:
+            u = 1 - u
+            v = 1 - v
+        x = area.pieces[row] + u * area.pieces[row + 2] + v * area.pieces[row + 4]
+        y = area.pieces[row + 1] + u * area.pieces[row + 3] + v * area.pieces[row + 5]
     return int(x) + (int(y) << 32)
 
 
 @inline
 def _scatter_over_tiles(area: Area, users: Users, stations: Stations, key: int) -> None:
     """Draw again until some station hears the place."""
-    tiles = len(area.pieces) // 2
-    for number in range(count_of(users)):
-        own, attempt = draw(key, number), 0
+    tiles = len(area.pieces) // _CORNER_ONLY
+    for number in range(users.total[0]):
+        user_key = draw(key, number)
+        attempt = 0
         while True:
-            tile = int(_chance(draw(own, attempt)) * tiles)
-            position = _point_in(area, tile, draw(own, attempt + 1))
+            tile = int(uniform(draw(user_key, attempt)) * tiles)
+            position = _point_in(area, tile, draw(user_key, attempt + 1))
             if is_heard(stations, position):
                 break
             attempt += 2
-        users.drawn[number], users.spot[number] = position, tile
+        users.drawn[number] = position
+        users.spot[number] = tile
 
 
 @kernel
 def scatter_users_over(area: Area, users: Users, stations: Stations, key: int) -> None:
-    if area.tile:
+    """Draw each user's piece of the area, and its position there."""
+    if area.tile > 0:
         _scatter_over_tiles(area, users, stations, key)
         return
-    for number in range(count_of(users)):
+    for number in range(users.total[0]):
         users.drawn[number] = draw(draw(key, number), 0)
     choose_spots(area.shares, users)
-    for number in range(count_of(users)):
-        bits = draw(draw(key, number), 1) if area.width > 2 else 0
+    for number in range(users.total[0]):
+        # A device is a point, and needs no further draw.
+        bits = 0 if area.width == _CORNER_ONLY else draw(draw(key, number), 1)
         users.drawn[number] = _point_in(area, users.spot[number], bits)

@@ -1,27 +1,42 @@
-"""A shorter way through numba, which takes a third off the time to compile.
+"""A shorter way through numba, which about halves the time to compile.
 
 numba optimises every function three times and turns it into machine code, and then does all that
-again inside each caller. Here an entry point is optimised once, with its parts inside it.
+again inside each caller. Here an entry point is optimised once, with its parts inside it. This
+overrides private methods of numba, so run the tests with each new release of it.
 """
 
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
 class _Whole(JITCodeLibrary):  # type: ignore[misc]
+    """The code of an entry point."""
+
     def _optimize_functions(self, module: Any) -> None:
+        """Leave out the pass over each function, but for what the later one needs."""
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        """Optimise once, and without unrolling loops.
+
+        Most loops here have a few turns, of a number that varies. Unrolled, each becomes two loops
+        whose ends are both mispredicted, and takes longer to compile.
+        """
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_vectorization = True
+        options.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _Part(_Whole):
+    """The code of a kernel that only other kernels call."""
+
     def add_ir_module(self, module: Any) -> None:
-        # Merged into one function, the kernels would run out of registers.
+        """Keep it a function of its own. Merged into one, the kernels run out of registers."""
         for function in module.functions:
             if not function.is_declaration and "alwaysinline" not in function.attributes:
                 function.attributes.add("noinline")
@@ -31,21 +46,26 @@ class _Part(_Whole):
         """That is left to the entry point."""
 
     def _finalize_final_module(self) -> None:
+        """Keep a copy for the callers, and make no machine code."""
         self._finalized = True
-        self._get_module_for_linking()  # Keeps a copy for the callers.
+        self._get_module_for_linking()
         for function in self.get_defined_functions():
-            function.linkage = "available_externally"  # LLVM then emits no code for it.
+            function.linkage = "available_externally"
         super()._finalize_final_module()
 
 
 class WholeCompiler(Compiler):  # type: ignore[misc]
+    """Compiles an entry point."""
+
     library: type[_Whole] = _Whole
 
-    def __init__(self, typing: Any, target: Any, _: None, *rest: Any) -> None:
+    def __init__(self, typing: Any, target: Any, no_library: None, *rest: Any) -> None:
         library = self.library(target.codegen(), "lambdaopt")
         library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
 
 
 class PartCompiler(WholeCompiler):
+    """Compiles a kernel that only other kernels call."""
+
     library = _Part

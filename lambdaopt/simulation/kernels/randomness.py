@@ -3,7 +3,7 @@
 A user's position, degree and slots depend only on the frame's key and the user's number. So a
 frame is the same in any batch, its first n users are the same whatever the total, and two
 distributions meet the same placements and slots. The function is SplitMix64 (Steele, Lea and
-Flood, 2014), read at an arbitrary place in its sequence.
+Flood, 2014), read at an arbitrary place in its sequence. A draw can serve as the key of others.
 """
 
 from typing import Any
@@ -12,10 +12,12 @@ import numpy as np
 
 from lambdaopt.simulation.kernels.jit import inline
 
-# A frame's key gives one key for each of these.
-STATIONS, POSITIONS, DEGREES, SLOTS, GAINS, ERASURES, ARRIVALS = range(7)
+# A frame's key gives one key for each of these. They are NumPy's integers, since numba would
+# compile `draw` anew for each of Python's.
+STATIONS, POSITIONS, DEGREES, SLOTS, GAINS, ERASURES, ARRIVALS = np.arange(7)
 
-LOW = 2**32 - 1
+LOW_32_BITS = 2**32 - 1
+LOW_63_BITS = 2**63 - 1
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND = np.uint64(0x94D049BB133111EB)
@@ -31,6 +33,15 @@ def draw(key: int, counter: int) -> int:
 
 
 @inline
-def below(bits: Any, bound: int) -> Any:
-    """An integer in [0, bound), from the low 32 bits."""
-    return ((bits & LOW) * bound) >> 32
+def draw_each(key: int, counters: Any) -> Any:
+    """What `draw` gives, for each lane of a vector."""
+    z = counters * _STEP + (np.uint64(key) + _STEP)
+    z = (z ^ (z >> 30)) * _FIRST
+    z = (z ^ (z >> 27)) * _SECOND
+    return z ^ (z >> 31)
+
+
+@inline
+def uniform(bits: int) -> float:
+    """A number in [0, 1), from the high 53 of 64 random bits."""
+    return ((bits >> 11) & (2**53 - 1)) / 2.0**53

@@ -1,104 +1,131 @@
-"""The user counts at which a frame is tallied, called levels, and the sums that it adds to."""
+"""The sums that each frame adds to, and their conversion to `Counts`."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from lambdaopt.model.cost import LANES
+from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.job import GROUPINGS, Job
+from lambdaopt.simulation.kernels.arrivals import FIXED, Arrivals, new_arrivals
+from lambdaopt.simulation.kernels.classes import (
+    ClassTally,
+    class_sums,
+    new_class_tally,
+    record_classes,
+)
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel
-from lambdaopt.simulation.kernels.randomness import LOW, draw
-from lambdaopt.simulation.kernels.spans import flat
+from lambdaopt.simulation.kernels.randomness import LOW_32_BITS
 from lambdaopt.simulation.kernels.stations import coordinate_bits
-from lambdaopt.simulation.kernels.users import Users, count_of
-from lambdaopt.simulation.kernels.vectors import at_least, count_bits, load
+from lambdaopt.simulation.kernels.sweep import Levels
+from lambdaopt.simulation.kernels.users import Users
+from lambdaopt.simulation.sizes import Sizes
 
-LOST, SQUARES, UNCOVERED, OFFERED, OFFERED_SQUARES, PRODUCTS = range(6)
-# 63 random bits above step i make a Poisson(1) number above i. More than 16 has a chance of 1e-15.
-_POISSON_STEPS = (
-    np.cumsum([math.exp(-1) / math.factorial(k) for k in range(LANES)]) * 2.0**63
-).astype(np.int64)
-_BY_PLACE, _BY_DEVICE = GROUPINGS.index("place"), GROUPINGS.index("device")
+# The rows of the sums. The last three are kept only if the number of users varies.
+_LOST, _SQUARES, _UNCOVERED, _OFFERED, _OFFERED_SQUARES, _PRODUCTS = range(6)
+_BY_PLACE = GROUPINGS.index("place")
+_BY_DEVICE = GROUPINGS.index("device")
+
+
+class Groups(NamedTuple):
+    """The users and losses of a map, in `bins` × `bins` groups."""
+
+    grouping: int  # an index into GROUPINGS
+    bins: int
+    bin_size: int  # in the units of a coordinate
+    sums: Array  # [users or losses, group]
 
 
 class Tally(NamedTuple):
-    poisson: bool
-    asked: Array  # by level, rising: the number of users, or its mean
-    present: Array  # by level: the number in this frame
-    sums: Array  # [one of the names above, level]; the last three only with Poisson traffic
-    grouping: int  # an index into GROUPINGS
-    groups: Array  # [users or losses, group]
-    bins: int  # of a map's side
-    cell_size: int
+    """What a job asks of each frame, what the current one gave, and the sums so far."""
+
+    arrivals: Arrivals
+    levels: Levels
+    sums: Array  # [one of the rows named above, level]
+    groups: Groups
+    classes: ClassTally
 
 
-def new_tally(job: Job) -> Tally:
-    asked, poisson, bins = np.array(job.users), job.random_counts, job.map_bins
-    return Tally(
-        poisson=poisson,
-        asked=asked,
-        present=asked.copy(),
-        sums=np.zeros((6 if poisson else 3, job.levels), np.int64),
+def new_tally(job: Job, sizes: Sizes) -> Tally:
+    """A tally of no frames."""
+    arrivals = new_arrivals(job)
+    rows = 6 if job.random_counts else 3
+    groups = Groups(
         grouping=GROUPINGS.index(job.grouping),
-        groups=np.zeros((2, bins**2), np.int64),
-        bins=bins,
-        cell_size=-(-(2 ** coordinate_bits(job.network)) // max(bins, 1)),
+        bins=job.map_bins,
+        bin_size=-(-(2 ** coordinate_bits(job.network)) // max(job.map_bins, 1)),
+        sums=np.zeros(2 * job.map_bins**2, np.int64),
+    )
+    return Tally(
+        arrivals=arrivals,
+        levels=Levels(present=arrivals.means.copy(), lost=np.zeros(job.levels, np.int64)),
+        sums=np.zeros(rows * job.levels, np.int64),
+        groups=groups,
+        classes=new_class_tally(job, sizes),
+    )
+
+
+def counts_in(tally: Tally, job: Job, frames: int) -> Counts:
+    """The sums of a tally to which this many frames were added."""
+    sums = tally.sums.reshape(-1, job.levels)
+    return Counts(
+        frames=frames,
+        lost=sums[_LOST],
+        squares=sums[_SQUARES],
+        uncovered=sums[_UNCOVERED],
+        cells=tally.groups.sums.reshape(2, job.map_bins, job.map_bins),
+        offered=sums[_OFFERED:] if job.random_counts else None,
+        by_class=class_sums(tally.classes, job),
     )
 
 
 @kernel
-def draw_counts(tally: Tally, users: Users, key: int) -> bool:
-    """Set the frame's number of users. False if they do not fit.
-
-    Each unit of the mean brings Poisson(1) users. So the counts rise with the level, and do not
-    depend on which other levels there are.
-    """
-    if tally.poisson:
-        mean = count = 0
-        for level in range(len(tally.asked)):
-            while mean < tally.asked[level]:
-                bits = draw(key, mean) & (2**63 - 1)
-                count += LANES - count_bits(at_least(load(_POISSON_STEPS, 0), bits))
-                mean += 1
-            tally.present[level] = count
-    users.total[0] = users.cell_end[len(users.cell_end) - 1] = tally.present[len(tally.asked) - 1]
-    return count_of(users) <= len(users.done)
-
-
-@inline
-def record(tally: Tally, level: int, lost: int) -> None:
-    sums, levels = flat(tally.sums), len(tally.asked)
-    sums[LOST * levels + level] += lost
-    sums[SQUARES * levels + level] += lost * lost
-    if tally.poisson:
-        offered = tally.present[level]
-        sums[OFFERED * levels + level] += offered
-        sums[OFFERED_SQUARES * levels + level] += offered * offered
-        sums[PRODUCTS * levels + level] += offered * lost
+def record_losses(tally: Tally, users: Users) -> None:
+    """Add the losses of a frame that has been swept."""
+    count = len(tally.levels.lost)
+    for level in range(count):
+        lost = tally.levels.lost[level]
+        tally.sums[_LOST * count + level] += lost
+        tally.sums[_SQUARES * count + level] += lost * lost
+        if tally.arrivals.law != FIXED:
+            offered = tally.levels.present[level]
+            tally.sums[_OFFERED * count + level] += offered
+            tally.sums[_OFFERED_SQUARES * count + level] += offered * offered
+            tally.sums[_PRODUCTS * count + level] += offered * lost
+    if tally.classes.quartets > 0:
+        record_classes(tally.classes, tally.levels, users)
 
 
 @kernel
 def record_places(tally: Tally, users: Users) -> None:
-    """Count the users whom no station hears and, if asked, the users and losses in each group."""
-    hearing, present, unheard = users.hearing, count_of(users), 0
+    """Add the users whom no station hears and, for a map, the users and losses of each group."""
+    present = users.total[0]
+    unheard = 0
     for rank in range(present):
-        unheard += hearing[rank] == 0
-    level = len(tally.asked) - 1
-    while unheard and level >= 0:
-        if present == tally.present[level]:
-            flat(tally.sums)[UNCOVERED * len(tally.asked) + level] += unheard
+        unheard += users.hearing[rank] == 0
+    count = len(tally.levels.present)
+    level = count - 1
+    while unheard > 0 and level >= 0:
+        if present == tally.levels.present[level]:
+            tally.sums[_UNCOVERED * count + level] += unheard
             level -= 1
         else:
             present -= 1
-            unheard -= hearing[users.rank[present]] == 0
-    for rank in range(count_of(users) if tally.bins else 0):
-        if tally.grouping == _BY_PLACE:
-            x, y = users.position[rank] & LOW, (users.position[rank] >> 32) & LOW
-            group = y // tally.cell_size * tally.bins + x // tally.cell_size
-        elif tally.grouping == _BY_DEVICE:
-            group = users.spot[users.number[rank]]
-        else:
-            group = min(hearing[rank], tally.bins**2 - 1)
-        tally.groups[0, group] += 1
-        tally.groups[1, group] += 1 - users.done[rank]
+            unheard -= users.hearing[users.rank[present]] == 0
+
+    groups = tally.groups
+    if groups.bins > 0:
+        for rank in range(users.total[0]):
+            group = _group_of(groups, users, rank)
+            groups.sums[group] += 1
+            groups.sums[groups.bins * groups.bins + group] += 1 - users.done[rank]
+
+
+@inline
+def _group_of(groups: Groups, users: Users, rank: int) -> int:
+    if groups.grouping == _BY_PLACE:
+        x = users.position[rank] & LOW_32_BITS
+        y = (users.position[rank] >> 32) & LOW_32_BITS
+        return y // groups.bin_size * groups.bins + x // groups.bin_size
+    if groups.grouping == _BY_DEVICE:
+        return users.spot[users.number[rank]]
+    return min(users.hearing[rank], groups.bins * groups.bins - 1)

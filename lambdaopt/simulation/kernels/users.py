@@ -1,21 +1,27 @@
-"""Where the users are, and when they send.
+"""The users of a frame: where they are, and which of them are still lost.
 
-A user has a number, which decides its random draws and its turn to be deleted, and a rank: its
+A user has a *number*, which decides its random draws and its turn to be deleted, and a *rank*: its
 place in the order of the grid's cells. Everything after placement is stored by rank, so that
 neighbours in the network are neighbours in memory.
 
-A replica is packed as rank << OWNER | slot << ROW.
+A user is *settled* once it is collected or deleted. Those that are not settled are the lost ones.
 """
 
 from typing import NamedTuple
 
-from lambdaopt.model.cost import OWNER, ROW, ROW_MASK
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel
-from lambdaopt.simulation.kernels.randomness import below, draw
+import numpy as np
+
+from lambdaopt.simulation.job import Job
+from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
+from lambdaopt.simulation.kernels.randomness import LOW_63_BITS, draw
 from lambdaopt.simulation.kernels.stations import cell_of, position_mask
+from lambdaopt.simulation.sizes import Sizes
+from lambdaopt.simulation.widths import LANES
 
 
 class Users(NamedTuple):
+    """The users and their replicas, which `replicas` draws and explains."""
+
     slots: int
     total: Array  # one number: the users of this frame
     degrees: Array  # the degrees in use
@@ -26,124 +32,81 @@ class Users(NamedTuple):
     position: Array  # by rank; the same array as `drawn` if the grid has one cell
     degree: Array  # by rank
     number: Array  # by rank
-    cell_end: Array  # the rank after each cell's last user
+    cell_end: Array  # by cell of the grid: the rank after its last user
     first_replica: Array  # by rank, with one more at the end
     replicas: Array
+    tags: Array  # by replica: equal for two that a user drew in one slot
     latest: Array  # by slot: the rank that drew it last
-    scratch: Array  # 0, 1, 2 and so on at first, and for good if there is one degree
-    done: Array  # by rank: 1 once collected or deleted
+    done: Array  # by rank: 1 once settled
+    order: Array  # the ranks of the settled users, in the order in which they were settled
     hearing: Array  # by rank: the stations that hear it, up to 255; 1 if the channel has no range
 
 
-@inline
-def count_of(users: Users) -> int:
-    return users.total[0]
+def new_users(job: Job, sizes: Sizes, side: int) -> Users:
+    """Room for the users of a frame, on a grid of `side` × `side` cells."""
+    count = sizes.users
+    cumulative = np.cumsum(job.distribution.weights)[:-1]
+    steps = [min(int(share * 2**63), LOW_63_BITS) for share in cumulative]
+    drawn = aligned(count + LANES, np.int64)
+    return Users(
+        slots=job.network.slots,
+        total=np.zeros(1, np.int64),
+        degrees=job.distribution.degrees,
+        steps=np.array(steps, np.int64),
+        drawn=drawn,
+        spot=np.zeros(count, np.uint32),
+        rank=np.arange(count, dtype=np.uint32),
+        position=drawn if side == 1 else aligned(count + LANES, np.int64),
+        degree=np.zeros(count, np.uint16),
+        number=np.arange(count, dtype=np.uint32),
+        cell_end=np.full(side * side, count, np.uint32),
+        first_replica=np.zeros(count + 1, np.uint32),
+        # The slice hides the padding that vectors spill into.
+        replicas=aligned(sizes.replicas + LANES, np.int64)[: sizes.replicas],
+        tags=aligned(sizes.replicas + job.distribution.max_degree + LANES, np.uint32),
+        latest=np.zeros(job.network.slots, np.int32),
+        done=np.zeros(count, np.uint8),
+        order=np.zeros(count + 1, np.uint32),
+        hearing=np.ones(count, np.uint8),
+    )
 
 
 @inline
-def replicas_of(users: Users, rank: int) -> tuple[int, int]:
-    return users.first_replica[rank], users.first_replica[rank + 1]
-
-
-@inline
-def all_replicas(users: Users) -> int:
-    return users.first_replica[count_of(users)]
-
-
-@inline
-def slot_of(users: Users, replica: int) -> int:
-    return (users.replicas[replica] >> ROW) & ROW_MASK
+def settle(users: Users, rank: int, settled: int) -> int:
+    """Note that a user is collected or deleted, and return the new number of settled users."""
+    users.order[settled] = rank
+    settled += 1 - users.done[rank]
+    users.done[rank] = 1
+    return settled
 
 
 @kernel
 def scatter_users(users: Users, bits: int, key: int) -> None:
-    position, mask = users.drawn, position_mask(bits)
-    for number in range(count_of(users)):
-        position[number] = draw(key, number) & mask
+    """Draw uniform positions, whose coordinates have this many bits."""
+    mask = position_mask(bits)
+    for number in range(users.total[0]):
+        users.drawn[number] = draw(key, number) & mask
 
 
 @kernel
 def rank_users(users: Users, side: int, bits: int) -> None:
-    """A counting sort by cell."""
-    position, ends = users.drawn, users.cell_end
+    """Rank the users by their cells, with a counting sort."""
+    # `ends` holds each cell's count at first, then its next free rank, and so at last its end.
+    ends = users.cell_end
     for cell in range(len(ends)):
         ends[cell] = 0
-    for number in range(count_of(users)):
-        ends[cell_of(position[number], side, bits)] += 1
+    for number in range(users.total[0]):
+        ends[cell_of(users.drawn[number], side, bits)] += 1
     start = 0
     for cell in range(len(ends)):
-        ends[cell], start = start, start + ends[cell]
-    for number in range(count_of(users)):
-        cell = cell_of(position[number], side, bits)
+        count = ends[cell]
+        ends[cell] = start
+        start += count
+    for number in range(users.total[0]):
+        position = users.drawn[number]
+        cell = cell_of(position, side, bits)
         rank = ends[cell]
         ends[cell] = rank + 1
-        users.rank[number], users.number[rank] = rank, number
-        users.position[rank] = position[number]
-
-
-@kernel
-def draw_degrees(users: Users, key: int) -> bool:
-    """False if the replicas do not fit."""
-    degree, bits, total = users.degree, users.scratch, count_of(users)
-    for rank in range(total):
-        degree[rank], users.done[rank] = users.degrees[0], 0
-    for rank in range(total if len(users.steps) else 0):
-        bits[rank] = draw(key, users.number[rank]) & (2**63 - 1)
-    # One pass for each further degree vectorises, which a search for each user would not.
-    for index in range(len(users.steps)):
-        step, rise = users.steps[index], users.degrees[index + 1] - users.degrees[index]
-        for rank in range(total):
-            degree[rank] += rise * (bits[rank] > step)
-    top = 0
-    for rank in range(total):
-        top = users.first_replica[rank + 1] = top + degree[rank]
-    return top <= len(users.replicas)
-
-
-@kernel
-def _draw_pairs(users: Users, key: int, count: int) -> None:
-    """What `_draw_listed` gives for degree 2, the commonest, in a quarter less time."""
-    for index in range(count):
-        rank = users.scratch[index]
-        top, attempt = users.first_replica[rank], users.number[rank] << 20
-        first = below(draw(key, attempt), users.slots)
-        second = below(draw(key, attempt + 1), users.slots)
-        while second == first:
-            attempt += 1
-            second = below(draw(key, attempt + 1), users.slots)
-        users.replicas[top] = (rank << OWNER) | (first << ROW)
-        users.replicas[top + 1] = (rank << OWNER) | (second << ROW)
-
-
-@kernel
-def _draw_listed(users: Users, key: int, degree: int, count: int) -> None:
-    for index in range(count):
-        rank = users.scratch[index]
-        top, attempt = users.first_replica[rank], users.number[rank] << 20
-        end = top + degree
-        while top < end:
-            slot = below(draw(key, attempt), users.slots)
-            attempt += 1
-            if users.latest[slot] != rank:
-                users.replicas[top] = (rank << OWNER) | (slot << ROW)
-                top, users.latest[slot] = top + 1, rank
-
-
-@kernel
-def draw_slots(users: Users, key: int) -> None:
-    """Give each user the first distinct slots of its draws.
-
-    Users of one degree go together, so that the end of the innermost loop can be predicted.
-    """
-    ranks, mixed = users.scratch, len(users.steps)
-    for slot in range(users.slots):
-        users.latest[slot] = -1
-    for kind in range(len(users.degrees)):
-        degree, count = users.degrees[kind], 0 if mixed else count_of(users)
-        for rank in range(count_of(users) if mixed else 0):
-            ranks[count] = rank
-            count += users.degree[rank] == degree
-        if degree == 2:
-            _draw_pairs(users, key, count)
-        else:
-            _draw_listed(users, key, degree, count)
+        users.rank[number] = rank
+        users.number[rank] = number
+        users.position[rank] = position

@@ -3,8 +3,14 @@
 LLVM maps them to AVX-512, AVX2 or NEON, whichever the machine has. Its loop vectoriser cannot
 find them alone, because the masks here are integers with one bit for each lane.
 
-Vectors support ``+ - * & | ^`` and an unsigned ``>>``. A scalar as the second operand goes to every
-lane. Nothing is bounds-checked, so arrays end in padding.
+Vectors support ``+ - * & | ^ <<`` and an unsigned ``>>``. A scalar as the second operand goes to
+every lane. Nothing is bounds-checked, so arrays end in padding.
+
+    load, load_short, load_four   16, 8 or 4 elements of an array, from an index on
+    store                         the reverse
+    equal, above, at_least        the mask of the lanes in which a comparison holds
+    where                         a choice between two values in each lane, by a mask
+    narrowed, widened, to_float   the lanes as 32-bit integers, 64-bit ones, or floats
 """
 
 import operator
@@ -13,15 +19,16 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import intrinsic, models, register_model
 
-from lambdaopt.model.cost import COPY_LANES, LANES
-from lambdaopt.simulation.kernels.spans import element
+from lambdaopt.simulation.kernels.bare_arrays import define, element
+from lambdaopt.simulation.widths import LANES, SHORT_LANES
 
 
 class _Vector(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any, lanes: int) -> None:
-        self.dtype, self.lanes = dtype, lanes
+        self.dtype = dtype
+        self.lanes = lanes
         self.is_float = isinstance(dtype, types.Float)
         super().__init__(f"vector({dtype} x {lanes})")
 
@@ -29,8 +36,8 @@ class _Vector(types.Type):  # type: ignore[misc]
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, vector: _Vector) -> None:
-        element = manager.lookup(vector.dtype).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
+        lane = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(lane, vector.lanes))
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _Vector) -> Any:
@@ -39,6 +46,7 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _Vec
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
+    """A vector as it is, or a scalar in every lane."""
     if given == vector:
         return value
     empty = ir.Constant(context.get_value_type(vector), None)
@@ -61,14 +69,20 @@ def _loader(lanes: int) -> Any:
 
 
 load = _loader(LANES)
-load_short = _loader(COPY_LANES)
+load_short = _loader(SHORT_LANES)
+load_four = _loader(4)
 
 
 def _store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args, vector), align=1)
 
-    return (types.void(array, types.int64, vector), emit) if vector.dtype == array.dtype else None
+    if vector.dtype != array.dtype:
+        return None
+    return types.void(array, types.int64, vector), emit
+
+
+store = intrinsic(_store)
 
 
 def _where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
@@ -82,38 +96,25 @@ def _where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return other(types.int64, chosen, other), emit
 
 
-def _resizer(dtype: Any, instruction: str) -> Any:
-    def resize(typing: Any, vector: Any) -> Any:
-        resized = _Vector(dtype, vector.lanes)
+where = intrinsic(_where)
+
+
+def _converter(dtype: Any, instruction: str) -> Any:
+    def convert(typing: Any, vector: Any) -> Any:
+        converted = _Vector(dtype, vector.lanes)
 
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return getattr(builder, instruction)(args[0], context.get_value_type(resized))
+            return getattr(builder, instruction)(args[0], context.get_value_type(converted))
 
-        return resized(vector), emit
+        return converted(vector), emit
 
-    return intrinsic(resize)
+    return intrinsic(convert)
 
 
-narrowed, widened = _resizer(types.uint32, "trunc"), _resizer(types.int64, "zext")
+narrowed = _converter(types.uint32, "trunc")
+widened = _converter(types.int64, "zext")
 # Reads the lanes as signed integers.
-to_float = _resizer(types.float32, "sitofp")
-
-
-def _lowest_lane(typing: Any, mask: Any) -> Any:
-    """The index of the lowest set bit of a mask that is not 0."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.IntType(1)(1))
-
-    return types.int64(types.int64), emit
-
-
-def _count_bits(typing: Any, mask: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, _, args: builder.ctpop(args[0])
-
-
-store, where = intrinsic(_store), intrinsic(_where)
-count_bits, lowest_lane = intrinsic(_count_bits), intrinsic(_lowest_lane)
+to_float = _converter(types.float32, "sitofp")
 
 
 def _comparison(sign: str) -> Any:
@@ -128,26 +129,28 @@ def _comparison(sign: str) -> Any:
     return intrinsic(compare)
 
 
-equal, above, at_least = _comparison("=="), _comparison(">"), _comparison(">=")
+equal = _comparison("==")
+above = _comparison(">")
+at_least = _comparison(">=")
 
 
-def _define(operation: Callable[..., Any], instruction: str) -> None:
+def _define_by_lanes(operation: Callable[..., Any], instruction: str) -> None:
     def result_type(left: Any, right: Any) -> Any:
         return left if isinstance(left, _Vector) else None
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         left, right = signature.args
-        apply = getattr(builder, "f" * left.is_float + instruction)
+        apply = getattr(builder, f"f{instruction}" if left.is_float else instruction)
         return apply(args[0], _spread(context, builder, args[1], right, left))
 
-    type_callable(operation)(lambda context: result_type)
-    lower_builtin(operation, _Vector, types.Any)(emit)
+    define(operation, (_Vector, types.Any), result_type, emit)
 
 
-_define(operator.add, "add")
-_define(operator.sub, "sub")
-_define(operator.mul, "mul")
-_define(operator.and_, "and_")
-_define(operator.or_, "or_")
-_define(operator.xor, "xor")
-_define(operator.rshift, "lshr")
+_define_by_lanes(operator.add, "add")
+_define_by_lanes(operator.sub, "sub")
+_define_by_lanes(operator.mul, "mul")
+_define_by_lanes(operator.and_, "and_")
+_define_by_lanes(operator.or_, "or_")
+_define_by_lanes(operator.xor, "xor")
+_define_by_lanes(operator.lshift, "shl")
+_define_by_lanes(operator.rshift, "lshr")

@@ -4,171 +4,247 @@ A round is a chain of flat loops, each filling the list that the next one reads:
 
     groups that changed -> cells in open checks -> their users -> links -> groups that changed
 
-As in `row_peeling`, the lists grow without a branch.
+A check *opens* once it holds few enough users, and then decodes them all.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from lambdaopt.model.cost import OWNER, ROW_MASK
-from lambdaopt.simulation.kernels.collision.columns import Columns, column_of
+import numpy as np
+
+from lambdaopt.simulation.kernels.collision.columns import LANE_BITS, Columns
 from lambdaopt.simulation.kernels.collision.scanning import scan
 from lambdaopt.simulation.kernels.collision.segments import Segments
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel
-from lambdaopt.simulation.kernels.lists import copy
-from lambdaopt.simulation.kernels.tally import Tally, record
-from lambdaopt.simulation.kernels.users import Users, count_of
+from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
+from lambdaopt.simulation.kernels.lists import append
+from lambdaopt.simulation.kernels.sweep import WHOLE_FRAME, Levels, sweep
+from lambdaopt.simulation.kernels.users import Users, settle
+from lambdaopt.simulation.sizes import Sizes
+from lambdaopt.simulation.widths import FIELD_MASK, OWNER, SHORT_LANES
+
+# Cancelling soon lets the next scan find more. After each single group, the loops get too short.
+_GROUPS_AT_ONCE = 2
+_NO_CAP = 2**62
+# The two numbers of `Rounds.since_start`.
+_ROUNDS, _USERS = range(2)
 
 
 class Rounds(NamedTuple):
+    """The state of the decoder. What waits for it is the top of the `queue`."""
+
     multipacket: int
     max_rounds: int
-    sweep: int  # groups scanned before a cancellation: a few, or all if rounds are counted
-    opened: Array  # by column: the checks that have decoded all that they hold
-    waiting: Array  # by group: 1 while in the queue
+    groups_at_once: int  # that are scanned before a cancellation; all, if rounds are counted
+    since_start: Array  # the rounds since decoding last began afresh, and the users present then
+    opened: Array  # by column: the bits of its open checks
+    queued: Array  # by group: 1 while in the queue
     queue: Array  # the groups that changed, in a ring whose length is a power of two
-    found: Array  # cells, and then in the same place the ranks of their users
+    cancelled: Array  # by rank: 1 once cancelled, after decoding has begun afresh
+    found: Array  # the cells in the checks that have just opened
     work: Array  # links to cancel
-    whole: Array  # the cells with nothing cancelled; empty unless rounds are counted
+    uncancelled: Array  # the cells with nothing cancelled; empty unless rounds are counted
 
 
-@inline
-def _push(rounds: Rounds, group: int, top: int) -> int:
-    rounds.queue[top & (len(rounds.queue) - 1)] = group
-    top += 1 - rounds.waiting[group]
-    rounds.waiting[group] = 1
-    return top
+_Decoder: TypeAlias = tuple[Columns, Segments, Rounds]
 
 
-@inline
-def _clear(columns: Columns, rounds: Rounds, link: int, keep: int, top: int) -> int:
-    """Keep only some bits of a link's cell, and queue its group. Returns the new top."""
-    columns.cells[link] &= keep
-    return _push(rounds, columns.group[link >> 3], top)
-
-
-@inline
-def _decode_users(
-    columns: Columns, rounds: Rounds, done: Array, found: int, top: int
-) -> tuple[int, int]:
-    """Collect the owners of the cells found, and cancel them everywhere or nowhere."""
-    ranks, work, first_link = rounds.found, rounds.work, columns.first_link
-    collected = links = 0
-    for index in range(found):
-        rank = ranks[collected] = columns.owner[ranks[index]]
-        collected += 1 - done[rank]
-        done[rank] = 1
-    if not columns.across_slots:
-        return collected, top
-    for index in range(collected):
-        start, end = first_link[ranks[index]], first_link[ranks[index] + 1]
-        links = copy(work, links, columns.links, start, end, -1, 0)
-    if links > len(rounds.waiting):
-        # With more links than groups, nearly all of them change.
-        for index in range(links):
-            columns.cells[work[index]] = 0
-        for group in range(len(rounds.waiting)):
-            top = _push(rounds, group, top)
-        return collected, top
-    for index in range(links):
-        top = _clear(columns, rounds, work[index], 0, top)
-    return collected, top
-
-
-@kernel
-def _decode_parts(
-    columns: Columns, segments: Segments, rounds: Rounds, users: Users, found: int, top: int
-) -> tuple[int, int]:
-    """Collect the owners of the cells found, and cancel them at those stations or in that slot."""
-    collected = 0
-    for index in range(found):
-        cell = rounds.found[index]
-        link = columns.owner[cell]
-        segment = columns.pairs[link] >> OWNER & ROW_MASK
-        rank = segments.records[segment] >> OWNER & ROW_MASK
-        collected += 1 - users.done[rank]
-        users.done[rank] = 1
-        degree = users.degree[rank]
-        earlier = (segment - segments.first[rank]) * degree
-        if columns.across_slots:
-            link = columns.first_link[rank] + earlier
-            end, step = link + degree, 1
-            keep = ~(columns.cells[cell] & rounds.opened[column_of(columns, cell)])
-        else:
-            link, end, step, keep = link - earlier, columns.first_link[rank + 1], degree, 0
-        while link < end:
-            top = _clear(columns, rounds, columns.links[link], keep, top)
-            link += step
-    return collected, top
-
-
-@inline
-def _delete(columns: Columns, rounds: Rounds, rank: int, top: int) -> int:
-    index, end = columns.first_link[rank], columns.first_link[rank + 1]
-    while index < end:
-        link, index = columns.links[index], index + 1
-        if len(rounds.whole):
-            rounds.whole[link] = 0
-        if columns.cells[link]:
-            top = _clear(columns, rounds, link, 0, top)
-    return top
-
-
-@kernel
-def _copy_cells(columns: Columns, target: Array, source: Array) -> None:
-    copy(target, 0, source, 0, columns.first_cell[len(columns.end)], -1, 0)
-
-
-@kernel
-def _begin(rounds: Rounds, users: Users, present: int) -> int:
-    """Mark nothing as decoded, and queue every group."""
-    for rank in range(count_of(users)):
-        users.done[rank] = users.number[rank] >= present
-    for column in range(len(rounds.opened)):
-        rounds.opened[column] = 0
-    for group in range(len(rounds.waiting)):
-        rounds.queue[group], rounds.waiting[group] = group, 1
-    return len(rounds.waiting)
+def new_rounds(sizes: Sizes, columns: Columns, multipacket: int, max_rounds: int | None) -> Rounds:
+    """Room for decoding these columns."""
+    groups = len(columns.end)
+    return Rounds(
+        multipacket=multipacket,
+        max_rounds=max_rounds or _NO_CAP,
+        groups_at_once=groups if max_rounds else _GROUPS_AT_ONCE,
+        since_start=np.zeros(2, np.int64),
+        opened=aligned(groups * SHORT_LANES, np.int64),
+        queued=np.empty(groups, np.uint8),
+        queue=np.empty(1 << groups.bit_length(), np.uint32),
+        cancelled=np.empty(sizes.users, np.uint8),
+        found=np.empty(sizes.links + SHORT_LANES, np.uint32),
+        work=np.empty(sizes.links, np.uint32),
+        uncancelled=aligned(len(columns.cells) if max_rounds else 0, np.int64),
+    )
 
 
 @kernel
 def peel_columns(
-    columns: Columns, segments: Segments, rounds: Rounds, users: Users, tally: Tally
+    columns: Columns, segments: Segments, rounds: Rounds, users: Users, levels: Levels
 ) -> None:
-    """Decode the frame, then delete its users from the last, tallying the losses at each level.
+    """Decode a frame at every level."""
+    if len(rounds.uncancelled) > 0:
+        append(rounds.uncancelled, 0, columns.cells, 0, columns.first_cell[len(columns.end)])
+    sweep((columns, segments, rounds), _delete, _decode, users, levels)
+
+
+@inline
+def _delete(decoder: _Decoder, users: Users, rank: int, top: int) -> int:
+    columns, _, rounds = decoder
+    is_capped = len(rounds.uncancelled) > 0
+    if users.done[rank] and columns.across_slots and columns.across_stations and not is_capped:
+        return top  # It was cancelled everywhere.
+    index = columns.first_link[rank]
+    while index < columns.first_link[rank + 1]:
+        link = columns.links[index]
+        if is_capped:
+            rounds.uncancelled[link] = 0
+        if columns.cells[link]:
+            columns.cells[link] = 0
+            top = _push(rounds, columns.group[link >> LANE_BITS], top)
+        index += 1
+    return top
+
+
+@inline
+def _decode(decoder: _Decoder, users: Users, present: int, top: int, settled: int) -> int:
+    """Decode until nothing changes, or the rounds are spent.
 
     Going on after a deletion grants extra rounds. That gives what a fresh start would only if all
-    the rounds together, `spent`, stay within the cap; otherwise the level is decoded afresh.
+    the rounds together stay within the cap; otherwise the level is decoded afresh. Whoever was
+    collected before is collected again then, so a settled user stays settled.
     """
-    capped, done, level = len(rounds.whole) > 0, users.done, len(tally.present) - 1
-    gone_once_done = columns.across_slots and columns.across_stations and not capped
-    if capped:
-        _copy_cells(columns, rounds.whole, columns.cells)
-    present = lost = begun_at = count_of(users)
-    head, top, spent = 0, _begin(rounds, users, present), 0
-    while level >= 0:
-        while present > tally.present[level]:
-            present -= 1
-            rank = users.rank[present]
-            if not (gone_once_done and done[rank]):
-                top = _delete(columns, rounds, rank, top)
-            lost, done[rank] = lost - 1 + done[rank], 1
+    columns, segments, rounds = decoder
+    head = 0
+    spent = rounds.since_start[_ROUNDS]
+    while True:
+        if top == WHOLE_FRAME:
+            head = 0
+            top = _begin(rounds, present, users.total[0])
+            spent = 0
         while head < top and spent <= rounds.max_rounds:
-            found, end = 0, min(top, head + rounds.sweep)
+            found = 0
+            end = min(top, head + rounds.groups_at_once)
             while head < end:
-                group, head = rounds.queue[head & (len(rounds.queue) - 1)], head + 1
-                rounds.waiting[group] = 0
+                group = rounds.queue[head & (len(rounds.queue) - 1)]
+                rounds.queued[group] = 0
                 found = scan(columns, group, rounds.multipacket, rounds.opened, rounds.found, found)
+                head += 1
             spent += found > 0
-            if found and spent <= rounds.max_rounds:
-                if columns.across_slots != columns.across_stations:
-                    collected, top = _decode_parts(columns, segments, rounds, users, found, top)
-                else:
-                    collected, top = _decode_users(columns, rounds, users.done, found, top)
-                lost -= collected
-        if spent > rounds.max_rounds and present < begun_at:
-            _copy_cells(columns, columns.cells, rounds.whole)
-            head, top, spent = 0, _begin(rounds, users, present), 0
-            lost = begun_at = present
+            if found == 0 or spent > rounds.max_rounds:
+                continue
+            if columns.across_slots == columns.across_stations:
+                settled, top = _collect_users(columns, rounds, users, found, settled, top)
+            else:
+                settled, top = _collect_parts(columns, segments, rounds, users, found, settled, top)
+
+        if spent <= rounds.max_rounds or present == rounds.since_start[_USERS]:
+            rounds.since_start[_ROUNDS] = spent
+            return settled
+        append(columns.cells, 0, rounds.uncancelled, 0, columns.first_cell[len(columns.end)])
+        top = WHOLE_FRAME
+
+
+@kernel
+def _begin(rounds: Rounds, present: int, total: int) -> int:
+    """Mark nothing as decoded, and queue every group. Returns the queue's top."""
+    rounds.since_start[_USERS] = present
+    for rank in range(total):
+        rounds.cancelled[rank] = 0
+    for column in range(len(rounds.opened)):
+        rounds.opened[column] = 0
+    for group in range(len(rounds.queued)):
+        rounds.queue[group] = group
+        rounds.queued[group] = 1
+    return len(rounds.queued)
+
+
+@inline
+def _push(rounds: Rounds, group: int, top: int) -> int:
+    """Queue a group, unless it is queued already. Returns the new top."""
+    rounds.queue[top & (len(rounds.queue) - 1)] = group
+    top += 1 - rounds.queued[group]
+    rounds.queued[group] = 1
+    return top
+
+
+@inline
+def _collect_users(
+    columns: Columns, rounds: Rounds, users: Users, found: int, settled: int, top: int
+) -> tuple[int, int]:
+    """Collect the owners of the cells found, and cancel them everywhere or nowhere."""
+    if rounds.since_start[_USERS] == users.total[0]:
+        # In the first decoding, those to cancel are just the newly settled.
+        ranks = users.order
+        first = settled
+        for index in range(found):
+            settled = settle(users, columns.owner[rounds.found[index]], settled)
+        end = settled
+    else:
+        ranks = rounds.found
+        first = 0
+        end = _list_uncancelled(columns, rounds, found)
+        for index in range(end):
+            settled = settle(users, ranks[index], settled)
+    if not columns.across_slots:
+        return settled, top
+
+    links = 0
+    for index in range(first, end):
+        rank = ranks[index]
+        start = columns.first_link[rank]
+        links = append(rounds.work, links, columns.links, start, columns.first_link[rank + 1])
+
+    if links > len(rounds.queued):
+        # With more links than groups, nearly all of them change.
+        for index in range(links):
+            columns.cells[rounds.work[index]] = 0
+        for group in range(len(rounds.queued)):
+            top = _push(rounds, group, top)
+    else:
+        for index in range(links):
+            link = rounds.work[index]
+            columns.cells[link] = 0
+            top = _push(rounds, columns.group[link >> LANE_BITS], top)
+    return settled, top
+
+
+@kernel
+def _list_uncancelled(columns: Columns, rounds: Rounds, found: int) -> int:
+    """Replace the cells found by their owners who are not yet cancelled, and count those."""
+    count = 0
+    for index in range(found):
+        rank = columns.owner[rounds.found[index]]
+        rounds.found[count] = rank
+        count += 1 - rounds.cancelled[rank]
+        rounds.cancelled[rank] = 1
+    return count
+
+
+@kernel
+def _collect_parts(
+    columns: Columns,
+    segments: Segments,
+    rounds: Rounds,
+    users: Users,
+    found: int,
+    settled: int,
+    top: int,
+) -> tuple[int, int]:
+    """Collect the owners of the cells found, and cancel them at those stations or in that slot."""
+    for index in range(found):
+        cell = rounds.found[index]
+        own_link = columns.owner[cell]
+        segment = (columns.pairs[own_link] >> OWNER) & FIELD_MASK
+        rank = (segments.records[segment] >> OWNER) & FIELD_MASK
+        settled = settle(users, rank, settled)
+
+        # The user's links form a table, with a row for each segment and `degree` links in a row.
+        degree = users.degree[rank]
+        in_earlier_rows = (segment - segments.first[rank]) * degree
+        if columns.across_slots:
+            # Along the row, at the stations that decoded it.
+            link = columns.first_link[rank] + in_earlier_rows
+            end = link + degree
+            step = 1
+            column = columns.group[cell >> LANE_BITS] * SHORT_LANES + (cell & (SHORT_LANES - 1))
+            keep = ~(columns.cells[cell] & rounds.opened[column])
         else:
-            record(tally, level, lost)
-            level -= 1
+            # Down the table in this slot, at every station.
+            link = own_link - in_earlier_rows
+            end = columns.first_link[rank + 1]
+            step = degree
+            keep = 0
+        while link < end:
+            target = columns.links[link]
+            columns.cells[target] &= keep
+            top = _push(rounds, columns.group[target >> LANE_BITS], top)
+            link += step
+    return settled, top

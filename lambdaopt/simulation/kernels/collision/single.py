@@ -1,121 +1,130 @@
-"""Plain IRSA: one station that hears everyone, so a check is a slot and needs no lanes.
+"""Plain IRSA: one station that hears everyone, so that a check is a slot.
 
-A check is the sum of rank << OWNER | 1 over its users. The loops are flat, as in `row_peeling`.
+A check holds one sum, to which each of its users adds `_ONE` + rank, and which starts at −`_ONE`.
+So it lies in [0, `_ONE`) just when one user is left, and is then that user's rank.
+
+A round is two flat loops, each of which fills the list that the other reads:
+
+    users alone in a check -> their replicas -> users alone in a check
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lambdaopt.model.cost import COPY_LANES, OWNER, ROW, ROW_MASK, Sizes
-from lambdaopt.model.decoders import reach_of
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels.collision.frames import by_distance
+from lambdaopt.simulation.kernels.arrivals import draw_arrivals
 from lambdaopt.simulation.kernels.jit import Array, entry, inline, kernel
-from lambdaopt.simulation.kernels.lists import copy
-from lambdaopt.simulation.kernels.placing import Call, draw_replicas, new_users
-from lambdaopt.simulation.kernels.randomness import ARRIVALS, draw
-from lambdaopt.simulation.kernels.tally import Tally, draw_counts, record
-from lambdaopt.simulation.kernels.users import (
-    Users,
-    all_replicas,
-    count_of,
-    replicas_of,
-)
+from lambdaopt.simulation.kernels.lists import append
+from lambdaopt.simulation.kernels.placing import Call
+from lambdaopt.simulation.kernels.randomness import draw
+from lambdaopt.simulation.kernels.replicas import draw_replicas
+from lambdaopt.simulation.kernels.sweep import WHOLE_FRAME, Levels, sweep
+from lambdaopt.simulation.kernels.tally import Tally, record_losses
+from lambdaopt.simulation.kernels.users import Users, new_users, settle
+from lambdaopt.simulation.sizes import Sizes
+from lambdaopt.simulation.widths import FIELD_MASK, OWNER, ROW, SHORT_LANES
 
-_COUNT = (1 << OWNER) - 1
+_ONE = FIELD_MASK + 1
 
 
 class Single(NamedTuple):
+    """The decoder. What waits for it is the number of replicas in `cancelling`."""
+
     checks: Array  # by slot
-    pending: Array  # users to cancel
-    work: Array  # replicas to cancel, then in the same place the checks that became singles
+    alone: Array  # the ranks of users who were found alone in a check
+    cancelling: Array  # replicas to take out of their checks
+
+
+def prepare_slots(job: Job, sizes: Sizes) -> Call:
+    """The entry point for a single station, and its arrays."""
+    slots = job.network.slots
+    single = Single(
+        checks=np.zeros(slots, np.int64),
+        alone=np.zeros(slots + 1, np.uint32),
+        # The replicas of one settled user may be written past the end.
+        cancelling=np.zeros(sizes.replicas + job.distribution.max_degree + SHORT_LANES, np.int64),
+    )
+    return Call(single_station_frames, (new_users(job, sizes, side=1), single))
+
+
+@inline
+def _token(replica: int) -> int:
+    """What a replica adds to its check."""
+    return _ONE + ((replica >> OWNER) & FIELD_MASK)
+
+
+@inline
+def _list_if_alone(single: Single, check: int, found: int) -> int:
+    single.alone[found] = check
+    return found + ((check >= 0) & (check < _ONE))
 
 
 @inline
 def _fill(single: Single, users: Users) -> int:
-    """Sum up the checks, and list the singles."""
-    checks, work = single.checks, single.work
-    for slot in range(len(checks)):
-        checks[slot] = 0
-    for index in range(all_replicas(users)):
+    """Sum up the checks, and return how many hold one user."""
+    for slot in range(users.slots):
+        single.checks[slot] = -_ONE
+    for index in range(users.first_replica[users.total[0]]):
         replica = users.replicas[index]
-        checks[(replica >> ROW) & ROW_MASK] += (replica & ~_COUNT) | 1
-    singles = 0
-    for slot in range(len(checks)):
-        work[singles] = checks[slot]
-        singles += checks[slot] & _COUNT == 1
-    return singles
+        single.checks[(replica >> ROW) & FIELD_MASK] += _token(replica)
+    found = 0
+    for slot in range(users.slots):
+        found = _list_if_alone(single, single.checks[slot], found)
+    return found
 
 
 @inline
-def _collect(single: Single, users: Users, singles: int) -> int:
-    pending = 0
-    for index in range(singles):
-        rank = (single.work[index] >> OWNER) & ROW_MASK
-        single.pending[pending] = rank
-        pending += 1 - users.done[rank]
-        users.done[rank] = 1
-    return pending
+def _cancel(single: Single, waiting: int) -> int:
+    """Take the waiting replicas out, and return how many checks that left with one user."""
+    found = 0
+    for index in range(waiting):
+        replica = single.cancelling[index]
+        slot = (replica >> ROW) & FIELD_MASK
+        check = single.checks[slot] - _token(replica)
+        single.checks[slot] = check
+        found = _list_if_alone(single, check, found)
+    return found
 
 
 @inline
-def _cancel(single: Single, users: Users, pending: int) -> int:
-    checks, work = single.checks, single.work
-    replicas = singles = 0
-    for index in range(pending):
-        start, end = replicas_of(users, single.pending[index])
-        replicas = copy(work, replicas, users.replicas, start, end, -1, 0)
-    for index in range(replicas):
-        slot = (work[index] >> ROW) & ROW_MASK
-        check = checks[slot] - ((work[index] & ~_COUNT) | 1)
-        checks[slot] = work[singles] = check
-        singles += check & _COUNT == 1
-    return singles
+def _delete(single: Single, users: Users, rank: int, waiting: int) -> int:
+    """List a user's replicas for cancelling, unless it is settled and so was cancelled before."""
+    start = users.first_replica[rank]
+    end = users.first_replica[rank + 1]
+    append(single.cancelling, waiting, users.replicas, start, end)
+    return waiting + ((end - start) & (users.done[rank] - 1))
+
+
+@inline
+def _decode(single: Single, users: Users, present: int, waiting: int, settled: int) -> int:
+    total = users.total[0]
+    while waiting != 0 and settled < total:
+        found = _fill(single, users) if waiting == WHOLE_FRAME else _cancel(single, waiting)
+        waiting = 0
+        for index in range(found):
+            rank = single.alone[index]
+            waiting = _delete(single, users, rank, waiting)
+            settled = settle(users, rank, settled)
+    return settled
 
 
 @kernel
-def peel_single(single: Single, users: Users, tally: Tally) -> None:
-    """Decode the frame, then delete its users from the last, tallying the losses at each level."""
-    present = lost = count_of(users)
-    level = len(tally.present) - 1
-    singles = _fill(single, users)
-    while True:
-        pending = _collect(single, users, singles)
-        while pending == 0:
-            while present == tally.present[level]:
-                record(tally, level, lost)
-                if level == 0:
-                    return
-                level -= 1
-            present -= 1
-            single.pending[0], pending = present, 1 - users.done[present]
-            users.done[present] = 1
-        lost -= pending
-        singles = _cancel(single, users, pending)
+def _peel(single: Single, users: Users, levels: Levels) -> None:
+    sweep(single, _delete, _decode, users, levels)
 
 
 @entry
 def single_station_frames(
     users: Users, single: Single, tally: Tally, key: int, first: int, end: int, stop: Array
 ) -> int:
+    """Simulate a range of frames, as `entry_points` describes."""
     for frame in range(first, end):
-        own = draw(key, frame)
-        if stop[0] or not (
-            draw_counts(tally, users, draw(own, ARRIVALS)) and draw_replicas(users, own)
-        ):
+        frame_key = draw(key, frame)
+        if stop[0] or not draw_arrivals(tally.arrivals, tally.levels.present, users, frame_key):
             return frame
-        peel_single(single, users, tally)
+        if not draw_replicas(users, frame_key):
+            return frame
+        _peel(single, users, tally.levels)
+        record_losses(tally, users)
     return end
-
-
-def by_slots(job: Job, sizes: Sizes) -> Call:
-    plain = job.network.receiver.plain and reach_of(job.decoder).across_slots
-    if job.map_bins or job.max_rounds or not plain:
-        return by_distance(job, sizes)
-    single = Single(
-        checks=np.zeros(job.network.slots, np.int64),
-        pending=np.zeros(sizes.users + 1, np.uint32),
-        work=np.zeros(max(sizes.replicas, job.network.slots) + COPY_LANES, np.int64),
-    )
-    return single_station_frames, (new_users(job, sizes, 1), single)
