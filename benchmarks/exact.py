@@ -22,29 +22,39 @@ OPTIMA = [
 
 
 def exact(bench: Bench) -> None:
-    lo.finite_plr("irsa", slots=8)
+    lo.finite_plr("irsa", slots=8)  # This may compile.
+    _against_c(bench)
+
+    slots = bench.size(1000, 50)
+    predict = timed(lambda: lo.predict("irsa", single_station=True, slots=slots))
+    bench.note(f"predict with {slots:,} slots, s", predict())
+
+    for slots, target, erasure, users in bench.size(OPTIMA, OPTIMA[1:2]):
+        channel = lo.Collision(erasure=erasure)
+        network = lo.Network(single_station=True, slots=slots, channel=channel)
+        began = time.perf_counter()
+        best = lo.design(network, target_plr=target)
+        name = f"exact design, {slots} slots, PLR {target:g}, erasure {erasure:g}, s"
+        bench.note(name, time.perf_counter() - began, f"{best.max_users} users; {users} known")
+
+
+def _against_c(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder) / "peel"
         subprocess.run(
             ["cc", "-O3", "-march=native", "-o", program, HERE / "peel.c", "-lm"], check=True
         )
         irsa = [lo.DegreeDistribution("irsa").get(degree, 0) for degree in range(1, 9)]
-        command = [*map(str, (program, 1, 200, 160, 0, bench.frames(10_000), 1, *irsa))]
-        bench.ratio(
-            "exact curve of 200 slots / 10,000 frames of C",
-            timed(lambda: lo.finite_plr("irsa", slots=200)),
-            lambda: 10_000 / float(subprocess.check_output(command, text=True).split()[-1]),
-        )
+        # One station, 200 slots and 160 users; see peel.c for the order of its arguments.
+        arguments = [program, 1, 200, 160, 0, bench.frames(10_000), 1, *irsa]
 
-    slots = bench.size(1000, 50)
-    sweep = timed(lambda: lo.predict("irsa", single_station=True, slots=slots))
-    bench.note(f"predict with {slots:,} slots, s", sweep())
-    for slots, target, erasure, users in bench.size(OPTIMA, OPTIMA[1:2]):
-        channel, began = lo.Collision(erasure=erasure), time.perf_counter()
-        network = lo.Network(single_station=True, slots=slots, channel=channel)
-        best = lo.design(network, target_plr=target)
-        name = f"exact design, {slots} slots, PLR {target:g}, erasure {erasure:g}, s"
-        bench.note(name, time.perf_counter() - began, f"{best.max_users} users; {users} known")
+        def simulated() -> float:
+            printed = subprocess.check_output([str(each) for each in arguments], text=True)
+            frames_per_second = float(printed.split()[-1])
+            return 10_000 / frames_per_second
+
+        curve = timed(lambda: lo.finite_plr("irsa", slots=200))
+        bench.ratio("exact curve of 200 slots / 10,000 frames of C", curve, simulated)
 
 
 def branch_and_bound(bench: Bench) -> None:

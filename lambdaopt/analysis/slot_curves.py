@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -110,7 +110,11 @@ class _Collisions(SlotCurve):
 
 
 COLLISIONS: SlotCurve = _Collisions()
-_cached_curve: Callable[[Receiver], SlotCurve] = functools.lru_cache(maxsize=32)(SlotCurve)
+
+
+@functools.lru_cache(maxsize=32)
+def _cached_curve(receiver: Receiver) -> SlotCurve:
+    return SlotCurve(receiver)
 
 
 def slot_curve_of(channel: ChannelLike, delta: float | None) -> SlotCurve:
@@ -124,7 +128,7 @@ def slot_curve_of(channel: ChannelLike, delta: float | None) -> SlotCurve:
         raise ValueError(f"{reason}; otherwise use `lambdaopt simulate` or `lambdaopt design`")
     if receiver.plain:
         return COLLISIONS
-    if type(receiver) in CHANNELS.values():
+    if type(receiver) in CHANNELS.values() and isinstance(receiver, Hashable):
         return _cached_curve(receiver)
     # A caller's object may change between calls.
     return SlotCurve(receiver)

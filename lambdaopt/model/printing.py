@@ -2,6 +2,7 @@
 
 import math
 
+from lambdaopt.common.tables import brief
 from lambdaopt.model.distribution import DegreeDistribution
 
 MAX_RESOLUTION = 65_536
@@ -19,6 +20,9 @@ def printed(distribution: DegreeDistribution) -> str:
     '7/12x^2+3/12x^3+2/12x^8'
     """
     return _round_text(distribution) or f"{distribution:.6g}"
+
+
+brief.register(DegreeDistribution, printed)  # for HTML tables and reprs
 
 
 def printed_exactly(distribution: DegreeDistribution) -> str:

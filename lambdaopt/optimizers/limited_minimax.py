@@ -27,6 +27,7 @@ NODE_CAP = 1_000_000
 _NODES_PER_PROGRAMME = 200
 # After this many programmes, a search no longer aims for more digits than a proof needs.
 _PROGRAMMES_AT_FULL_ACCURACY = 40
+_FEW_DEGREES = 10
 # Clarabel's tolerance and longest step. Where one attempt fails, a more timid one often does not.
 _CONE_ATTEMPTS = ((1e-9, 0.99), (1e-8, 0.9), (1e-7, 0.7))
 # A programme that fails proves nothing, but a search can do without a few.
@@ -82,10 +83,13 @@ class LimitedMinimax:
 
     @property
     def gap(self) -> float:
-        """See `Solver`. A fine table has so many near ties that a close bound is always dear."""
-        if self._space.resolution is None and self._programmes < _PROGRAMMES_AT_FULL_ACCURACY:
+        """See `Solver`. It is closer than a proof needs for as long as that is cheap."""
+        if self._programmes >= _PROGRAMMES_AT_FULL_ACCURACY:
+            return 0.9 * PROVED_GAP
+        if self._space.resolution is None:
             return 2e-7
-        return 0.9 * PROVED_GAP
+        # Tables over many degrees have too many near ties to tell apart.
+        return 1e-5 if len(self._space.degrees) <= _FEW_DEGREES else 0.9 * PROVED_GAP
 
     @property
     def exhausted(self) -> bool:

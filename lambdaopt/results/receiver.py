@@ -4,8 +4,8 @@ import dataclasses
 from typing import Any
 
 from lambdaopt.analysis.slot_curves import ChannelLike
-from lambdaopt.common.records import Result, cells, plain, result
-from lambdaopt.model.channels import CHANNELS, Channel, Receiver, checked_receiver
+from lambdaopt.common.records import Result, plain
+from lambdaopt.model.channels import CHANNELS, Channel, checked_receiver
 from lambdaopt.model.network import Network
 
 DEGREE_ONE_WARNING = (
@@ -32,24 +32,6 @@ def dict_with_channel(analysis: Result, channel: ChannelLike) -> dict[str, Any]:
         else:
             keys[field.name] = plain(getattr(analysis, field.name))
     return keys | channel_keys(channel)
-
-
-@result
-class Analysed(Result):
-    """`channel` is the one that was analysed: a `Collision`, a `Fading` or the caller's object."""
-
-    channel: Any = "collision"
-
-    @property
-    def _receiver(self) -> Receiver:
-        return checked_receiver(self.channel)
-
-    def to_dict(self) -> dict[str, Any]:
-        return dict_with_channel(self, self.channel)
-
-    def _rows(self) -> list[dict[str, Any]]:
-        own = {key: value for key, value in cells(self).items() if key != "channel"}
-        return [own | {"channel": self._receiver.name} | self._receiver.to_dict()]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -100,7 +100,7 @@ class Threshold(Result):
         return "threshold"
 
     def _remarks(self) -> tuple[str, ...]:
-        return self.notes
+        return (threshold_text.setting_sentence(self),)
 
     def __str__(self) -> str:
         return threshold_text.threshold_text(self)

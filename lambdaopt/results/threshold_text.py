@@ -35,12 +35,27 @@ def optimum_text(best: "Optimum") -> str:
 
 
 def optimum_summary(best: "Optimum") -> str:
-    """The text of an optimum that a simulation follows, and so without the advice to run one."""
+    """The text of an optimum that a simulation follows."""
+    return text.blocks(_aligned(_optimum_lines(best)), _paragraphs(summary_notes(best)))
+
+
+def summary_notes(best: "Optimum") -> tuple[str, ...]:
+    """The notes of an optimum that a simulation follows, and so without the advice to run one."""
     kind = _SINGLE_STATION_NOTE if best.delta is None else f"{_TREE_ESTIMATE}."
-    notes = [kind]
-    if best.method == "lp":
-        notes += unproved_notes(best.threshold, best.upper_bound)
-    return text.blocks(_aligned(_optimum_lines(best)), _paragraphs(notes))
+    if best.method != "lp":
+        return (kind,)
+    return (kind, *unproved_notes(best.threshold, best.upper_bound))
+
+
+def setting_sentence(found: "Threshold") -> str:
+    """The coverage, the receiver and the loss rate that a threshold is for."""
+    parts = [describe_delta(found.delta)]
+    receiver = checked_receiver(found.channel)
+    if not receiver.plain:
+        parts.append(str(receiver))
+    if found.at_plr is not None:
+        parts.append(f"at PLR {found.at_plr:g}")
+    return f"For {', '.join(parts)}."
 
 
 def threshold_notes(

@@ -1,6 +1,6 @@
 """The coverage and the receiver, which are all that the and-or tree knows of a network."""
 
-import dataclasses
+from typing import NamedTuple
 
 from lambdaopt.analysis.slot_curves import ChannelLike, SlotCurve, slot_curve_of
 from lambdaopt.common import checks
@@ -11,8 +11,7 @@ from lambdaopt.model.decoders import DEFAULT_DECODER
 _LEAST_PLR = 1e-30
 
 
-@dataclasses.dataclass(frozen=True)
-class AnalysisSetting:
+class AnalysisSetting(NamedTuple):
     """The checked network arguments of `threshold`, `optimize` and `predict`."""
 
     delta: float | None  # None for a single station

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,11 +34,9 @@ from lambdaopt.tasks.analysis_setting import (
     checked_setting,
     note_idle_network,
 )
-from lambdaopt.tasks.basis import optimum_basis as optimum_basis
 from lambdaopt.tasks.checking import checked_by
 from lambdaopt.tasks.threshold import ThresholdRequest, threshold_of
 from lambdaopt.tasks.threshold_problem import ThresholdProblem, threshold_problem
-from lambdaopt.tasks.threshold_problem import has_positive_threshold as has_positive_threshold
 
 _DEFAULT_BUDGET = 30_000
 # nevergrad spends far longer on each call than the objective does.
@@ -46,8 +45,7 @@ _NEVERGRAD_BUDGET = 5_000
 _ROUNDING_COST = 5e-6
 
 
-@dataclasses.dataclass(frozen=True)
-class OptimizeRequest:
+class OptimizeRequest(NamedTuple):
     """The checked arguments of `optimize`, and the problem that they pose."""
 
     setting: AnalysisSetting

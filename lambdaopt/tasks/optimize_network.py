@@ -1,8 +1,7 @@
 """`optimize` for a whole network: at its coverage and channel, and checked by simulating it."""
 
-import dataclasses
 from collections.abc import Iterable
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 from lambdaopt.common.progress import ProgressLike
 from lambdaopt.model.network import Network
@@ -24,12 +23,11 @@ from lambdaopt.tasks.optimize import (
     note_idle_space,
     optimum_of,
 )
-from lambdaopt.tasks.simulate import checked_network
+from lambdaopt.tasks.run_setting import checked_network
 from lambdaopt.tasks.verify import verify, verify_optimum
 
 
-@dataclasses.dataclass(frozen=True)
-class VerifiedOptimizeRequest:
+class VerifiedOptimizeRequest(NamedTuple):
     """The checked arguments of `optimize_and_verify`."""
 
     search: OptimizeRequest

@@ -1,7 +1,7 @@
 """The threshold estimate of one distribution."""
 
-import dataclasses
 import math
+from typing import NamedTuple
 
 from lambdaopt.analysis.converse import converse_bound
 from lambdaopt.analysis.finite_grid import checked_grid_points, grid_threshold
@@ -19,8 +19,7 @@ from lambdaopt.tasks.analysis_setting import (
 from lambdaopt.tasks.checking import checked_by
 
 
-@dataclasses.dataclass(frozen=True)
-class ThresholdRequest:
+class ThresholdRequest(NamedTuple):
     """The checked arguments of `threshold`."""
 
     distribution: DegreeDistribution

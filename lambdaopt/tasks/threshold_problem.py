@@ -1,6 +1,7 @@
 """The threshold estimate as a problem for an optimiser: a space, an objective, and starts."""
 
 import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,7 @@ from lambdaopt.results.threshold_text import why_zero
 from lambdaopt.tasks.analysis_setting import AnalysisSetting
 
 
-@dataclasses.dataclass(frozen=True)
-class ThresholdProblem:
+class ThresholdProblem(NamedTuple):
     """What `Optimizer.maximize` takes. The space leaves out degree 1 where that can only harm."""
 
     space: SearchSpace
