@@ -1,6 +1,7 @@
 """What `predict` knows of a finite frame: its exact loss rates, and a population's mean age."""
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -23,60 +24,63 @@ class FiniteCurve:
     least_age: LeastAge | None = None
 
 
-class NoFiniteFormulaError(Exception):
-    """The message is a note that says which values are missing, and why."""
+@dataclasses.dataclass(frozen=True)
+class FinitePart:
+    """The curve of all users and then of each class, if there are any.
 
-
-def finite_curves(
-    request: PredictRequest, load: Floats, progress: ProgressLike
-) -> list[FiniteCurve] | None:
-    """Return the curve of all users and then of each class, or None if none is to be expected.
-
-    Raises `NoFiniteFormulaError` where the user may expect one, and there is none.
+    Where the caller may expect them and there are none, `why_missing` is the note to give.
     """
+
+    curves: Sequence[FiniteCurve] = ()
+    why_missing: str = ""
+
+
+def finite_part(request: PredictRequest, load: Floats, progress: ProgressLike) -> FinitePart:
+    """Return what is known of the finite frame at these loads."""
     if not request.single_station:
         return _finite_network(request, load)
     if not request.wants_finite_frame:
-        return None
+        return FinitePart()
     try:
-        return _single_station(request, load, progress)
+        return FinitePart(_single_station(request, load, progress))
     except DeclinedError as error:
         note = f"no exact finite_plr for --slots {request.slots}, since {error}"
-        raise NoFiniteFormulaError(note) from None
+        return FinitePart(why_missing=note)
 
 
-def _finite_network(request: PredictRequest, load: Floats) -> list[FiniteCurve] | None:
+def _finite_network(request: PredictRequest, load: Floats) -> FinitePart:
     """The paper's formula for a square with a given number of stations and slots."""
     setting = request.setting
     if setting.delta is None or not is_plain_aloha_without_cancellation(request):
-        return None
+        return FinitePart()
     formulas = decoder_formulas.finite_formulas(
         load, setting.delta, setting.stations, request.slots
     )
     if not formulas:
-        return None
+        return FinitePart()
     if request.traffic.random_counts:
-        raise NoFiniteFormulaError("no finite_plr, since its formula needs --traffic fixed")
+        return FinitePart(why_missing="no finite_plr, since its formula needs --traffic fixed")
     # The mixture is x, so every class is.
-    return [FiniteCurve(formulas)] * (1 + len(request.class_distributions))
+    return FinitePart([FiniteCurve(formulas)] * (1 + len(request.class_distributions)))
 
 
 def _single_station(
     request: PredictRequest, load: Floats, progress: ProgressLike
-) -> list[FiniteCurve] | None:
+) -> list[FiniteCurve]:
+    """The exact curves, or none if no load gives a user."""
     if request.steps is not None:
         raise DeclinedError("it does not hold with --steps, which caps the rounds")
     frame = frame_for(request.slots, request.setting.receiver, request.traffic, request.decoder)
     users = [request.users_at(each) for each in load.tolist()]
-    if not any(users):
-        return None
+    if max(users) == 0:
+        return []
 
     with reporting(progress) as report:
         curve = LossCurve(frame, request.distribution, request.class_distributions, report=report)
-        # The least age is sought between the loads too, as far as anything gets through.
         if frame.traffic.population is None:
-            curve.prepare(curve.most_to_compute(count for count in users if count))
+            curve.prepare(curve.most_to_compute(count for count in users if count > 0))
         else:
+            # The least age is sought between the loads too, as far as anything gets through.
             curve.prepare(min(max(users), curve.hopeless_beyond))
         # Each group of users is a mixture of the classes: first everyone, then each class alone.
         if request.classes is None:

@@ -25,7 +25,7 @@ from lambdaopt.tasks.analysis_setting import checked_setting, note_idle_network
 from lambdaopt.tasks.checking import checked_by
 from lambdaopt.tasks.predict.advice import simulation_advice
 from lambdaopt.tasks.predict.endless import default_loads, endless_formulas, has_tree, why_no_plr
-from lambdaopt.tasks.predict.finite import FiniteCurve, NoFiniteFormulaError, finite_curves
+from lambdaopt.tasks.predict.finite import FiniteCurve, FinitePart, finite_part
 from lambdaopt.tasks.predict.request import PredictRequest
 
 _MOST_STEPS = 10**6
@@ -225,44 +225,40 @@ def predict(
         steps=steps,
         progress=progress,
     )
-    prediction = _prediction(request, progress)
+    load = np.array(request.loads or default_loads(request))
+    finite = finite_part(request, load, progress)
+    prediction = _prediction(request, load, finite)
     for note in prediction.notes:
         logger.info("%s", note)
 
     # The stations and slots matter wherever loads become numbers of users.
-    counts_users = users is not None or population is not None or "finite_plr" in prediction.kinds
+    counts_users = users is not None or population is not None or bool(finite.curves)
     uses_stations = radius is not None or (counts_users and not request.single_station)
     note_idle_network(request.setting, stations is not None and not uses_stations, decoder)
-    if slots is not None and not (counts_users or prediction.notes):
+    if slots is not None and not (counts_users or request.single_station or finite.why_missing):
         reason = "the formulas here are for endless frames, and finite_plr needs --single-station"
         checks.note_idle("slots", reason)
-    uses_traffic = population is not None or "finite_plr" in prediction.kinds or prediction.notes
-    if request.traffic.random_counts and not uses_traffic:
+    traffic_matters = bool(finite.curves) or bool(finite.why_missing and not request.single_station)
+    if request.traffic.random_counts and population is None and not traffic_matters:
         checks.note_idle("traffic", "in endless frames, Poisson traffic is as even as fixed")
     return prediction
 
 
-def _prediction(request: PredictRequest, progress: ProgressLike) -> Prediction:
-    load = np.array(request.loads or default_loads(request))
-    # Both lists hold all users together, and then each class.
+def _prediction(request: PredictRequest, load: Floats, finite: FinitePart) -> Prediction:
+    # These lists hold all users together, and then each class.
     endless = endless_formulas(request, load)
-    gaps = []
-    try:
-        finite = finite_curves(request, load, progress)
-    except NoFiniteFormulaError as error:
-        finite = None
-        gaps.append(str(error))
-    tried_exact = request.single_station and request.wants_finite_frame and not gaps
-    finite = finite or [FiniteCurve()] * len(endless)
-    formulas = [own | curve.formulas for own, curve in zip(endless, finite, strict=True)]
+    curves = finite.curves or [FiniteCurve()] * len(endless)
+    formulas = [own | curve.formulas for own, curve in zip(endless, curves, strict=True)]
     everyone = formulas[0]
 
+    is_exact = request.single_station and request.wants_finite_frame and not finite.why_missing
     users: list[int | None] = [None] * len(load)
-    if tried_exact or request.traffic.population is not None:
+    if is_exact or request.traffic.population is not None:
         users = [request.users_at(each) or None for each in load.tolist()]
-    notes = _notes_on_gaps(request, everyone, gaps)
-    if tried_exact and None in users:
-        notes.append(f"finite_plr is missing at loads that give no user in {request.slots} slots")
+    notes = _notes_on_gaps(request, everyone, finite)
+    if is_exact and None in users:
+        note = f"finite_plr is missing at loads that give no user in {request.slots} slots"
+        notes.insert(0, note)
 
     classes = None
     if request.classes is not None:
@@ -272,7 +268,7 @@ def _prediction(request: PredictRequest, progress: ProgressLike) -> Prediction:
                 share=share,
                 distribution=request.classes.distributions[index],
                 points=_points(request, load, users, formulas[1 + index], share),
-                least_age=finite[1 + index].least_age,
+                least_age=curves[1 + index].least_age,
             )
             for index, share in enumerate(request.classes.shares)
         )
@@ -295,7 +291,7 @@ def _prediction(request: PredictRequest, progress: ProgressLike) -> Prediction:
         slope_lower_bound=_single_value(everyone, "slope_lower_bound"),
         points=_points(request, load, users, everyone, share=1.0),
         classes=classes,
-        least_age=finite[0].least_age,
+        least_age=curves[0].least_age,
         notes=tuple(notes),
         kinds=kinds,
         meanings={key: formula.meaning for key, formula in everyone.items()},
@@ -303,10 +299,12 @@ def _prediction(request: PredictRequest, progress: ProgressLike) -> Prediction:
 
 
 def _notes_on_gaps(
-    request: PredictRequest, formulas: Mapping[str, Formula], gaps: list[str]
+    request: PredictRequest, formulas: Mapping[str, Formula], finite: FinitePart
 ) -> list[str]:
-    """Add to the known `gaps` what else has no formula, and then say how to simulate it."""
-    notes = list(gaps)
+    """Say what has no formula here, and then how to simulate it."""
+    notes = []
+    if finite.why_missing:
+        notes.append(finite.why_missing)
     if "plr" not in formulas:
         notes.append(f"the loss rate has no formula {why_no_plr(request)}")
     if request.traffic.population is not None and "mean_age" not in formulas:

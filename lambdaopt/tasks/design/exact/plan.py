@@ -32,7 +32,8 @@ class Plan:
     @functools.cached_property
     def mixture(self) -> DegreeDistribution:
         """The distribution of all users together."""
-        return ClassDistributions((), self.shares, self.distributions).mixture
+        unnamed = ("",) * len(self.shares)
+        return ClassDistributions(unnamed, self.shares, self.distributions).mixture
 
     def rows(self, space: SearchSpace) -> Floats:
         """Return, for each class, a row of weights over the space's degrees."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.gradient import GradientSearch
-from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap, relaxed
+from lambdaopt.optimizers.space import SearchSpace, relaxed
 from lambdaopt.tasks.design.exact.climb import climb
 from lambdaopt.tasks.design.exact.judge import Judge
 from lambdaopt.tasks.design.exact.plan import Plan
@@ -16,8 +16,7 @@ from lambdaopt.tasks.design.request import Request
 _OPTIMISER_STARTS = 3
 # The share of the budget that an optimiser gets, if a climb is to finish its work.
 _OPTIMISER_SHARE = 0.25
-# A finite difference may step this far over the cap on the mean degree.
-_HAIR = 1e-4
+_HAIR = 1e-4  # of the mean degree
 
 
 def search(request: Request, judge: Judge, starts: Sequence[Floats], budget: int) -> None:
@@ -40,10 +39,13 @@ def search(request: Request, judge: Judge, starts: Sequence[Floats], budget: int
         space = dataclasses.replace(space, resolution=None)
 
     def objective(weights: Floats) -> float:
-        mixture = space.distribution(_usable(weights, space, exactly=not is_gradient))
+        mixture = space.distribution(_usable(weights, space))
         return judge.score(judge.plan_for(mixture)).value
 
     distinct_starts = {tuple(weights): weights for weights in map(space.project, starts)}
+    # Low degrees are quick to score, so a short time cap gets through most starts in this order.
+    for weights in sorted(distinct_starts.values(), key=lambda each: np.flatnonzero(each)[-1]):
+        objective(weights)
     best_starts = sorted(distinct_starts.values(), key=objective, reverse=True)[:_OPTIMISER_STARTS]
 
     def run_optimiser(calls: int) -> None:
@@ -76,11 +78,16 @@ def _starts_of_climbs(judge: Judge, others: Sequence[Plan]) -> Iterator[Plan]:
             return
 
 
-def _usable(weights: Floats, space: SearchSpace, exactly: bool) -> Floats:
+def _usable(weights: Floats, space: SearchSpace) -> Floats:
     """The weights as they are, if they lie in the space, and else the nearest that do."""
-    if np.min(weights) >= 0 and abs(np.sum(weights) - 1) < 1e-9:
-        if exactly and space.distribution(weights) in space:
-            return weights
-        if not exactly and weights @ space.degrees <= mean_degree_cap(space) + _HAIR:
-            return weights
+    are_weights = np.min(weights) >= 0 and abs(np.sum(weights) - 1) < 1e-9
+    if are_weights and space.distribution(weights) in _widened(space):
+        return weights
     return space.project(weights)
+
+
+def _widened(space: SearchSpace) -> SearchSpace:
+    """The space with room for a finite difference, which may step over the cap by a hair."""
+    if space.max_mean_degree is None:
+        return space
+    return dataclasses.replace(space, max_mean_degree=space.max_mean_degree + _HAIR)
