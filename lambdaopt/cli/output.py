@@ -41,9 +41,15 @@ class Output:
             if figure is not None:
                 check_format(figure)
         outputs = [path for path in (self.csv, self.plot, self.map) if path is not None]
+        folders = [Path(name) for name in inputs if os.path.isdir(name)]
         taken = [Path(name) for name in inputs]
         for path in [*map(Path, stores), *outputs]:
-            _check_unused(path, taken)
+            if any(_is_same_file(path, other) for other in taken):
+                raise ValueError(
+                    f"{path} is named twice, and would be overwritten; pick another name"
+                )
+            for folder in folders:
+                _check_outside(path, folder)
             taken.append(path)
         for path in outputs:
             _check_writable(path)
@@ -84,23 +90,16 @@ def _path(name: object) -> Path | None:
     return None if name is None else Path(str(name))
 
 
-def _check_unused(path: Path, taken: Sequence[Path]) -> None:
-    for other in taken:
-        if not os.path.isdir(other):
-            if _is_same_file(path, other):
-                raise ValueError(
-                    f"{path} is named twice, and would be overwritten; pick another name"
-                )
-        elif os.path.exists(path):
-            if any(_is_same_file(path, file) for file in files_in([other])):
-                raise ValueError(
-                    f"{path} is an input, as it is in the folder {other}, and would be "
-                    "overwritten; pick a name outside that folder"
-                )
-        elif Path(os.path.realpath(path)).is_relative_to(os.path.realpath(other)):
-            logger.info(
-                "%s will be in the folder %s; move it before that is read again", path, other
+def _check_outside(path: Path, folder: Path) -> None:
+    """Refuse a file that is read from the folder, and warn of one that will be next time."""
+    if os.path.exists(path):
+        if any(_is_same_file(path, file) for file in files_in([folder])):
+            raise ValueError(
+                f"{path} is an input, as it is in the folder {folder}, and would be overwritten; "
+                "pick a name outside that folder"
             )
+    elif Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
+        logger.info("%s will be in the folder %s; move it before that is read again", path, folder)
 
 
 def _is_same_file(first: Path, second: Path) -> bool:

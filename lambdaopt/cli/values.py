@@ -87,6 +87,8 @@ def _range(flag: str, item: str) -> list[str]:
         )
     start, stop, step = parts
     steps = int(min((stop - start) / step + _SLACK, MAX_VALUES))
+    if start.is_integer() and step.is_integer() and max(abs(start), abs(stop)) < 2**53:
+        return [f"{int(start) + index * int(step)}{unit}" for index in range(steps + 1)]
     values = [start + index * step for index in range(steps + 1)]
     # Twelve digits drop the rounding errors, except where a range passes through 0.
     return [f"{0 if abs(value) < _SLACK * step else value:.12g}{unit}" for value in values]

@@ -125,7 +125,7 @@ def plot_sweep(
         x = "load" if along_curves else next(iter(result.over))
     checks.one_of("column", x, columns_of(result.rows))
 
-    rows = _rows_to_draw(result, every_load=along_curves or x in _curve_columns(result))
+    rows = _rows_to_draw(result, y, every_load=along_curves or x in _curve_columns(result))
     axis = _horizontal_axis(rows, x)
     ax = axes_or_new(ax)
     has_positive_values = any(row.get(y) or row.get(f"{y}_high") for row in rows)
@@ -198,15 +198,20 @@ def _curve_columns(result: Sweep) -> set[str]:
     return {name for point in result._points for name in point.curve_columns}
 
 
-def _rows_to_draw(result: Sweep, every_load: bool) -> list[Row]:
+def _rows_to_draw(result: Sweep, y: str, every_load: bool) -> list[Row]:
     """The rows of each point and class. A point with no answer has an empty row in every class."""
-    classes = dict.fromkeys(
-        row.get("class") for point in result._points for row in point.figures
-    ) or [None]
+    points = result._points
+    # A figure that all classes share, such as a design's load, needs only one line.
+    is_shared = not every_load and all(
+        len({row.get(y) for row in point.figures}) <= 1 for point in points
+    )
+    classes = dict.fromkeys(row.get("class") for point in points for row in point.figures)
     rows = []
-    for point in result._points:
-        found = point.figures or [{"class": name} for name in classes]
-        if point.curve_columns and not every_load:
+    for point in points:
+        found = point.figures or [{"class": name} for name in classes or [None]]
+        if is_shared:
+            found = [found[-1] | {"class": None}]
+        elif point.curve_columns and not every_load:
             # Each load's row repeats the curve's own figures, so one row of a class is enough.
             found = list({row.get("class"): row for row in found}.values())
         rows += [row | point.labels for row in found]

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.common.tables import columns_of
 from lambdaopt.results.sweep_text import describe_sweep, sweep_notes
-from lambdaopt.results.swept_point import SweptPoint
+from lambdaopt.results.swept_point import SweptPoint, main_column_of
 
 
 @result
@@ -50,8 +50,7 @@ class Sweep(Result):
         return [dict(row) for row in self.rows]
 
     def _main_column(self) -> str | None:
-        answered = [point for point in self._points if point.error is None]
-        return answered[0].main_column if answered else None
+        return main_column_of(self._points)
 
     def __repr__(self) -> str:
         failed = sum(point.error is not None for point in self._points)

@@ -9,7 +9,7 @@ from lambdaopt.common.records import Result, Row
 from lambdaopt.common.tables import brief, columns_of
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.printing import printed
-from lambdaopt.results.swept_point import SweptPoint, describe_labels
+from lambdaopt.results.swept_point import SweptPoint, describe_labels, main_column_of
 
 _MOST_POINTS_NAMED = 3
 _GAP = 2  # between two columns of text.table
@@ -31,6 +31,10 @@ def sweep_notes(
     if results:
         remarks = [result._remarks() for result in results]
         notes += [remark for remark in remarks[0] if all(remark in each for each in remarks)]
+
+    is_simulated = any(getattr(result, "frames", 0) for result in results)
+    if is_simulated and not any("95%" in note for note in notes):
+        notes.append("Simulated figures have 95% intervals.")
 
     cautioned = defaultdict(list)
     for point in answered:
@@ -69,7 +73,7 @@ def describe_sweep(
         else:
             point_rows += [row | point.labels for row in point.figures]
 
-    main = next((point.main_column for point in points if point.error is None), None)
+    main = main_column_of(points)
     heading = f"{function} at {text.counted(len(points), 'point')}, over {', '.join(swept)}."
     return text.blocks(
         text.paragraph(heading),

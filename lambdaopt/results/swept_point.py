@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from lambdaopt.common.records import Result, Row
 from lambdaopt.common.tables import brief
@@ -52,6 +52,14 @@ class SweptPoint:
     @property
     def stopped_by(self) -> str | None:
         return getattr(self.result, "stopped_by", None)
+
+
+def main_column_of(points: Iterable[SweptPoint]) -> str | None:
+    """The main figure of the first point that has one."""
+    for point in points:
+        if point.error is None and point.main_column is not None:
+            return point.main_column
+    return None
 
 
 def describe_labels(labels: Mapping[str, object]) -> str:

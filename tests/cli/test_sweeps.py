@@ -58,6 +58,7 @@ def test_ranges_combine_and_are_plotted(cli):
     [
         ("sinr=0dB:6dB:3dB", ["0dB", "3dB", "6dB"]),
         ("snr=-0.3:0.1:0.1dB", ["-0.3dB", "-0.2dB", "-0.1dB", "0dB", "0.1dB"]),
+        ("path-loss=0.1:0.3:0.1", [0.1, 0.2, 0.3]),
         ("--path_loss=2,3:4:1", [2, 3, 4]),
     ],
 )
@@ -84,6 +85,11 @@ def test_a_list_for_a_plain_option_shows_a_sweep_that_works(cli, line):
     start = place - 1 if words[place - 1].startswith("--") else place
     words[start : place + 1] = shlex.split(error[error.index("--sweep") :])
     assert len(strict_json(cli("", *words, "--json")[1])["results"]) > 1
+
+
+def test_a_range_of_long_seeds_keeps_every_digit(cli):
+    out = cli("optimize --delta 3 --json --sweep seed=20260101120000:20260101120001:1")[1]
+    assert strict_json(out)["over"] == {"seed": [20260101120000, 20260101120001]}
 
 
 def test_the_status_is_0_if_any_point_has_an_answer(cli):

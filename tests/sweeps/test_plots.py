@@ -90,3 +90,10 @@ def test_users_text_stays_text():
 def test_an_unknown_column_gets_the_choices():
     with pytest.raises(ValueError, match=r"'volume'.*area_low"):
         drawn(lo.sweep(product, {"size": [1]}), y="volume")
+
+
+def test_classes_get_a_line_each_unless_they_share_the_figure():
+    keywords = {"distribution": ["x^3", "x"], "single_station": True, "users": 4}
+    study = lo.sweep(lo.predict, {"slots": [8, 12]}, classes={"a": 0.2, "b": 0.8}, **keywords)
+    assert list(lines(drawn(study))) == ["a", "b", "all"]
+    assert list(lines(drawn(study, y="load")).values()) == [[[8, 4 / 8], [12, 4 / 12]]]
