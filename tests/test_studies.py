@@ -98,6 +98,14 @@ def test_receivers(study):
     assert list(analytic.ours) == pytest.approx(list(analytic.theirs), abs=1e-3)
 
 
+def test_table_cost(study):
+    rows = study("table_cost", "table_cost")["table_cost"]
+    enumerated = [0.93056, 0.93393]
+    assert list(rows.threshold) == pytest.approx(enumerated, abs=2e-5)
+    costs = [100 * (1 - threshold / 0.94070) for threshold in enumerated]
+    assert list(rows.cost_percent) == pytest.approx(costs, abs=0.005)
+
+
 def imports_of(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
