@@ -3,76 +3,89 @@
 import logging
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
-from lambdaopt.files import sense, systems
-from lambdaopt.files.choice import Choice
-from lambdaopt.files.layers import read_points
-from lambdaopt.files.opening import about, check_count
-from lambdaopt.files.paths import FilePaths, as_paths
+from lambdaopt.files import placing, systems
+from lambdaopt.files.errors import about
+from lambdaopt.files.paths import as_paths, in_words
+from lambdaopt.files.positions.lists import new_budget, read_lists
+from lambdaopt.files.positions.options import ListOptions
 from lambdaopt.files.positions.reading import Reading
-from lambdaopt.files.sites import Sites, origin, rounded, skips
+from lambdaopt.files.positions.values import MAX_WEIGHT
+from lambdaopt.files.sites import Sites, reading_of, rounded, skipped_in_words
 
 _WHAT = "the devices"
 
 logger = logging.getLogger(__name__)
 
 
-def read_devices(
-    devices: FilePaths | ArrayLike, choice: Choice, sites: Sites, radius: float
-) -> Floats:
-    """Rows of x, y and a positive weight, one for each place. `radius` is the largest."""
+def device_options(columns: str | None, layer: str | None, encoding: str | None) -> ListOptions:
+    """Return the options for a list of devices."""
+    options = ListOptions(
+        layer=layer, encoding=encoding, prefix="--device-", items="devices", value_role="weight"
+    )
+    return options.with_columns(columns)
+
+
+def read_devices(devices: object, options: ListOptions, sites: Sites, radius: float) -> Floats:
+    """Return a row of x, y and a positive weight for each place of the devices.
+
+    `devices` are files, or rows of numbers. `radius` is the stations' largest.
+    """
     paths = as_paths(devices)
     if paths:
-        reading = read_points(paths, choice)
-        with about(paths[0]):
+        reading = read_lists(paths, options)
+        with about(in_words(paths)):
             points = _in_metres(reading, sites, radius)
-            sense.check_near(points, sites, radius, _WHAT)
+            placing.check_near(points, sites, radius, _WHAT)
     else:
-        if choice.given or choice.layer:
+        if options.given or options.layer:
             raise ValueError("device_columns and device_layer are for a file of devices")
-        reading = _given(devices)
+        reading = _from_rows(devices)
         points = rounded(reading)
-        sense.check_near(points, sites, radius, _WHAT)
-    weights = np.ones(len(points)) if reading.amounts is None else reading.amounts
+        placing.check_near(points, sites, radius, _WHAT)
+
+    weights = np.ones(len(points)) if reading.values is None else reading.values
     if not weights.any():
         raise ValueError("the devices' weights are all 0; give some of them traffic")
+    silent = int(np.count_nonzero(weights == 0))
     # Sorted, so that the sums do not depend on the order of the rows.
-    order = np.argsort(weights)[np.count_nonzero(weights == 0) :]
-    places, place = np.unique(points[order].round(3) + 0.0, axis=0, return_inverse=True)
+    sending = np.argsort(weights)[silent:]
+    places, place = np.unique(points[sending].round(3) + 0.0, axis=0, return_inverse=True)
 
     parts = [f"read {counted(len(points), 'device')} from {reading.source}"]
-    if silent := len(points) - len(order):
+    if silent:
         parts.append(f"left out {silent:,} of weight 0")
-    if merged := len(order) - len(places):
-        parts.append(f"added the weights at {counted(merged, 'repeated position')}")
-    logger.info("%s", "; ".join([*parts, *skips(reading.skipped, reading.unit), *reading.notes]))
-    return np.column_stack([places, np.bincount(place.ravel(), weights[order])])
+    if len(places) < len(sending):
+        repeated = counted(len(sending) - len(places), "repeated position")
+        parts.append(f"added the weights at {repeated}")
+    parts.extend(skipped_in_words(reading.skipped, reading.unit))
+    logger.info("%s", "; ".join([*parts, *reading.notes]))
+    return np.column_stack([places, np.bincount(place.ravel(), weights[sending])])
 
 
-def _given(devices: object) -> Reading:
+def _from_rows(devices: object) -> Reading:
     try:
         rows = np.asarray(devices, dtype=float)
     except (TypeError, ValueError):
         rows = np.empty(0)
     if rows.ndim != 2 or rows.shape[1] not in (2, 3) or not len(rows):
         raise ValueError("the devices must be a file, or rows of x and y, or of x, y and a weight")
-    check_count(len(rows), "devices")
+    new_budget().check(len(rows), "devices")
     weights = rows[:, 2] if rows.shape[1] == 3 else None
-    if weights is not None and not np.all((weights >= 0) & (weights < 1e300)):
+    if weights is not None and not np.all((weights >= 0) & (weights < MAX_WEIGHT)):
         raise ValueError("the devices' weights must be finite and not negative")
-    return Reading(rows[:, :2], False, "the positions given", amounts=weights)
+    return Reading(rows[:, :2], False, "the positions given", values=weights)
 
 
 def _in_metres(reading: Reading, sites: Sites, radius: float) -> Floats:
-    points, grid = rounded(reading), origin(sites).crs
+    points = rounded(reading)
     if reading.geographic:
-        return sense.from_degrees(points, sites, _WHAT)
-    if reading.crs and (sites.centre or grid not in (None, reading.crs)):
-        degrees = systems.converted(points / systems.metres_per_unit(reading.crs), reading.crs)
-        return sense.from_degrees(degrees, sites, _WHAT)
+        return placing.from_degrees(points, sites, _WHAT)
+    is_on_other_grid = reading_of(sites).crs not in (None, reading.crs)
+    if reading.crs and (sites.centre or is_on_other_grid):
+        return placing.from_degrees(systems.metres_to_degrees(points, reading.crs), sites, _WHAT)
     if sites.centre:
         raise ValueError(
             "the devices are in metres, and the stations in degrees; give both in one unit, or "
@@ -80,4 +93,4 @@ def _in_metres(reading: Reading, sites: Sites, radius: float) -> Floats:
         )
     if reading.scale:
         return points
-    return reading.points * sense.unit_beside(points, sites, radius, _WHAT)
+    return reading.points * placing.unit_beside(points, sites, radius, _WHAT)

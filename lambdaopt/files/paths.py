@@ -7,6 +7,8 @@ from pathlib import Path
 FilePath = str | os.PathLike[str]
 FilePaths = FilePath | Sequence[FilePath]
 
+_MAX_NAMED = 3
+
 
 def as_paths(value: object) -> list[Path] | None:
     """Return the value as a list of paths, or None if it is data and not one or more paths."""
@@ -17,6 +19,12 @@ def as_paths(value: object) -> list[Path] | None:
     if all(isinstance(each, str | os.PathLike) for each in value):
         return [Path(each) for each in value]
     return None
+
+
+def in_words(items: Sequence[Path | str]) -> str:
+    """Return the first few paths or names, for a message."""
+    text = " and ".join(map(str, items[:_MAX_NAMED]))
+    return f"{text} and {len(items) - _MAX_NAMED:,} more" if len(items) > _MAX_NAMED else text
 
 
 def files_in(paths: Sequence[Path]) -> list[Path]:
@@ -44,11 +52,11 @@ def _below(folder: Path) -> list[Path]:
             folders.clear()
             continue
         visited.add(real)
-        folders[:] = sorted(name for name in folders if not _is_hidden(name))
-        files.extend(Path(parent, name) for name in sorted(names) if not _is_hidden(name))
+        folders[:] = sorted(name for name in folders if not is_hidden(name))
+        files.extend(Path(parent, name) for name in sorted(names) if not is_hidden(name))
     return files
 
 
-def _is_hidden(name: str) -> bool:
+def is_hidden(name: str) -> bool:
     """Windows and macOS hide some files of their own whose names start with no dot."""
     return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")

@@ -1,4 +1,4 @@
-"""A list of stations, read from a file or given as coordinates."""
+"""A list of stations, read from files or given as coordinates."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
@@ -9,26 +9,40 @@ from numpy.typing import ArrayLike
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
-from lambdaopt.files.choice import Choice
-from lambdaopt.files.layers import read_points
-from lambdaopt.files.opening import about, check_count
-from lambdaopt.files.paths import FilePaths, as_paths
+from lambdaopt.files.errors import about
+from lambdaopt.files.paths import FilePaths, as_paths, in_words
+from lambdaopt.files.positions.lists import new_budget, read_lists
+from lambdaopt.files.positions.options import ListOptions
 from lambdaopt.files.positions.reading import Reading
 from lambdaopt.files.projection import centre_of, project
 from lambdaopt.files.systems import in_degree_range
 
 MAX_METRES = 1e9
 
-_ROWS_NAMED = 8
+_MAX_ROWS_NAMED = 8
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Sites:
     """Distinct stations in metres, in a fixed order. Printing it tells what was read.
 
-    `centre` is the longitude and latitude of (0, 0), or None if the input was in metres.
-    `skipped` maps each reason to the lines, rows, records or features that it left out.
-    `radii` is each station's own radius in metres, with NaN for an empty cell, if a column gave it.
+    Attributes
+    ----------
+    positions : numpy.ndarray
+        A row of x and y for each station.
+    centre : tuple of float or None
+        The longitude and latitude of (0, 0), or None if the input was in metres.
+    source : str
+        Where the positions came from, in words.
+    merged : int
+        How many positions repeated another.
+    skipped : dict
+        For each reason, the numbers of the lines, rows, records or features that it left out. With
+        several files, a reason also names its file.
+    unit : str
+        Which of those the numbers count.
+    radii : numpy.ndarray or None
+        Each station's own radius in metres, with NaN for an empty cell, if a column gave them.
     """
 
     positions: Floats = dataclasses.field(repr=False)
@@ -47,21 +61,26 @@ class Sites:
         parts = [f"read {counted(len(self), 'station')} from {self.source}"]
         if self.merged:
             parts.append(f"merged {counted(self.merged, 'repeated position')}")
-        return "; ".join([*parts, *skips(self.skipped, self.unit), *origin(self).notes])
+        parts.extend(skipped_in_words(self.skipped, self.unit))
+        parts.extend(reading_of(self).notes)
+        return "; ".join(parts)
 
 
-def origin(sites: Sites) -> Reading:
-    """What the stations' file said of their grid and unit, which other files are taken to share."""
+def reading_of(sites: Sites) -> Reading:
+    """Return what the stations' file said of their grid and unit, which other files may share."""
     return sites._reading or Reading(sites.positions, sites.centre is not None, sites.source)
 
 
-def skips(skipped: Mapping[str, Sequence[int]], unit: str) -> list[str]:
-    parts = []
+def skipped_in_words(skipped: Mapping[str, Sequence[int]], unit: str) -> list[str]:
+    """Return a phrase for each reason, like "skipped lines 3, 7 (no position)"."""
+    phrases = []
     for reason, numbers in skipped.items():
-        more = f" and {len(numbers) - _ROWS_NAMED:,} more" if numbers[_ROWS_NAMED:] else ""
-        named = ", ".join(map(str, numbers[:_ROWS_NAMED]))
-        parts.append(f"skipped {unit}{'s' * (len(numbers) > 1)} {named}{more} ({reason})")
-    return parts
+        named = ", ".join(map(str, numbers[:_MAX_ROWS_NAMED]))
+        if len(numbers) > _MAX_ROWS_NAMED:
+            named += f" and {len(numbers) - _MAX_ROWS_NAMED:,} more"
+        noun = unit if len(numbers) == 1 else f"{unit}s"
+        phrases.append(f"skipped {noun} {named} ({reason})")
+    return phrases
 
 
 def read_sites(
@@ -73,22 +92,62 @@ def read_sites(
 ) -> Sites:
     """Read a station list: CSV, xlsx, JSON, GeoJSON, KML, KMZ, GPX, GeoPackage or a shapefile.
 
-    `columns` settles an unclear table: ``"lat=NAME,lon=NAME"``, ``"x=NAME,y=NAME"``,
-    ``"latlon=NAME"`` or ``"lonlat=NAME"``, with names or numbers that start at 1. It also takes
-    ``radius=NAME`` and ``crs=EPSG:25832``. `layer` chooses among a file's layers, sheets or lists,
-    and `encoding` is for text that is not Unicode.
+    Parameters
+    ----------
+    path
+        A file, or a list of files that add up. Stations at one place count once.
+    columns
+        The columns of a table that is unclear, by name or by number from 1:
+        ``"lat=NAME,lon=NAME"``, ``"x=NAME,y=NAME"``, ``"latlon=NAME"`` or ``"lonlat=NAME"``. It
+        also takes ``radius=NAME``, ``id=NAME``, and settings such as ``crs=EPSG:25832``.
+    layer
+        One of a file's layers, sheets or lists: its name, or its number from 1.
+    encoding
+        The encoding of text that is not Unicode, such as ``"cp1251"``.
+
+    Returns
+    -------
+    Sites
+        The stations in metres, with an account of what was read.
+
+    Raises
+    ------
+    ValueError
+        If a file cannot be read, is unclear or is past the limits. The message names the fix.
+    RunError
+        If the file needs the ``geo`` extra, and that is not installed.
     """
     paths = as_paths(path)
     if paths is None:
         raise ValueError(f"cannot read {checks.shown(path)}; give a path, or a list of paths")
-    reading = read_points(paths, Choice(layer=layer, encoding=encoding).reading(columns))
-    with about(paths[0]):
+    reading = read_lists(paths, ListOptions(layer=layer, encoding=encoding).with_columns(columns))
+    with about(in_words(paths)):
         return _sites(reading)
 
 
 def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
-    """Stations from WGS 84 coordinates, with the checks of `read_sites`.
+    """Return stations from WGS 84 coordinates, with the checks of `read_sites`.
 
+    Parameters
+    ----------
+    latitudes, longitudes
+        One of each for every station, in degrees. A station at 0, 0 is left out.
+
+    Returns
+    -------
+    Sites
+        The stations in metres about their centre.
+
+    Raises
+    ------
+    ValueError
+        If the lists differ in length, a coordinate is out of range, or the stations are too many or
+        too far apart for one flat map.
+    RunError
+        If the ``geo`` extra is not installed.
+
+    Examples
+    --------
     >>> sites = sites_from_degrees(latitudes=[0.5, 0.5], longitudes=[179.99, -179.99])
     >>> sites.positions[:, 0].round().tolist()
     [1113.0, -1113.0]
@@ -96,19 +155,20 @@ def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
     if np.ndim(latitudes) != 1 or np.shape(latitudes) != np.shape(longitudes):
         raise ValueError("latitudes and longitudes must be two lists of the same length")
     points = _pairs(np.transpose([longitudes, latitudes]))
-    for east, north in points[~in_degree_range(points)][:1]:
-        checks.between("a latitude", north, -90, 90)
-        checks.between("a longitude", east, -180, 360)
-    kept = points.any(axis=1)
-    reading = Reading(
-        _pairs(points[kept]).clip((-180, -90), (360, 90)), True, "the coordinates given"
-    )
-    if not kept.all():
-        reading.skipped = {"position 0, 0": tuple((np.flatnonzero(~kept) + 1).tolist())}
+    outside = points[~in_degree_range(points)]
+    if len(outside):
+        checks.between("a latitude", outside[0, 1], -90, 90)
+        checks.between("a longitude", outside[0, 0], -180, 360)
+    is_zero = ~points.any(axis=1)
+    degrees = _pairs(points[~is_zero]).clip((-180, -90), (360, 90))
+    reading = Reading(degrees, True, "the coordinates given")
+    if is_zero.any():
+        reading.skipped = {"position 0, 0": tuple((np.flatnonzero(is_zero) + 1).tolist())}
     return _sites(reading)
 
 
 def sites_from_metres(positions: object) -> Sites:
+    """Return stations from rows of x and y."""
     return _sites(Reading(_pairs(positions), False, "the positions given"))
 
 
@@ -116,34 +176,42 @@ def _pairs(values: object) -> Floats:
     pairs = np.asarray(values, dtype=float)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise ValueError(f"the sites must be one or more rows of two numbers, not {pairs.shape}")
-    check_count(len(pairs), "stations")
+    new_budget().check(len(pairs), "stations")
     return pairs
 
 
 def rounded(reading: Reading) -> Floats:
-    """The points, such that two at one place are equal."""
+    """Return the points, such that two at one place are equal."""
     points = reading.points
     if not np.all(np.abs(points) <= MAX_METRES):
         raise ValueError(f"positions must be finite and within {MAX_METRES:g} m of the origin")
     if reading.geographic:
         points = np.column_stack([(points[:, 0] + 180) % 360 - 180, points[:, 1]])
+    # Adding zero turns -0.0 into 0.0.
     return points.round(9 if reading.geographic else 3) + 0.0
 
 
 def _sites(reading: Reading) -> Sites:
     distinct, place = np.unique(rounded(reading), axis=0, return_inverse=True)
+    place = place.ravel()
     centre = centre_of(distinct) if reading.geographic else None
     positions = project(distinct, centre) if centre else distinct
     positions.flags.writeable = False
-    radii, place = None, place.ravel()
-    if reading.amounts is not None:
+    radii = None
+    if reading.values is not None:
         radii = np.full(len(distinct), np.nan)
-        np.fmax.at(radii, place, reading.amounts)
+        np.fmax.at(radii, place, reading.values)
         radii.flags.writeable = False
-        if differing := len(set(place[reading.amounts < radii[place]])):
-            reading.notes += (f"kept the largest of the radii at {counted(differing, 'place')}",)
-    merged = len(place) - len(distinct)
-    reading = dataclasses.replace(reading, points=positions, amounts=None)
+        differing = len(set(place[reading.values < radii[place]]))
+        if differing:
+            reading.notes.append(f"kept the largest of the radii at {counted(differing, 'place')}")
     return Sites(
-        positions, centre, reading.source, merged, reading.skipped, reading.unit, radii, reading
+        positions,
+        centre,
+        reading.source,
+        merged=len(place) - len(distinct),
+        skipped=reading.skipped,
+        unit=reading.unit,
+        radii=radii,
+        _reading=dataclasses.replace(reading, points=positions, values=None, ids=None),
     )

@@ -11,7 +11,7 @@ import shapely
 from pyogrio import raw
 
 import lambdaopt as lo
-from lambdaopt.files import opening
+from lambdaopt.files.positions import lists
 from tests.files.helpers import (
     EXPECTED,
     LISTS,
@@ -331,12 +331,12 @@ def test_faults_are_named(read, content, cause):
 
 
 def test_the_size_limit_holds_for_what_is_unpacked(tmp_path, read, monkeypatch):
-    monkeypatch.setattr(opening, "MAX_BYTES", 10**6)
+    monkeypatch.setattr(lists, "MAX_BYTES", 10**6)
     text = b"lat,lon\n" + b"47,8\n" * 10**6
     halves = {"doc.kml": text[:600_000], "b.kml": text[:600_000]}
     archives = ({"a.csv": text}, halves, {"xl/workbook.xml": "", SHEET: text})
     for data in (gzip.compress(text), *(zipped(tmp_path / "a", a).read_bytes() for a in archives)):
-        with pytest.raises(ValueError, match="what it unpacks to is over the limit of 1 MB"):
+        with pytest.raises(ValueError, match="over the limit of 1 MB, unpacked"):
             read(data)
 
 
@@ -350,4 +350,4 @@ def test_an_archive_that_understates_a_size_is_not_unpacked(tmp_path, read):
 def test_a_missing_extra(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio.errors", None)
     with pytest.raises(lo.RunError, match=r"needs pyogrio.*\.\[geo\]"):
-        read(TEXTS["KML folders"])
+        read(b"SQLite format 3\0")

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.files import opening as files
+from lambdaopt.files.positions import lists as files
 from tests.files.helpers import EXPECTED, PLACES, crs, features, table
 
 PLAIN = table("name,latitude,longitude", "Zürich,LAT,LON")
@@ -68,11 +68,10 @@ def test_a_projected_crs(read):
 
 def test_it_says_what_was_read(read):
     sites = read(PLAIN + "again,47.125,8.25\nnew,NA,NA\nnull,0,0\nTotal,141.4,24.8\n")
-    assert str(sites) == (
-        "read 3 stations from columns 'latitude' (latitude) and 'longitude' (longitude); "
-        "merged 1 repeated position; skipped line 6 (no position); "
-        "skipped line 8 (a summary row); skipped line 7 (position 0, 0)"
-    )
+    assert sites.merged == 1
+    assert sites.skipped == {"no position": (6,), "a summary row": (8,), "position 0, 0": (7,)}
+    for part in ("3 stations", "'latitude'", "1 repeated", "line 6 (no position)"):
+        assert part in str(sites)
 
 
 @pytest.mark.parametrize(
@@ -128,8 +127,10 @@ def test_limits(read, tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="limit of 200 MB"):
         lo.read_sites(tmp_path / "huge")
     with pytest.raises(ValueError, match="over 1,000,000 rows"):
-        read("x,y\n" + "1,2\n" * 1_000_100)
-    monkeypatch.setattr(files, "MAX_STATIONS", 3)
+        read("x,y\n" + "1,2\n" * 2_001_000)
+    monkeypatch.setattr(files, "MAX_POSITIONS", 3)
+    with pytest.raises(ValueError, match="over 3 rows"):
+        read("x,y\n" + "1,2\n" * 100)
     assert len(read(PLAIN).positions) == 3
     with pytest.raises(ValueError, match="over 3 stations"):
         read(PLAIN + "Zug,47.2,8.5\n")

@@ -66,7 +66,7 @@ def test_other_lists(name, right):
 def test_a_camera_beside_the_point_is_asked_about():
     with pytest.raises(ValueError, match="disagree in line 3") as error:
         lo.read_sites(LISTS / "camera-beside-point.csv")
-    camera, point = (
+    camera, _, point = (
         lo.read_sites(LISTS / "camera-beside-point.csv", **a) for a in advice(error.value)
     )
     assert len(camera) == 3
@@ -74,8 +74,8 @@ def test_a_camera_beside_the_point_is_asked_about():
 
 
 def test_a_guessed_order_names_the_way_out():
-    [other] = advice(lo.read_sites(LISTS / "coordinates-lon-first.csv"))
-    assert other == {"columns": "lonlat=coordinates"}
+    taken, other = advice(lo.read_sites(LISTS / "coordinates-lon-first.csv"))
+    assert (taken, other) == ({"columns": "latlon=coordinates"}, {"columns": "lonlat=coordinates"})
     found = lo.read_sites(LISTS / "coordinates-lon-first.csv", **other)
     assert_same(found, lo.read_sites(LISTS / "right.csv"))
 

@@ -1,57 +1,68 @@
-"""The polygons of a file, as rings of corners."""
+"""The polygons of a file or of a text in WKT, as rings of corners."""
 
-from typing import Any
+import dataclasses
+from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from lambdaopt.common.checks import Floats
-from lambdaopt.files.choice import Choice
-from lambdaopt.files.formats import geojson, read_tables
-from lambdaopt.files.formats.wkt import POLYGON, read_outlines
+from lambdaopt.files.errors import about
 from lambdaopt.files.layers import chosen_layers, only_layer
-from lambdaopt.files.opening import FilePath, about
-from lambdaopt.files.table import Table
+from lambdaopt.files.positions.lists import new_budget, request_for
+from lambdaopt.files.positions.options import ListOptions
+from lambdaopt.files.tables import tables_of
+from lambdaopt.files.tables.geometry import Polygon, polygons_of
+from lambdaopt.files.tables.request import Notes
+from lambdaopt.files.tables.source import Source, on_disk
+from lambdaopt.files.tables.table import Table
+from lambdaopt.files.tables.wkt import POLYGON, read_outlines
 
 MAX_CORNERS = 200_000
 
-# Each polygon is its outer ring and then its holes.
-Polygons = list[list[Floats]]
+
+class Outlines(NamedTuple):
+    """Polygons as a file has them, and the CRS that it declares."""
+
+    polygons: list[Polygon]
+    crs: str | None
 
 
-def read_polygons(area: FilePath, choice: Choice, is_file: bool) -> tuple[Polygons, str | None]:
-    """The polygons of the one layer that has any, or of the chosen one, and their CRS."""
-    tables = read_tables(area, choice, outlines=True) if is_file else [read_outlines(str(area))]
-    found = {index: _polygons(tables[index]) for index in chosen_layers(tables, choice)}
-    if not (filled := [index for index, polygons in found.items() if polygons]):
-        raise ValueError("it holds no polygon with an area")
-    index = only_layer(tables, filled, "polygons", choice)
-    if sum(len(ring) for rings in found[index] for ring in rings) > MAX_CORNERS:
+def outlines_in_file(path: Path, options: ListOptions) -> Outlines:
+    """Return the polygons of the layer that was chosen, or of the only one that has any."""
+    request = dataclasses.replace(request_for(options, new_budget(), Notes()), wants_outlines=True)
+    with Source(on_disk(path), request) as source:
+        return _of_one_layer(list(tables_of(source)), options)
+
+
+def outlines_in_text(wkt: str, options: ListOptions) -> Outlines:
+    """Return the polygons of a text."""
+    return _of_one_layer([read_outlines(wkt)], options)
+
+
+def _of_one_layer(tables: list[Table], options: ListOptions) -> Outlines:
+    names = [table.name for table in tables]
+    chosen = chosen_layers(names, options.layer, options.layer_option)
+    found = {index: _outlines(tables[index]) for index in chosen}
+    filled = [index for index in chosen if found[index].polygons]
+    if not filled:
+        raise ValueError("it holds no polygon with an area; give a file that does")
+    outlines = found[only_layer(names, filled, "polygons", options.layer_option)]
+    if sum(len(ring) for polygon in outlines.polygons for ring in polygon) > MAX_CORNERS:
         raise ValueError(f"there are over {MAX_CORNERS:,} corners, the limit; simplify it")
-    return found[index], tables[index].crs
+    return outlines
 
 
-def _polygons(table: Table) -> Polygons:
-    if not table.outlines and table.geometry is None:
-        cells = [cell for _, row in table.rows for cell in row if POLYGON.search(cell)]
+def _outlines(table: Table) -> Outlines:
+    shapes = table.outlines
+    crs = table.crs
+    if not shapes and table.geometry is None:
+        # A sheet of nothing but WKT has its first polygon where a header would be.
+        rows = [table.header, *(row for _, row in table.rows())]
+        cells = [cell for row in rows for cell in row if POLYGON.search(cell)]
         if cells:
             written = read_outlines("\n".join(cells))
-            table.outlines, table.crs = written.outlines, written.crs or table.crs
+            shapes = written.outlines
+            crs = written.crs or crs
     polygons = []
-    for number, outline in table.outlines:
+    for number, shape in shapes:
         with about(f"{table.unit} {number}"):
-            for rings in (
-                geojson.polygons(outline) if isinstance(outline, dict) else _rings(outline)
-            ):
-                shaped = all(r.ndim == 2 and r.shape[1] == 2 and len(r) > 2 for r in rings)
-                if not (rings and shaped and all(np.isfinite(ring).all() for ring in rings)):
-                    raise ValueError("a ring is not 3 or more points")
-                polygons.append(rings)
-    return polygons
-
-
-def _rings(shape: Any) -> Polygons:
-    if hasattr(shape, "geoms"):
-        return [rings for part in shape.geoms for rings in _rings(part)]
-    if shape.geom_type != "Polygon" or shape.is_empty:
-        return []
-    return [[np.array(ring.coords)[:, :2] for ring in (shape.exterior, *shape.interiors)]]
+            polygons.extend(polygons_of(shape))
+    return Outlines(polygons, crs)

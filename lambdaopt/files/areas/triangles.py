@@ -7,44 +7,57 @@ the order, start and direction of rings, corners on a straight line, and how the
 together from parts.
 """
 
-from typing import Any
-
 import numpy as np
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.files.areas.sweep import Edge, corners, through
+from lambdaopt.files.areas.sweep import Corner, Edge, Exact, Ring, corners, through
 
 _PER_METRE = 1000
+# The columns of a trapezium: the x of each side, and the heights of the side's two ends.
+_LEFT, _RIGHT, _LOW_LEFT, _HIGH_LEFT, _LOW_RIGHT, _HIGH_RIGHT = range(6)
+_HALVES = [
+    [[_LEFT, _LOW_LEFT], [_RIGHT, _LOW_RIGHT], [_RIGHT, _HIGH_RIGHT]],
+    [[_LEFT, _LOW_LEFT], [_RIGHT, _HIGH_RIGHT], [_LEFT, _HIGH_LEFT]],
+]
 
 
 def triangles_of(polygons: list[list[Floats]]) -> Floats:
-    """For polygons in metres, each an outer ring and its holes; they may overlap and self-cross."""
-    rings = {
-        (polygon, hole): [*map(tuple, np.rint(ring * _PER_METRE).astype(np.int64).tolist())]
-        for polygon, each in enumerate(polygons)
-        for hole, ring in enumerate(each)
-    }
+    """Return the triangles of polygons in metres, each an outer ring and its holes.
+
+    The polygons may overlap, and cross themselves.
+    """
+    rings: dict[Ring, list[Corner]] = {}
+    for number, polygon in enumerate(polygons):
+        for hole, ring in enumerate(polygon):
+            millimetres = np.rint(ring * _PER_METRE).astype(np.int64).tolist()
+            rings[number, hole] = [(x, y) for x, y in millimetres]
+    trapezia = np.rint(np.array(_trapezia(rings)).reshape(-1, 6))
+    has_side = trapezia[:, [_HIGH_RIGHT, _HIGH_LEFT]] > trapezia[:, [_LOW_RIGHT, _LOW_LEFT]]
+    has_width = trapezia[:, [_RIGHT]] > trapezia[:, [_LEFT]]
+    return trapezia[:, _HALVES][has_side & has_width] / _PER_METRE + 0.0
+
+
+def _trapezia(rings: dict[Ring, list[Corner]]) -> list[tuple[float, ...]]:
     # The area lies above every other edge of the boundary, since the x that `opened` holds for it.
     boundary: list[Edge] = []
-    opened: list[Any] = []
+    opened: list[Exact] = []
     trapezia = []
     for point, leaving in corners(rings):
-        x, (low, high) = point[0], through(boundary, point)
+        right = point[0]
+        low, high = through(boundary, point)
         for index in range(low - low % 2, high, 2):
-            if (left := opened[index]) != x:
+            left = opened[index]
+            if left != right:
                 lower, upper = boundary[index : index + 2]
-                heights = (_height(edge, at) for at in (left, x) for edge in (lower, upper))
-                trapezia.append((float(left), float(x), *heights))
-            opened[index] = x
-        boundary[low:high], opened[low:high] = leaving, [x] * len(leaving)
-    sides = np.rint(np.array(trapezia).reshape(-1, 6))
-    # Left, right, and the low and high end of the left side and then of the right one.
-    halves = sides[:, [[[0, 2], [1, 4], [1, 5]], [[0, 2], [1, 5], [0, 3]]]]
-    has_area = (sides[:, [5, 3]] > sides[:, [4, 2]]) & (sides[:, [1]] > sides[:, [0]])
-    return halves[has_area] / _PER_METRE + 0.0
+                heights = (_height(edge, x) for x in (left, right) for edge in (lower, upper))
+                trapezia.append((float(left), float(right), *heights))
+            opened[index] = right
+        boundary[low:high] = leaving
+        opened[low:high] = [right] * len(leaving)
+    return trapezia
 
 
-def _height(edge: Edge, x: Any) -> float:
+def _height(edge: Edge, x: Exact) -> float:
     """A quotient of whole numbers is rounded correctly, so only the edge's line matters."""
     scale = x.denominator
     return (edge.y * edge.dx * scale + edge.dy * (x.numerator - edge.x * scale)) / (edge.dx * scale)

@@ -1,5 +1,6 @@
-"""Uplink logs to networks. `network` picks a reader, and each reader fills a `Heard`."""
+"""From uplink logs to a network.
 
-from lambdaopt.files.logs.network import measured_network
-
-__all__ = ["measured_network"]
+`reading` goes through the files. `long` and `wide` turn each table into `rows`, with the columns
+that `columns` or `servers` name. `messages` then decides, for all files together, which rows are
+one message.
+"""

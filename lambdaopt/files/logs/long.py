@@ -1,220 +1,155 @@
-"""A long table: one row for each reception, in any order."""
+"""A long table, with one row for each reception. All JSON comes as such tables."""
 
-import re
-from collections.abc import Sequence
+import itertools
 
 import numpy as np
 
-from lambdaopt.common import checks, text
-from lambdaopt.files.logs import cells
-from lambdaopt.files.logs.headers import LONG_FIX, LongColumns
-from lambdaopt.files.logs.heard import Heard, Indices, Notes, Stations, repeats
-from lambdaopt.files.logs.messages import numbered, split_by_time
-from lambdaopt.files.logs.rows import Rows, Table
-from lambdaopt.files.logs.times import Times, with_date
+from lambdaopt.common.checks import Floats, shown
+from lambdaopt.files.logs import columns, titles
+from lambdaopt.files.logs.cells import UNREADABLE, Flags, Indices
+from lambdaopt.files.logs.columns import LongColumns, cells_of, joined_titles
+from lambdaopt.files.logs.ending import whole_batches
+from lambdaopt.files.logs.exclusions import without_exclusions
+from lambdaopt.files.logs.keys import KeyReader, labels_of
+from lambdaopt.files.logs.options import GivenColumns
+from lambdaopt.files.logs.rows import Keys, Log
+from lambdaopt.files.logs.servers import NOT_A_SERVER, Server
+from lambdaopt.files.logs.stations import ANONYMOUS, NOBODY, forwarding_columns
+from lambdaopt.files.tables.table import Batch, Table, selected
 
+# Some programs write a row for every station, with such a level if it did not hear.
 _NOT_HEARD = -200
-_OFTEN = 0.05
 
 
-class _Counters:
-    """Finds the strays in a column of whole numbers: each splits off a message of its own."""
-
-    def __init__(self) -> None:
-        self.numbers, self.strays, self.first = 0, 0, ""
-
-    def add(self, column: Sequence[str], lines: Sequence[int]) -> None:
-        for cell, line in zip(column, lines, strict=True):
-            if cell.isascii() and cell.isdigit():
-                self.numbers += 1
-            elif cell not in cells.MISSING:
-                self.strays += 1
-                self.first = self.first or f"{checks.shown(cell)} on line {line:,}"
-
-    def remark(self, title: str, notes: Notes) -> None:
-        if 0 < self.strays < self.numbers:
-            notes.remarks.append(
-                f"{title} is not a whole number in {text.counted(self.strays, 'row')}, such as "
-                f"{self.first}. Each spelling counts as its own message; correct any mistakes."
-            )
-
-
-class _Columns:
-    """Gathers the columns as arrays. A message's name is kept as its 64-bit hash, to save memory:
-
-    the chance that any two of a million share one is 3e-8.
-    """
-
-    def __init__(self, header: Sequence[str], columns: LongColumns, needs_rssi: bool) -> None:
-        self.header, self.columns, self.needs_rssi = header, columns, needs_rssi
-        self.stations = Stations()
-        self._station, self._level = cells.Memo(self._number), cells.Memo(cells.level_in)
-        self.times = Times(self.named(columns.time)) if columns.time else None
-        self.parts: list[tuple[Indices, Indices, Indices, Indices, checks.Floats]] = []
-        self.counters = _Counters()
-
-    def named(self, columns: Sequence[int]) -> str:
-        return "+".join(self.header[at] for at in columns)
-
-    def _number(self, cell: str) -> int:
-        name = cells.name_in(cell)
-        return -1 if name in cells.MISSING else self.stations[name]
-
-    def add(self, rows: Rows, lines: list[int]) -> None:
-        columns = self.columns
-        rssi = np.full(len(rows), np.nan)
-        if columns.rssi is not None:
-            rssi = self._level.array([row[columns.rssi] for row in rows], float)
-            for at in np.flatnonzero(rssi == cells.UNREADABLE)[: self.needs_rssi]:
-                raise ValueError(
-                    f"line {lines[at]:,}: cannot read the RSSI "
-                    f"{checks.shown(rows[at][columns.rssi])}; correct it, or drop --min-rssi"
-                )
-        station = self._station.array([row[columns.station] for row in rows], np.int64)
-        message, rival = _ids(rows, columns.message), _ids(rows, columns.rival)
-        keys = *_keys(message, len(rows)), _keys(rival, len(rows))[0]
-        self.parts.append((*keys, station, rssi))
-        if columns.counter:
-            self.counters.add(message[-1], lines)
-        if self.times:
-            spelled = [row[columns.time[-1]] for row in rows]
-            if len(columns.time) > 1:
-                spelled = list(map(with_date, (row[columns.time[0]] for row in rows), spelled))
-            try:
-                self.times.add(spelled)
-            except ValueError as error:
-                self._give_up_times(error)
-
-    def seconds(self) -> checks.Floats | None:
-        try:
-            return self.times.seconds() if self.times else None
-        except ValueError as error:
-            self._give_up_times(error)
-            return None
-
-    def _give_up_times(self, error: ValueError) -> None:
-        if self.columns.counter:
-            raise ValueError(
-                f"column {checks.shown(self.named(self.columns.time))}: {error}; write times "
-                "as 2024-05-01T12:00:00Z, or use --reception-columns time=NAME or time=none"
-            ) from error
-        self.times = None
+def read_long(table: Table, given: GivenColumns, server: Server | None, log: Log) -> None:
+    """Add a table's rows to the log. `server` is the one whose events they are, if it is known."""
+    header = tuple(table.header) if table.route else titles.cleaned(tuple(table.header))
+    batches = iter(table.batches)
+    first = next(batches, None)
+    sample = (
+        [first.column(index)[0] for index in range(len(header))] if first and not server else []
+    )
+    if server:
+        found = columns.server_columns(header, given, server)
+    elif table.route and given.station:
+        found = columns.record_columns(header, given, sample)
+    else:
+        found = columns.table_columns(header, given, sample)
+    if first is None:
+        return
+    reader = _Reader(table, header, found, server, given, log)
+    for batch in whole_batches(table, itertools.chain([first], batches), reader.used_columns()):
+        reader.add(batch)
+    reader.finish()
 
 
-def _ids(rows: Rows, columns: Sequence[int]) -> list[list[str]]:
-    """The cells of each of these columns, without padding or a spreadsheet's ".0"."""
-    return [[row[at].strip(cells.PADDING).removesuffix(".0") for row in rows] for at in columns]
+class _Reader:
+    def __init__(
+        self,
+        table: Table,
+        header: titles.Header,
+        found: LongColumns,
+        server: Server | None,
+        given: GivenColumns,
+        log: Log,
+    ) -> None:
+        self._table = table
+        self._header = header
+        self._columns = found
+        self._server = server
+        self._given = given
+        self._log = log
+        self._forwarding = forwarding_columns(header, found.station)
+        self._has_records = not given.message if server else not found.message
+        self._keys = KeyReader(table, header, found.message, self._has_records, log)
+        self._labels: list[Indices] = []
+        self._records = 0
 
+    def used_columns(self) -> list[int]:
+        message = self._columns.message
+        named_by = message.id_columns() + message.counter_columns() + message.time_columns()
+        return [*self._columns.station, *self._columns.rssi, *named_by]
 
-def _keys(parts: Sequence[Sequence[str]], count: int) -> tuple[Indices, Indices]:
-    """A hash of each row's cells, or 0 where the last, the id or counter, is empty.
-
-    The second hash ignores letter case and leading zeros.
-    """
-    if not parts:
-        return (np.zeros(count, np.int64),) * 2
-    for part in parts:
-        cells.check_not_rounded(part)
-    keys = np.fromiter(map(hash, zip(*parts, strict=True)), np.int64, count)
-    if not cells.MISSING.isdisjoint(parts[-1]):
-        keys[[cell in cells.MISSING for cell in parts[-1]]] = 0
-    folded = ([cell.lower().lstrip("0") for cell in part] for part in parts)
-    return keys, np.fromiter(map(hash, zip(*folded, strict=True)), np.int64, count)
-
-
-def read_long(table: Table, columns: LongColumns, needs_rssi: bool, notes: Notes) -> Heard:
-    found = _Columns(table.header, columns, needs_rssi)
-    roles = {"message": columns.message, "station": (columns.station,)}
-    if columns.rssi is not None:
-        roles["rssi"] = (columns.rssi,)
-    for rows, lines in table.batches(sum(roles.values(), columns.time)):
-        found.add(rows, lines)
-    if not any(part[0].any() for part in found.parts):
-        raise ValueError(f"no row names a message; give a log with receptions, or {LONG_FIX}")
-    keys, folded, rival, station, rssi = map(np.concatenate, zip(*found.parts, strict=True))
-    found.parts.clear()
-    names = list(found.stations)
-    _check_names(names, notes)
-    found.counters.remark(found.named(columns.message[-1:]), notes)
-    notes.skip("row", f"with no {table.header[columns.message[-1]]}", int((keys == 0).sum()))
-    notes.skip("row", f"with an RSSI of {_NOT_HEARD} or less", int((rssi <= _NOT_HEARD).sum()))
-    station[rssi <= _NOT_HEARD] = -1
-    rssi[rssi == cells.UNREADABLE] = np.nan
-    named = keys != 0
-    message, rival, station, rssi = numbered(keys[named]), rival[named], station[named], rssi[named]
-    if alike := int(message.max() - numbered(folded[named]).max()):
-        notes.remarks.append(
-            f"Values of {found.named(columns.message)} that differ only in letter case or leading "
-            f"zeros gave {text.counted(alike, 'more message')}; if they are one, spell them alike."
-        )
-    if (seconds := found.seconds()) is not None:
-        timed = split_by_time(message, seconds[named])
-        # An id stands for itself, unless the times explain why its stations repeat.
-        if columns.counter or _repeats(timed, station) < _repeats(message, station) / 2:
-            roles["time"] = columns.time
-            _remark_on_times(message, timed, found.times, notes)
-            message = timed
-    if message.max() + 1 == len(message) and _shared(rival, station):
-        raise ValueError(
-            f"every row has its own {found.named(columns.message[-1:])}, but rows share a device "
-            f"and counter; use --reception-columns message={found.named(columns.rival)}"
-        )
-    heard = (message >= 0) & (station >= 0)
-    if not ("time" in roles and found.times and found.times.finer_than_days):
-        _remark_on_repeats(message[heard], station[heard], notes)
-    if "rssi" in roles and not needs_rssi and (blank := int(np.isnan(rssi[heard]).sum())):
-        notes.remarks.append(f"Counted as heard, with no RSSI: {text.counted(blank, 'row')}.")
-    form = "a long table: " + ", ".join(f"{role}={found.named(at)}" for role, at in roles.items())
-    return Heard(form, names, message[heard], station[heard], rssi[heard], int(message.max()) + 1)
-
-
-def _repeats(message: Indices, station: Indices) -> int:
-    heard = (message >= 0) & (station >= 0)
-    return repeats(message[heard], station[heard])
-
-
-def _shared(keys: Indices, station: Indices) -> bool:
-    """Whether many rows share their key, and mostly with other stations."""
-    if not keys.all():
-        return False
-    message = numbered(keys)
-    joined = len(keys) - int(message.max()) - 1
-    return joined > _OFTEN * len(keys) and _repeats(message, station) < joined / 2
-
-
-def _check_names(names: Sequence[str], notes: Notes) -> None:
-    cells.check_not_rounded(names)
-    known = set(names)
-    for name in names:
-        parts = [part.strip() for part in re.split("[;,|]", name)]
-        if name.startswith(("[", "{")) or (len(parts) > 1 and known.issuperset(parts)):
-            raise ValueError(
-                f"{checks.shown(name)} is a list, not a station; give each reception its own row"
-            )
-    # These marks also stand inside names, as in "North Hill" beside "North" and "Hill".
-    for name in names:
-        if len(parts := re.split(r"[\s+&/]+", name)) > 1 and known.issuperset(parts):
-            notes.remarks.append(
-                f"{checks.shown(name)} counts as one station; if it is a list, give each "
-                "reception its own row."
-            )
+    def add(self, batch: Batch) -> None:
+        log = self._log
+        log.budget.use(len(batch.numbers), "receptions")
+        batch = without_exclusions(batch, self._header, self._columns.station, log.notes)
+        if not batch.numbers:
             return
-
-
-def _remark_on_times(message: Indices, timed: Indices, times: Times | None, notes: Notes) -> None:
-    notes.skip("row", "with no time and a counter that came round again", int((timed < 0).sum()))
-    if more := int(timed.max() - message.max()):
-        unit = f" (times read as {times.unit})" if times and times.unit else ""
-        notes.remarks.append(
-            f"Equal counters over a minute apart{unit} gave {text.counted(more, 'more message')}."
+        station = log.stations.numbers(
+            batch, self._columns.station, self._forwarding, is_event=self._server is not None
         )
+        keys = self._keys.keys(batch)
+        kept = self._kept(station, keys)
+        if not kept.all():
+            batch = selected(batch, kept.tolist())
+            station = station[kept]
+            keys = Keys(keys.id[kept], keys.counter[kept], keys.device[kept])
+        if not batch.numbers:
+            return
+        rssi = self._levels(batch)
+        is_unheard = rssi <= _NOT_HEARD
+        log.notes.skip("row", f"with an RSSI of {_NOT_HEARD} or less", int(is_unheard.sum()))
+        station[is_unheard] = NOBODY
 
+        log.add(keys, station, rssi)
+        self._keys.add_times(batch)
+        if self._table.route:
+            self._records += len(set(batch.numbers))
+        if self._has_records and log.has_several_files:
+            self._labels.append(labels_of(batch, self._header, self._label_columns()))
 
-def _remark_on_repeats(message: Indices, station: Indices, notes: Notes) -> None:
-    again = repeats(message, station)
-    if again > max(1, _OFTEN * len(message)):
-        notes.remarks.append(
-            f"Stations often repeat within a message ({again / len(message):.0%} of rows). If "
-            "counters wrapped or restarted, different messages were merged, which flatters the "
-            "network; add a time column, or name it with --reception-columns time=NAME."
-        )
+    def _kept(self, station: Indices, keys: Keys) -> Flags:
+        """In a table, a row with no station says that nobody heard. In a record it says nothing."""
+        notes = self._log.notes
+        is_nameless = station < 0 if self._has_records else station == ANONYMOUS
+        notes.skip("reception", "with no gateway id", int(is_nameless.sum()))
+        has_message = (keys.id != 0) | (keys.counter != 0)
+        if not has_message.all():
+            message = self._columns.message
+            last = (message.id_columns() or message.counter_columns())[-1]
+            notes.skip("row", f"with no {self._header[last]}", int((~has_message).sum()))
+        return has_message & ~is_nameless
+
+    def _levels(self, batch: Batch) -> Floats:
+        if not self._columns.rssi:
+            return np.full(len(batch.numbers), np.nan)
+        cells = cells_of(batch, self._columns.rssi)
+        rssi = self._log.levels.floats(cells)
+        unreadable = np.flatnonzero(rssi == UNREADABLE)
+        if len(unreadable) and self._log.needs_rssi and not self._server:
+            raise ValueError(
+                f"{self._table.unit} {batch.numbers[unreadable[0]]:,}: cannot read the RSSI "
+                f"{shown(cells[unreadable[0]])}; correct it, or drop --min-rssi"
+            )
+        rssi[unreadable] = np.nan
+        return rssi
+
+    def _label_columns(self) -> tuple[int, ...]:
+        own = {*self._columns.station, *self._columns.rssi}
+        return tuple(index for index in range(len(self._header)) if index not in own)
+
+    def finish(self) -> None:
+        part, seconds = self._keys.finished(self._form(), self._given)
+        part.records = self._records
+        part.has_levels = bool(self._columns.rssi)
+        if self._labels:
+            part.labels = np.concatenate(self._labels)
+        if self._table.route:
+            part.stage = self._server.stage if self._server else NOT_A_SERVER
+        self._log.end_table(part, seconds)
+
+    def _form(self) -> str:
+        if self._server:
+            return f"{self._server.name} events"
+        message = self._columns.message
+        roles = {
+            "message": message.id_columns() or message.counter_columns(),
+            "station": self._columns.station,
+            "rssi": self._columns.rssi,
+            "time": message.time_columns() if message.counter else [],
+        }
+        named = [f"{role}={joined_titles(self._header, at)}" for role, at in roles.items() if at]
+        if self._has_records:
+            return f"JSON with a record for each message: {', '.join(named)}"
+        return f"a long table: {', '.join(named)}"

@@ -1,39 +1,242 @@
-"""Which rows of a long table belong to one message."""
+"""The one rule for what a message is, for all tables, events and files together.
+
+    Rows are one message if they have the same id, or the same device and counter within a minute.
+
+A record with neither is a message of its own, unless another file holds the very same record.
+The rest of this file mends the rule's inputs where a log shows that they mislead: ids that come
+round again, counters with no times to tell their rounds apart, and clocks that are wrong.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from lambdaopt.common import checks
-from lambdaopt.files.logs.heard import Indices
+from lambdaopt.common.text import counted
+from lambdaopt.files.logs.cells import Flags, Indices, combined
+from lambdaopt.files.logs.clocks import Counted, split_with_right_clocks
+from lambdaopt.files.logs.grouping import (
+    count_distinct,
+    linked,
+    numbered,
+    run_starts,
+    split_by_time,
+)
+from lambdaopt.files.logs.options import GivenColumns
+from lambdaopt.files.logs.rows import Rows
+from lambdaopt.files.tables.request import Notes
 
-# A minute, and a little for the rounding of times.
-_APART = 60.0005
+# Something that happens in this share of the rows is no accident.
+_OFTEN = 0.05
 
 
-def numbered(keys: Indices) -> Indices:
-    """Equal keys get equal numbers, from 0 and with no gaps."""
-    return np.unique(keys, return_inverse=True)[1]
+def number_messages(rows: Rows, names: Sequence[str], given: GivenColumns, notes: Notes) -> Indices:
+    """Return each row's message, numbered from 0, or -1 if that cannot be told.
 
-
-def split_by_time(message: Indices, seconds: checks.Floats) -> Indices:
-    """New numbers, so that no message lasts over a minute.
-
-    A row with no time stays with its counter, or gets -1 if that names several messages.
-
-    >>> split_by_time(np.array([0, 0, 0, 1, 0]), np.array([5, 65, 66, np.nan, np.nan])).tolist()
-    [0, 0, 1, 2, -1]
+    `names` are the stations'. The rows' ids and counters are changed on the way.
     """
-    order = np.lexsort((seconds, message))
-    key, time = message[order], seconds[order]
-    new_key = np.concatenate([[True], key[1:] != key[:-1]])
-    starts = new_key | (np.diff(time, prepend=time[0]) > _APART)
-    # A device that restarts every few seconds leaves no gap, so a message also ends by its age.
-    first = np.maximum.accumulate(np.where(starts, np.arange(len(key)), 0))
-    group, began = -1, 0.0
-    for row in np.flatnonzero(time - time[first] > _APART):
-        if first[row] != group or time[row] - began > _APART:
-            group, began, starts[row] = first[row], time[row], True
-    number = np.cumsum(starts) - 1
-    number[np.isnan(time) & (number != number[new_key][key])] = -1
-    found = np.empty_like(number)
-    found[order] = number
+    _name_records_by_content(rows, notes)
+    _take_returning_ids_for_counters(rows)
+    _drop_counters_that_return_untimed(rows, given)
+
+    by_counter = _by_counter_and_time(rows, names, given, notes)
+    has_id = rows.id != 0
+    if not has_id.any() and by_counter is not None:
+        message = by_counter
+    elif by_counter is None:
+        message = numbered(rows.id)
+    else:
+        message = _by_either(rows.id, by_counter, notes)
+    notes.skip("row", "with no time and a counter that came round again", int((message < 0).sum()))
+
+    _check_files_agree(rows, message, given, notes)
+    _remark_on_repeats(rows, message, notes)
+    return message
+
+
+def _by_counter_and_time(
+    rows: Rows, names: Sequence[str], given: GivenColumns, notes: Notes
+) -> Indices | None:
+    """Return each row's message by its counter, -1 where that does not tell, or None for all."""
+    has_counter = rows.counter != 0
+    if not has_counter.any():
+        return None
+    kept: Flags | slice = slice(None) if has_counter.all() else has_counter
+    with_counter = Counted(
+        rows.counter[kept], rows.seconds[kept], rows.station[kept], rows.device[kept]
+    )
+    found = split_with_right_clocks(with_counter, names, given, notes)
+    more = int(found.max()) + 1 - count_distinct(with_counter.key)
+    if more and not (rows.id[kept] != 0).all():
+        units = sorted({part.time_unit for part in rows.parts} - {""})
+        how = f" (times read as {' and '.join(units)})" if units else ""
+        notes.remark(
+            f"Equal counters over a minute apart{how} gave {counted(more, 'more message')}."
+        )
+    if has_counter.all():
+        return found
+    message = np.full(len(has_counter), -1)
+    message[has_counter] = found
+    return message
+
+
+def _by_either(ids: Indices, by_counter: Indices, notes: Notes) -> Indices:
+    """Join the rows that share an id or a counter, also by way of other rows."""
+    # The rows of one event are alike, so one of them can stand for all.
+    is_first = run_starts(ids) | run_starts(by_counter)
+    ids = ids[is_first]
+    by_counter = by_counter[is_first]
+    has_id = ids != 0
+    has_counter = by_counter >= 0
+    # What a row lacks, it gets a number of its own for.
+    own = np.arange(len(ids))
+    by_id = np.where(has_id, numbered(ids), len(ids) + own)
+    root = linked(by_id, np.where(has_counter, by_counter, by_counter.max() + 1 + own))
+
+    is_known = has_id | has_counter
+    message = np.full(len(ids), -1)
+    message[is_known] = numbered(root[is_known])
+    joined = count_distinct(ids[has_id]) - count_distinct(message[has_id])
+    if joined:
+        notes.remark(
+            f"Joined {counted(joined, 'repeated or late record')} to one with the same device and "
+            "counter."
+        )
+    return message[np.cumsum(is_first) - 1]
+
+
+def _name_records_by_content(rows: Rows, notes: Notes) -> None:
+    """Give a record with no id one that its exact copies share, where no time and counter do.
+
+    With a counter, a copy anywhere is the same message. With none, two messages may well look
+    alike, so only the first, second or third such record of each file is the same.
+    """
+    is_unnamed = rows.id < 0
+    is_untimed = is_unnamed & (rows.counter != 0) & np.isnan(rows.seconds)
+    if is_untimed.any():
+        record = numbered(rows.id[is_untimed])
+        content = _content(rows, is_untimed, record, rows.counter[is_untimed])
+        rows.id[is_untimed] = content[record]
+
+    with_labels = [part for part in rows.parts if part.labels is not None]
+    if len({part.file for part in with_labels}) < 2:
+        return
+    has_label = rows.where(lambda part: part.labels is not None)
+    labels = np.zeros(len(rows.id), np.int64)
+    labels[has_label] = np.concatenate([p.labels for p in with_labels if p.labels is not None])
+    chosen = has_label & is_unnamed & (rows.counter == 0)
+    if not chosen.any():
+        return
+    record = numbered(rows.id[chosen])
+    file = np.zeros(record.max() + 1, np.int64)
+    file[record] = rows.files()[chosen]
+    label = np.zeros(len(file), np.int64)
+    np.add.at(label, record, labels[chosen])
+    if not label.all() or 2 * count_distinct(combined(file, label)) <= len(label):
+        notes.remark(
+            "Nothing but their levels tells the messages apart, so one that is in two files "
+            "counts twice."
+        )
+        return
+    content = _content(rows, chosen, record, labels[chosen])
+    rows.id[chosen] = combined(content, _occurrence(combined(content, file)))[record]
+
+
+def _content(rows: Rows, chosen: Flags, record: Indices, labels: Indices) -> Indices:
+    """Return a key of each record's labels and receptions, in any order."""
+    levels = np.nan_to_num(rows.rssi[chosen]).view(np.int64)
+    total = np.zeros(record.max() + 1, np.int64)
+    np.add.at(total, record, combined(labels, rows.station[chosen], levels))
+    return combined(total)
+
+
+def _occurrence(keys: Indices) -> Indices:
+    """Return for each key how many equal ones come before it."""
+    order = np.argsort(keys, kind="stable")
+    places = np.arange(len(keys))
+    found = np.empty_like(places)
+    found[order] = places - np.maximum.accumulate(np.where(run_starts(keys[order]), places, 0))
     return found
+
+
+def _take_returning_ids_for_counters(rows: Rows) -> None:
+    """If a station hears one serial id again over a minute later, those ids are only counters."""
+    is_serial = rows.where(lambda part: part.is_serial) & (rows.id > 0)
+    is_heard = is_serial & (rows.station >= 0) & ~np.isnan(rows.seconds)
+    if not is_heard.any():
+        return
+    heard = combined(rows.id[is_heard], rows.station[is_heard])
+    if split_by_time(heard, rows.seconds[is_heard]).max() + 1 > count_distinct(heard):
+        rows.counter[is_serial] = np.where(rows.counter, rows.counter, rows.id)[is_serial]
+        rows.id[is_serial] = 0
+
+
+def _drop_counters_that_return_untimed(rows: Rows, given: GivenColumns) -> None:
+    """With no times, go by the ids alone if a station hears one counter under two of them."""
+    has_both = (rows.id != 0) & (rows.counter != 0) & np.isnan(rows.seconds) & (rows.station >= 0)
+    if not has_both.any():
+        return
+    ids = rows.id[has_both]
+    counters = combined(rows.counter[has_both], rows.files()[has_both])
+    heard = combined(counters, rows.station[has_both])
+    returning = count_distinct(combined(heard, ids)) - count_distinct(heard)
+    if not returning:
+        return
+    sharing = len(ids) - count_distinct(counters)
+    tables = [
+        p for p in rows.parts if p.id_title and p.counter_title and not p.lists_whole_messages
+    ]
+    if (
+        tables
+        and count_distinct(ids) == len(ids)
+        and sharing > max(_OFTEN * len(ids), 2 * returning)
+    ):
+        raise ValueError(
+            f"every row has its own {tables[0].id_title}, but rows share a device and counter; "
+            f"use {given.advice(message=tables[0].counter_title)}"
+        )
+    rows.counter[(rows.id != 0) & np.isnan(rows.seconds)] = 0
+
+
+def _check_files_agree(rows: Rows, message: Indices, given: GivenColumns, notes: Notes) -> None:
+    """Count the messages in several files, and ask if each file seems to number its own."""
+    if rows.parts[0].file == rows.parts[-1].file:
+        return
+    files = rows.files()
+    is_known = message >= 0
+    first_file = np.full(message.max() + 1, files.max())
+    np.minimum.at(first_file, message[is_known], files[is_known])
+    shared = count_distinct(message[is_known & (files != first_file[message])])
+    if not shared:
+        return
+    notes.remark(f"Counted once, though in several files: {counted(shared, 'message')}.")
+
+    # One reception has one level. Several antennas may give several, but the strongest is the same.
+    chosen = is_known & (rows.station >= 0) & ~np.isnan(rows.rssi)
+    chosen &= rows.where(lambda part: not part.has_time_of_day)
+    reception = combined(message[chosen], rows.station[chosen])
+    order = np.lexsort((-rows.rssi[chosen], files[chosen], reception))
+    order = order[run_starts(reception[order]) | run_starts(files[chosen][order])]
+    is_again = ~run_starts(reception[order])[1:]
+    differing = np.count_nonzero(abs(np.diff(rows.rssi[chosen][order]))[is_again] > 1)
+    if 2 * differing > np.count_nonzero(is_again):
+        title = next(filter(None, (p.id_title or p.counter_title for p in rows.parts)), "NAME")
+        raise ValueError(
+            f"the files have the same {title} for different receptions; if each file numbers its "
+            f"own messages, use {given.advice(message=f'file+{title}')}"
+        )
+
+
+def _remark_on_repeats(rows: Rows, message: Indices, notes: Notes) -> None:
+    chosen = rows.where(lambda part: not (part.has_time_of_day or part.lists_whole_messages))
+    chosen &= (message >= 0) & (rows.station >= 0)
+    count = int(chosen.sum())
+    if not count:
+        return
+    receptions = combined(message[chosen], rows.station[chosen], rows.files()[chosen])
+    repeats = count - count_distinct(receptions)
+    if repeats > max(1, _OFTEN * count):
+        notes.remark(
+            f"Stations often repeat within a message ({repeats / count:.0%} of rows). If counters "
+            "wrapped or restarted, different messages were merged, which flatters the network; "
+            "add a time column, or name it with --reception-columns time=NAME."
+        )

@@ -1,169 +1,220 @@
-"""A table's rows in batches, without the lines that are not data."""
+"""The rows of all of a log's tables, as arrays: one for each reception, or for a lack of any."""
 
-import contextlib
-import csv
-import io
-import itertools
-import re
-from collections.abc import Collection, Iterator, Sequence
+import array
+import dataclasses
+from collections.abc import Callable
+from typing import NamedTuple
 
-from lambdaopt.common import checks, text
-from lambdaopt.files.logs import headers
-from lambdaopt.files.logs.cells import PADDING, UNREADABLE, level_in, name_in
-from lambdaopt.files.logs.dialect import dialect_of, reader
-from lambdaopt.files.logs.heard import Notes
-from lambdaopt.files.logs.stream import MAX_RECORD, Stream, check_count, too_long
-from lambdaopt.files.table import check_no_row_names
+import numpy as np
+from numpy.typing import NDArray
 
-Rows = list[list[str]]
-
-_BATCH = 500
-_MARKS = ("# ", "//", "--", ":-")
-_NOT_DATA = re.compile(r"# |// |(grand )?(totals?|sum):?$|:?-{3,}:?$", re.IGNORECASE)
+from lambdaopt.common.checks import Floats
+from lambdaopt.files.logs.cells import Flags, Indices, Memo, key_of, level_in, standard_name
+from lambdaopt.files.logs.servers import UPLINK
+from lambdaopt.files.logs.stations import NOBODY, Stations
+from lambdaopt.files.logs.times import Seconds
+from lambdaopt.files.tables.request import Budget, Notes
 
 
-class Table:
-    """`empty` counts the rows that have all their delimiters and nothing else."""
+class Keys(NamedTuple):
+    """What tells each row's message.
 
-    def __init__(self, stream: Stream, given: headers.Given, notes: Notes) -> None:
-        self._stream, self._notes = stream, notes
-        # Lines and characters taken from the stream, and the characters when a row last ended.
-        self._supplied = self._size = self._row_start = 0
-        self._unended = self._blank = ""
-        self._padded = self.empty = 0
-        blocks = self._blocks()
-        first = next(blocks, [])
-        self._dialect = dialect_of(first, given)
-        self.header, self.sample = self._dialect.header, self._dialect.sample
-        for line in first[self._dialect.start : self._dialect.start + 1]:
-            with contextlib.suppress(csv.Error):  # reported with its line when the rows are read
-                for row in reader([line], self._dialect.delimiter):
-                    check_no_row_names(line, row, self.header)
-        self._lines = itertools.chain(first, itertools.chain.from_iterable(blocks))
-        stream.survey("\n", "lines")
+    Attributes
+    ----------
+    id
+        The key of its id, or 0. A record that has no id gets a negative number of its own.
+    counter
+        The key of its device and counter together, or 0.
+    device
+        A few bits of its device's key, enough to tell one device from several.
+    """
 
-    def blank_out(self, cell: str) -> None:
-        """From now on this cell may come as an empty one, which is far quicker to parse."""
-        if self._dialect.delimiter != " ":
-            self._blank = cell.join([self._dialect.delimiter] * 2)
-
-    def _blocks(self) -> Iterator[list[str]]:
-        rest = ""
-        for piece in itertools.chain(self._stream, [None]):
-            block = rest + (piece or "")
-            if self._blank:
-                # Neighbours share a delimiter, so one pass takes every other cell.
-                both = self._dialect.delimiter * 2
-                block = block.replace(self._blank, both).replace(self._blank, both)
-            lines = io.StringIO(block).readlines()
-            self._size += len(piece or "")
-            # A row may run over many lines, inside quotes.
-            if max(len(lines[0]) if lines else 0, (self._size - self._row_start) / 2) > MAX_RECORD:
-                raise too_long(f"line {self._supplied + 1:,}")
-            if piece is None:
-                self._unended = rest
-            else:
-                rest = lines.pop() if lines and not lines[-1].endswith("\n") else ""
-                if not self._supplied and not lines:
-                    continue
-            self._supplied += len(lines)
-            check_count(self._supplied - 1, "lines")
-            yield lines
-
-    def batches(self, used: Collection[int]) -> Iterator[tuple[Rows, list[int]]]:
-        """Rows as wide as the header, and their line numbers. `used` are the columns read."""
-        start, width = self._dialect.start, len(self.header)
-        parsed = reader(itertools.islice(self._lines, start, None), self._dialect.delimiter)
-        names = {spelled for name in self.header if name for spelled in (name, f"'{name}'")}
-        rows: Rows = []
-        lines: list[int] = []
-        earlier: Rows = []
-        held, before, full = None, start, MAX_RECORD
-        try:
-            for row in parsed:
-                line = parsed.line_num + start
-                if line > before + 1:
-                    self._check_quotes(row, before + 1)
-                before, self._row_start = line, self._size
-                if len(row) < 2 or not (row[0] or any(row)):
-                    self._pass_over(row)
-                    continue
-                # Each row waits for the next, as the last is judged apart.
-                if held:
-                    plain = len(held) == width and held[0] not in names
-                    if (plain and held[0][:2] not in _MARKS) or self._mend(held, lines[-1]):
-                        rows.append(held)
-                    else:
-                        lines.pop()
-                if len(rows) >= _BATCH or (rows and self._size > full):
-                    yield rows, lines
-                    rows, lines, earlier, full = [], [], rows, self._size + MAX_RECORD
-                held = row
-                lines.append(line)
-        except csv.Error as error:
-            raise ValueError(f"line {before + 1:,}: {error}; check its quotes") from error
-        if held and self._is_cut(held, lines[-1], earlier + rows, width - 1 in used):
-            self._notes.skip("line", "cut off at the end")
-        elif held and self._mend(held, lines[-1]):
-            rows.append(held)
-        if self._padded:
-            short = text.counted(self._padded, "short row")
-            self._notes.remarks.append(f"The missing cells of {short} were taken as empty.")
-        if rows:
-            yield rows, lines[: len(rows)]
-
-    def _pass_over(self, row: list[str]) -> None:
-        if len(row) == len(self.header):
-            self.empty += 1
-        elif "".join(row).strip():
-            self._notes.skip("line", "with one cell, cut off or not data")
-
-    def _mend(self, row: list[str], line: int) -> bool:
-        """Brings a row to the header's width. False if it is not data."""
-        width = len(self.header)
-        if _NOT_DATA.match(row[0].strip()):
-            self._notes.skip("line", "of comments or totals")
-            return False
-        names = [name_in(cell).lstrip("# ") for cell in row]
-        if names == self.header:
-            self._notes.skip("line", "repeating the header")
-            return False
-        if names[0] and len(set(names) & set(self.header) - {""}) > width / 2:
-            raise ValueError(f"line {line:,} is another header; give all rows the same columns")
-        if any(cell.strip() for cell in row[width:]):
-            raise ValueError(
-                f"line {line:,} has {len(row)} cells, but the header has {width}; "
-                f"quote the cells that hold {checks.shown(self._dialect.delimiter)}"
-            )
-        self._padded += any(self.header[len(row) :])
-        row[:] = row[:width] + [""] * (width - len(row))
-        return True
-
-    def _check_quotes(self, row: list[str], line: int) -> None:
-        inner = (part for cell in row for part in cell.split("\n")[1:])
-        if any(part.count(self._dialect.delimiter) >= len(self.header) - 1 for part in inner):
-            raise ValueError(f"a quote opened on line {line:,} swallows other rows; close it")
-
-    def _is_cut(self, row: list[str], line: int, earlier: Rows, last_is_used: bool) -> bool:
-        unended = bool(self._unended) and line == self._supplied
-        if any(self.header[len(row) :]):
-            return unended or not self._padded
-        if not unended:
-            return False
-        if self._stream.cut or self._unended.count('"') % 2:
-            return True
-        return last_is_used and _is_stump(row[-1], [other[-1] for other in earlier])
+    id: Indices
+    counter: Indices
+    device: NDArray[np.uint8]
 
 
-def _is_stump(cell: str, column: Sequence[str]) -> bool:
-    """Whether the last cell of a file with no final line end is only the start of a value."""
-    cell, others = cell.strip(PADDING), {other.strip(PADDING) for other in column}
-    if not others or cell in others:
-        return False
-    lengths = {len(other) for other in others}
-    if cell in ("", "-") or (len(lengths) == 1 and len(cell) < min(lengths) >= 8):
-        return True
-    level = level_in(cell)
-    if level == UNREADABLE:
-        return any(other.startswith(cell) for other in others)
-    return -20 <= level < 0 and not any(level_in(other) >= -20 for other in others)
+@dataclasses.dataclass
+class Part:
+    """What holds for all rows of one table.
+
+    Attributes
+    ----------
+    form
+        How it was read, in words.
+    file
+        The number of its file.
+    id_title, counter_title
+        Those columns as --reception-columns names them.
+    is_serial
+        Whether its ids may be numbers that come round again.
+    lists_whole_messages
+        Whether each of its records lists all receptions of a message.
+    stage, records
+        At which stage a server reported its uplinks, and how many.
+    labels
+        For each row, a key of what else its record holds, by which to know it in another file.
+    """
+
+    form: str
+    file: int
+    id_title: str = ""
+    counter_title: str = ""
+    is_serial: bool = False
+    lists_whole_messages: bool = False
+    has_levels: bool = False
+    has_time_of_day: bool = False
+    time_unit: str = ""
+    stage: int = UPLINK
+    records: int = 0
+    size: int = 0
+    labels: Indices | None = None
+    month_first: Floats | None = None
+
+
+@dataclasses.dataclass
+class Rows:
+    """All rows in the order of their parts. `station` is negative where nobody heard."""
+
+    id: Indices
+    counter: Indices
+    device: NDArray[np.uint8]
+    station: NDArray[np.int32]
+    rssi: Floats
+    seconds: Floats
+    parts: list[Part]
+
+    def where(self, holds: Callable[[Part], bool]) -> Flags:
+        """Return for each row whether something holds for its part."""
+        return np.repeat([holds(part) for part in self.parts], self._sizes())
+
+    def files(self) -> NDArray[np.int32]:
+        """Return each row's file."""
+        return np.repeat(np.array([part.file for part in self.parts], np.int32), self._sizes())
+
+    def _sizes(self) -> list[int]:
+        return [part.size for part in self.parts]
+
+
+class Log:
+    """Gathers the rows of table after table, and holds what their readers share.
+
+    Attributes
+    ----------
+    file
+        The number of the file that is being read.
+    has_several_files
+        Whether a record may come again in another file.
+    """
+
+    def __init__(self, budget: Budget, needs_rssi: bool) -> None:
+        self.budget = budget
+        self.needs_rssi = needs_rssi
+        self.notes = Notes()
+        self.stations = Stations()
+        self.levels: Memo[str, float] = Memo(level_in)
+        self.devices: Memo[str, int] = Memo(_device_key)
+        self.parts: list[Part] = []
+        self.file = 0
+        self.has_several_files = False
+        self._records = 0
+        self._in_parts = 0
+        # These grow in place, where joining NumPy's arrays would take their memory twice.
+        self._id = array.array("q")
+        self._counter = array.array("q")
+        self._device = array.array("B")
+        self._station = array.array("i")
+        self._rssi = array.array("d")
+        self._seconds = array.array("d")
+
+    @property
+    def has_open_table(self) -> bool:
+        """Whether rows have been added since the last table ended."""
+        return len(self._id) > self._in_parts
+
+    def own_ids(self, record: Indices) -> Indices:
+        """Return ids that no other record has, for records that are numbered from 0."""
+        ids = -1 - self._records - record
+        self._records += int(record.max(initial=-1)) + 1
+        return ids
+
+    def add(self, keys: Keys, station: Indices, rssi: Floats) -> None:
+        """Add some rows of the table that is being read."""
+        self._id.frombytes(keys.id.tobytes())
+        self._counter.frombytes(keys.counter.tobytes())
+        self._device.frombytes(keys.device.tobytes())
+        self._station.frombytes(station.astype(np.int32).tobytes())
+        self._rssi.frombytes(rssi.tobytes())
+
+    def add_unheard(self, count: int, form: str) -> None:
+        """Add a table of so many messages that nobody heard, and of which nothing is known."""
+        nothing = np.zeros(count, np.int64)
+        keys = Keys(self.own_ids(np.arange(count)), nothing, nothing.astype(np.uint8))
+        self.add(keys, np.full(count, NOBODY), np.full(count, np.nan))
+        self.end_table(Part(form, self.file, lists_whole_messages=True), None)
+
+    def end_table(self, part: Part, times: Seconds | None) -> None:
+        """Say what holds for the rows added since the last table, and give their times."""
+        part.size = len(self._id) - self._in_parts
+        self._in_parts = len(self._id)
+        if times is None:
+            times = Seconds(np.full(part.size, np.nan))
+        self._seconds.frombytes(times.values.tobytes())
+        part.month_first = times.month_first
+        if part.size:
+            self.parts.append(part)
+
+    def take_rows(self) -> Rows:
+        """Hand over all rows, without those of a stage that another in their file makes idle."""
+        rows = Rows(
+            id=np.frombuffer(self._id, np.int64),
+            counter=np.frombuffer(self._counter, np.int64),
+            device=np.frombuffer(self._device, np.uint8),
+            station=np.frombuffer(self._station, np.int32),
+            rssi=np.frombuffer(self._rssi, np.float64),
+            seconds=np.frombuffer(self._seconds, np.float64),
+            parts=self.parts,
+        )
+        del self._id, self._counter, self._device, self._station, self._rssi, self._seconds
+        _settle_order_of_dates(rows)
+        return self._first_stages(rows)
+
+    def _first_stages(self, rows: Rows) -> Rows:
+        first: dict[int, int] = {}
+        for part in rows.parts:
+            first[part.file] = min(part.stage, first.get(part.file, part.stage))
+        later = [part for part in rows.parts if part.stage != first[part.file]]
+        if not later:
+            return rows
+        self.notes.skip("event", "from other stages of an uplink", sum(p.records for p in later))
+        kept = rows.where(lambda part: part.stage == first[part.file])
+        return Rows(
+            id=rows.id[kept],
+            counter=rows.counter[kept],
+            device=rows.device[kept],
+            station=rows.station[kept],
+            rssi=rows.rssi[kept],
+            seconds=rows.seconds[kept],
+            parts=[part for part in rows.parts if part.stage == first[part.file]],
+        )
+
+
+def _device_key(cell: str) -> int:
+    name = standard_name(cell)
+    return key_of(name.lstrip("0")) if name else 0
+
+
+def _settle_order_of_dates(rows: Rows) -> None:
+    """Put the month first in the dates that allow it, if the log then spans less time.
+
+    Read in the wrong order, one day and the next lie a month apart.
+    """
+    in_doubt = [part.month_first for part in rows.parts if part.month_first is not None]
+    if not in_doubt:
+        return
+    other = rows.seconds.copy()
+    other[rows.where(lambda part: part.month_first is not None)] = np.concatenate(in_doubt)
+    if np.nanmax(other) - np.nanmin(other) < np.nanmax(rows.seconds) - np.nanmin(rows.seconds):
+        rows.seconds = other
+    for part in rows.parts:
+        part.month_first = None

@@ -1,88 +1,186 @@
-"""The field names of network servers: where an uplink lists its receptions, and their stations."""
+"""The network servers whose JSON is known: for each, which columns to take.
 
-import base64
+A path that starts with "*." is within one reception, and any other within the event. Of several
+paths for one role, the first that is filled counts. Each also stands for its spelling in camelCase
+and in snake_case, since the servers write either.
+"""
+
 import dataclasses
 import functools
-import math
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Mapping
 
-from lambdaopt.files.logs.cells import UNREADABLE, level_in
+from lambdaopt.files.tables.table import Route
 
-Entry = dict[str, Any]
+Paths = tuple[str, ...]
+
+# A server may report one uplink at several stages. Of those in a file, only the first is read.
+UPLINK, PROCESSED, NORMALIZED, JOIN, NOT_A_SERVER, UNREAD = range(6)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Server:
-    """`station` gives an entry's name, or something false if it has none."""
+    """The paths in one server's events.
+
+    Attributes
+    ----------
+    receptions
+        The path to the list of an uplink's receptions.
+    marks
+        What tells gateways behind one id apart, or shows that something is no reception.
+    omits_zero
+        Whether a counter of 0 is left out, as Protobuf does.
+    event_key, reception_key
+        Keys without which an event is not this server's.
+    is_last_resort
+        Whether such a list may also be an inventory that stands beside the events.
+    """
 
     name: str
-    station: Callable[[Entry], Any]
+    receptions: str
+    station: Paths
+    device: Paths
+    counter: Paths
+    time: Paths
+    id: Paths = ()
+    rssi: Paths = ("*.rssi", "*.channel_rssi", "*.signal_rssi")
+    marks: Paths = ()
+    omits_zero: bool = False
+    event_key: str | None = None
+    reception_key: str | None = None
+    is_last_resort: bool = False
+    stage: int = UPLINK
+    wrapper: str = ""
+
+    def columns(self, paths: Paths) -> Paths:
+        """Return the titles that these paths have in a table of this server's receptions."""
+        return _columns(self.wrapper, self.receptions, paths)
+
+    def route(self, more_columns: Paths) -> Route:
+        """Return the way to its receptions, with these columns beside its own."""
+        roles = (self.station, self.device, self.counter, self.time, self.id, self.rssi, self.marks)
+        columns = [title for paths in roles for title in self.columns(paths)]
+        return Route(self.wrapper + self.receptions, (*columns, *more_columns), self.is_last_resort)
 
 
-@functools.lru_cache(maxsize=4096)
-def _eui(name: str) -> str:
-    """ChirpStack v3 writes an EUI in hex or, from Protobuf, in base64."""
-    return base64.b64decode(name).hex() if re.fullmatch("[A-Za-z0-9+/]{11}=", name) else name
+_CHIRPSTACK = Server(
+    "ChirpStack",
+    receptions="rxInfo",
+    station=("*.gatewayId", "*.gatewayID", "*.mac", "*.name"),
+    device=("deviceInfo.devEui", "devEUI", "devEui", "deviceInfo.deviceName", "deviceName"),
+    counter=("fCnt",),
+    # Version 4 takes an event's time from a gateway, if one has a clock.
+    time=("*.nsTime", "publishedAt", "time", "*.gwTime", "*.time"),
+    id=("deduplicationId",),
+    marks=("*.crcStatus", "*.metadata.relay_id"),
+)
+_THINGS_STACK = Server(
+    "The Things Stack",
+    receptions="uplink_message.rx_metadata",
+    station=("*.gateway_ids.gateway_id", "*.gateway_ids.eui", "*.gateway_id", "*.eui"),
+    device=("end_device_ids.dev_eui", "end_device_ids.device_id"),
+    counter=("uplink_message.f_cnt", "uplink_normalized.f_cnt", "f_cnt"),
+    time=("uplink_message.received_at", "received_at", "*.received_at", "*.time"),
+    marks=(
+        "simulated",
+        "*.relay.device_id",
+        "*.packet_broker.forwarder_net_id",
+        "*.packet_broker.forwarder_tenant_id",
+        "*.packet_broker.forwarder_gateway_id",
+        "*.packet_broker.forwarder_gateway_eui",
+    ),
+    omits_zero=True,
+)
+_HELIUM = Server(
+    "Helium",
+    receptions="hotspots",
+    station=("*.id", "*.name"),
+    device=("dev_eui", "device_id"),
+    counter=("fcnt", "frame_up"),
+    time=("reported_at", "*.reported_at"),
+    id=("uuid",),
+    marks=("category",),
+    reception_key="rssi",
+)
+# The Things Network v2, and the JSON of the Antwerp set.
+_GATEWAY_LIST = Server(
+    "gateway list",
+    receptions="gateways",
+    station=("*.gtw_id", "*.id", "*.gateway_id"),
+    device=("hardware_serial", "dev_eui", "dev_id"),
+    counter=("counter",),
+    time=("metadata.time", "time", "*.rx_time.time", "*.time"),
+    reception_key="rssi",
+)
 
-
-def _chirpstack(entry: Entry) -> Any:
-    if name := entry.get("gatewayId"):
-        return name
-    name = entry.get("gatewayID") or entry.get("gateway_id") or entry.get("mac")
-    return _eui(name) if isinstance(name, str) else name or entry.get("name")
-
-
-def _things_stack(entry: Entry) -> Any:
-    ids = entry.get("gateway_ids") or entry.get("gatewayIds")
-    ids = ids if isinstance(ids, dict) else entry
-    name = ids.get("gateway_id") or ids.get("gatewayId") or ids.get("eui")
-    if name != "packetbroker":
-        return name
-    # All the gateways of other networks come under that one id.
-    broker = entry.get("packet_broker")
-    return isinstance(broker, dict) and (
-        broker.get("forwarder_gateway_id") or broker.get("forwarder_gateway_eui") or ids.get("eui")
-    )
-
-
-def _helium(entry: Entry) -> Any:
-    return entry.get("id") or entry.get("name")
-
-
-def _listed(entry: Entry) -> Any:
-    return entry.get("gtw_id") or entry.get("id") or entry.get("gateway_id")
-
-
-SERVERS = {
-    "rxInfo": Server("ChirpStack", _chirpstack),
-    "rx_info": Server("ChirpStack", _chirpstack),
-    "rx_metadata": Server("The Things Stack", _things_stack),
-    "rxMetadata": Server("The Things Stack", _things_stack),
-    "hotspots": Server("Helium", _helium),
-    # The Things Network v2, and the JSON of the Antwerp set.
-    "gateways": Server("gateway list", _listed),
+_like = dataclasses.replace
+SERVERS = (
+    _like(_CHIRPSTACK, event_key="deviceInfo", omits_zero=True),
+    # Before version 4 a counter is always written, and an event without one is a join.
+    _CHIRPSTACK,
+    _like(_CHIRPSTACK, receptions="rx_info"),
+    _THINGS_STACK,
+    _like(_THINGS_STACK, receptions="uplinkMessage.rxMetadata"),
+    _like(_THINGS_STACK, receptions="uplink_normalized.rx_metadata", stage=NORMALIZED),
+    _like(_THINGS_STACK, receptions="rx_metadata", omits_zero=False),
+    _like(_THINGS_STACK, receptions="rxMetadata", omits_zero=False),
+    _HELIUM,
+    _like(_HELIUM, reception_key=None, is_last_resort=True),
+    _like(_GATEWAY_LIST, receptions="metadata.gateways"),
+    _GATEWAY_LIST,
+)
+# The console of The Things Stack wraps each event as {"name": stage, "data": event}.
+_CONSOLE_NAME = re.compile(r"(as|ns|gs|js)\.[a-z_.]+")
+_CONSOLE_STAGES = {
+    "as.up.data.forward": UPLINK,
+    "ns.up.data.process": PROCESSED,
+    "as.up.normalized.forward": NORMALIZED,
+    "ns.up.join.process": JOIN,
 }
+_OTHER_STAGE = Server("The Things Stack", "name", (), (), (), (), rssi=(), stage=UNREAD)
+
+_KEYS = [(server.receptions.split("."), server) for server in SERVERS]
+_FIRST_KEYS = frozenset(keys[0] for keys, _ in _KEYS)
+LIST_KEYS = sorted({keys[-1] for keys, _ in _KEYS})
 
 
-def has_levels(entries: Any) -> bool:
-    """Receptions have; an archive's inventory of its gateways or hotspots has not."""
-    return isinstance(entries, list) and any(
-        isinstance(entry, dict) and "rssi" in entry for entry in entries
-    )
+def server_of(event: Mapping[str, object]) -> Server | None:
+    """Return the server whose event an object is, if it lists receptions as one of them does."""
+    if "name" in event and "data" in event and _CONSOLE_NAME.fullmatch(str(event["name"])[:60]):
+        return _server_in_console(str(event["name"]), event["data"])
+    if _FIRST_KEYS.isdisjoint(event):
+        return None
+    for keys, server in _KEYS:
+        if keys[0] not in event or (server.event_key and server.event_key not in event):
+            continue
+        receptions: object = event
+        for key in keys:
+            receptions = receptions.get(key) if isinstance(receptions, dict) else None
+        if not receptions or not isinstance(receptions, list):
+            continue
+        needed = server.reception_key
+        if needed is None or any(isinstance(each, dict) and needed in each for each in receptions):
+            return server
+    return None
 
 
-def lists_receptions(key: str, entries: Any) -> bool:
-    return isinstance(entries, list | dict) if key.startswith("rx") else has_levels(entries)
+def _server_in_console(stage: str, event: object) -> Server | None:
+    if stage not in _CONSOLE_STAGES:
+        return _OTHER_STAGE
+    server = server_of(event) if isinstance(event, dict) else None
+    return _wrapped(server, _CONSOLE_STAGES[stage]) if server else None
 
 
-def rssi_of(entry: Entry) -> float:
-    """In dBm, or NaN."""
-    for key in ("rssi", "channel_rssi", "signal_rssi"):
-        value: Any = entry.get(key)
-        if type(value) in (int, float) and abs(value) < 1e6:
-            return value
-        if isinstance(value, str) and (level := level_in(value)) != UNREADABLE:
-            return level
-    return math.nan
+@functools.cache
+def _wrapped(server: Server, stage: int) -> Server:
+    return dataclasses.replace(server, wrapper="data.", stage=max(stage, server.stage))
+
+
+@functools.cache
+def _columns(wrapper: str, receptions: str, paths: Paths) -> Paths:
+    titles: list[str] = []
+    for path in paths:
+        camel = re.sub(r"_([a-z])", lambda found: found[1].upper(), path)
+        snake = re.sub(r"(?<=[a-z])([A-Z]+)", r"_\1", path).lower()
+        titles.extend(wrapper + each.replace("*", receptions) for each in (path, camel, snake))
+    return tuple(dict.fromkeys(titles))

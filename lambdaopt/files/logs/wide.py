@@ -2,148 +2,151 @@
 
 import itertools
 import math
-import operator
-import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lambdaopt.common import checks, text
-from lambdaopt.files.logs import cells, headers, levels
-from lambdaopt.files.logs.heard import Heard, Indices, Notes, Stations
-from lambdaopt.files.logs.rows import Rows, Table
-from lambdaopt.files.logs.stream import check_count
-
-Flags = NDArray[np.bool_]
+from lambdaopt.common.checks import Floats
+from lambdaopt.common.text import counted
+from lambdaopt.files.logs import titles
+from lambdaopt.files.logs.cells import Indices, standard_id
+from lambdaopt.files.logs.columns import MessageColumns, message_columns
+from lambdaopt.files.logs.ending import whole_batches
+from lambdaopt.files.logs.exclusions import without_exclusions
+from lambdaopt.files.logs.keys import KeyReader, labels_of
+from lambdaopt.files.logs.levels import LevelColumns, candidate_columns
+from lambdaopt.files.logs.options import GivenColumns
+from lambdaopt.files.logs.rows import Keys, Log
+from lambdaopt.files.logs.stations import NOBODY
+from lambdaopt.files.logs.times import Seconds
+from lambdaopt.files.logs.titles import Header
+from lambdaopt.files.tables.table import Batch, RowBatch, Table
 
 _LEVEL_WORD = re.compile(r"^rssi?[\W_]+|[\W_]+rssi?$|\s*[(\[]dbm[)\]]$", re.IGNORECASE)
-_FIX = f"{headers.LONG_FIX}, or if each station has a column, stations=FIRST:LAST"
+# The stations are chosen from so many rows.
+_FIRST_ROWS = 500
 
 
-class _Columns:
-    """The columns that may be stations, chosen from the first rows, and what they hold.
+def read_wide(table: Table, given: GivenColumns, log: Log) -> None:
+    """Add a table's receptions to the log, and a row for each message that nobody heard."""
+    header = titles.cleaned(tuple(table.header))
+    batches = whole_batches(table, iter(table.batches), candidate_columns(header, given))
+    batches = (without_exclusions(batch, header, (), log.notes) for batch in batches)
+    first = _first_rows(batches)
+    if not first.numbers:
+        return
+    levels = LevelColumns(header, first, given, log.levels)
+    message = _message_columns(header, given, first)
+    if not message or levels.unheard < 0:  # Any other value might also be an id or a counter.
+        table.filler = levels.filler
+    key_reader = KeyReader(table, header, message, True, log)
+    label_columns = _label_columns(header, message, levels)
 
-    A column is `sure` by its name, and `marked` once it has shown the sentinel.
-    """
+    receptions = []
+    keys = []
+    labels = []
+    row_count = 0
+    for batch in itertools.chain([first], (each for each in batches if each.numbers)):
+        row, column, rssi = levels.receptions(batch, table.unit)
+        log.budget.use(len(batch.numbers), "rows")
+        log.budget.use(len(row), "receptions")
+        receptions.append(((row + row_count).astype(np.int32), column.astype(np.int32), rssi))
+        keys.append(key_reader.keys(batch))
+        key_reader.add_times(batch)
+        if log.has_several_files:
+            labels.append(labels_of(batch, header, label_columns))
+        row_count += len(batch.numbers)
+    row, column, rssi = map(np.concatenate, zip(*receptions, strict=True))
+    receptions.clear()
 
-    def __init__(self, table: Table, places: list[int], rows: Rows, given: headers.Given) -> None:
-        self._level = cells.Memo(cells.level_in)
-        self.named = "stations" in given
-        sure = np.array(
-            [self.named or headers.is_numbered_station(table.header[at]) for at in places]
-        )
-        values = self._values(rows, places)
-        self.sentinel = levels.sentinel_in(values[:, sure] if sure.any() else values, given)
-        heard = self._heard(values)
-        odd = (heard & (values > levels.CEILING)).sum(axis=0)
-        # A few strong levels at the start do not rule a station out.
-        wanted = sure | (2 * odd <= heard.sum(axis=0)) | ((odd < 100) & self._marks(values))
-        # Any level below the floor means "not heard", but another quantity has many such values.
-        wanted &= sure | [len(set(each[each <= levels.FLOOR])) < 4 for each in values.T]
-        if not wanted.any():
-            raise headers.unclear(table.header, "the stations", _FIX)
-        self.places, self.sure = list(itertools.compress(places, wanted)), sure[wanted]
-        self.names = [table.header[at] for at in self.places]
-        self.marked = self._marks(values[:, wanted])
-        self.faults: dict[int, str] = {}
-        self.parts: list[tuple[Indices, Indices, checks.Floats]] = []
-        self.messages = self.receptions = 0
-        if (self.sure | self.marked).all():
-            for row, column in np.argwhere(values == self.sentinel)[:1]:
-                table.blank_out(rows[row][places[column]])
+    is_station = levels.are_stations(column, rssi, row_count)
+    station_columns = set(itertools.compress(levels.indices, is_station))
+    others = [title for at, title in enumerate(header) if title and at not in station_columns]
+    heard = is_station[column]
+    row, column, rssi = row[heard], column[heard], rssi[heard]
+    _remark(others, rssi, levels, log)
+    numbers = [
+        log.stations.number(_LEVEL_WORD.sub("", header[index])) if is_one else NOBODY
+        for index, is_one in zip(levels.indices, is_station, strict=True)
+    ]
 
-    def _values(self, rows: Rows, places: Sequence[int]) -> checks.Floats:
-        flat = list(itertools.chain.from_iterable(rows))
-        filled = np.frombuffer(bytes(map(operator.truth, flat)), bool).reshape(len(rows), -1)
-        row, column = np.nonzero(filled[:, places])
-        found = (row * filled.shape[1] + np.array(places)[column]).tolist()
-        values = np.full((len(rows), len(places)), np.nan)
-        values[row, column] = self._level.array([flat[at] for at in found], float)
-        return values
+    unheard = np.flatnonzero(np.bincount(row, minlength=row_count) == 0)
+    row = np.append(row, unheard)
+    station = np.append(np.array(numbers, np.int32)[column], np.full(len(unheard), NOBODY))
+    rssi = np.append(rssi, np.full(len(unheard), np.nan))
+    ids, counters, devices = map(np.concatenate, zip(*keys, strict=True))
+    mark = "an empty cell" if math.isnan(levels.unheard) else f"{levels.unheard:g}"
+    part, seconds = key_reader.finished(f"a wide table, with {mark} for not heard", given)
+    if not given.message:
+        # A row is a whole message, so it is only joined to another on good evidence.
+        if not part.has_time_of_day:
+            counters[:] = 0
+        if message.is_serial and len(np.unique(ids)) < len(ids):
+            ids = log.own_ids(np.arange(row_count))
+    log.add(Keys(ids[row], counters[row], devices[row]), station, rssi)
+    if labels:
+        part.labels = np.concatenate(labels)[row]
+    log.end_table(part, _for_rows(seconds, row))
 
-    def _heard(self, values: checks.Floats) -> Flags:
-        return (values > levels.FLOOR) & (values != self.sentinel)
-
-    def _marks(self, values: checks.Floats) -> Flags:
-        blank = np.isnan(values)
-        marks = blank if math.isnan(self.sentinel) else ~blank & ~self._heard(values)
-        return np.asarray(marks.any(axis=0))
-
-    def add(self, rows: Rows, lines: list[int]) -> None:
-        values = self._values(rows, self.places)
-        if not self.marked.all():
-            self.marked |= self._marks(values)
-        row, column = np.nonzero(self._heard(values))
-        found = values[row, column]
-        for at in np.flatnonzero(found == cells.UNREADABLE):
-            if column[at] not in self.faults:
-                cell = checks.shown(rows[row[at]][self.places[column[at]]])
-                name = checks.shown(self.names[column[at]])
-                self.faults[column[at]] = f"line {lines[row[at]]:,}: {cell} under {name}"
-        self.parts.append((row + self.messages, column, found))
-        self.messages += len(rows)
-        self.receptions += len(row)
-        check_count(self.receptions, "receptions")
-
-    def stations(self, header: Sequence[str], column: Indices, rssi: checks.Floats) -> Flags:
-        odd = np.bincount(column, rssi > levels.CEILING, len(self.places))
-        like = 2 * odd <= (count := np.bincount(column, minlength=len(self.places)))
-        found = self.sure | (like & self.marked)
-        # An empty column may be anything, but one full of sentinels is a station.
-        several = (like & ((count > 0) | (not math.isnan(self.sentinel)))).sum() > 1
-        if not (self.named or (self.marked[found].any() and (self.sure.any() or several))):
-            raise headers.unclear(header, "the stations", _FIX)
-        # A station that heard everything shows no sentinel, but may be named like the others.
-        known = list(itertools.compress(self.names, found & (count > 0)))
-        shared = os.path.commonprefix(known)  # noqa: RUF071 (these are not paths)
-        found |= like & [len(shared) > 1 and name.startswith(shared) for name in self.names]
-        doubtful = list(itertools.compress(self.names, like & ~found & (count == self.messages)))
-        if doubtful and not self.sure.any():
-            raise ValueError(
-                f"cannot tell whether {headers.listed(doubtful)} is a station that heard "
-                f"everything; use {_FIX} or stations=A+B+C"
-            )
-        for at, fault in self.faults.items():
-            if found[at]:
-                raise ValueError(f"{fault} is no signal level; correct it, or use {_FIX}")
-        return found
+    # Where only stations have columns, a row of empty cells is a message that nobody heard.
+    if math.isnan(levels.unheard) and not others:
+        log.add_unheard(table.blank_rows, part.form)
 
 
-def read_wide(table: Table, given: headers.Given, notes: Notes) -> Heard:
-    header, columns = table.header, None
-    if "stations" in given:
-        places = levels.named_columns(header, given["stations"])
-    elif not (places := levels.possible_columns(header)):
-        raise headers.unclear(header, "the stations", _FIX)
-    for rows, lines in table.batches(places):
-        columns = columns or _Columns(table, places, rows, given)
-        columns.add(rows, lines)
-    if not columns:
-        raise ValueError("it has a header and no rows; give a log with receptions")
-    message, column, rssi = map(np.concatenate, zip(*columns.parts, strict=True))
-    is_station = columns.stations(header, column, rssi)
-    chosen = set(itertools.compress(columns.places, is_station))
-    if others := [name for at, name in enumerate(header) if name and at not in chosen]:
-        notes.remarks.append(f"Columns that are not stations: {headers.listed(others)}.")
-    message, column, rssi = (part[is_station[column]] for part in (message, column, rssi))
-    if 0 < (high := int((rssi >= 0).sum())) < len(rssi):
-        notes.remarks.append(
-            f"Counted as heard: {text.counted(high, 'level')} of 0 dBm or more. If such a value "
+def _first_rows(batches: Iterator[Batch]) -> RowBatch:
+    numbers: list[int] = []
+    rows: list[Sequence[str]] = []
+    for batch in batches:
+        numbers.extend(batch.numbers)
+        rows.extend(batch.rows)
+        if len(numbers) >= _FIRST_ROWS:
+            break
+    return RowBatch(numbers, rows)
+
+
+def _message_columns(header: Header, given: GivenColumns, first: Batch) -> MessageColumns:
+    """A wide table does without ids and counters that are unclear, or that cannot be read."""
+    if given.message or given.time:
+        return message_columns(header, given, first.rows[0])
+    try:
+        message = message_columns(header, given, first.rows[0])
+        for index in message.id_columns() + message.counter_columns():
+            for cell in set(first.column(index)):
+                standard_id(cell)
+    except ValueError:
+        return MessageColumns()
+    return message
+
+
+def _label_columns(
+    header: Header, message: MessageColumns, levels: LevelColumns
+) -> tuple[int, ...]:
+    """Return the time if there is one, since a number of the row would differ in another file."""
+    if message.time:
+        return (*message.time_columns(), *message.counter_columns())
+    others = set(range(len(header))) - set(levels.indices)
+    return tuple(index for index in sorted(others) if header[index])
+
+
+def _for_rows(seconds: Seconds | None, row: Indices) -> Seconds | None:
+    if seconds is None:
+        return None
+    month_first = None if seconds.month_first is None else seconds.month_first[row]
+    return Seconds(seconds.values[row], month_first)
+
+
+def _remark(others: list[str], rssi: Floats, levels: LevelColumns, log: Log) -> None:
+    if others:
+        log.notes.remark(f"Columns that are not stations: {titles.listed(others)}.")
+    too_high = int((rssi >= 0).sum())
+    if 0 < too_high < len(rssi):
+        log.notes.remark(
+            f"Counted as heard: {counted(too_high, 'level')} of 0 dBm or more. If such a value "
             "means not heard, use --reception-columns unheard=VALUE."
         )
-    elif not columns.marked.any():
-        notes.remarks.append(
+    elif not levels.shows_unheard.any():
+        log.notes.remark(
             "Every station heard every message. If some value means not heard, add "
             "unheard=VALUE to --reception-columns."
         )
-    blank = math.isnan(columns.sentinel)
-    # Where only stations have columns, a row of empty cells is a message that nobody heard.
-    messages = columns.messages + table.empty * (blank and not others)
-    stations = Stations()
-    number = np.array([stations[_LEVEL_WORD.sub("", name)] for name in columns.names])
-    form = (
-        f"a wide table, with {'an empty cell' if blank else f'{columns.sentinel:g}'} for not heard"
-    )
-    return Heard(form, list(stations), message, number[column], rssi, messages)

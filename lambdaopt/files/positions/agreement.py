@@ -1,131 +1,175 @@
 """Choosing among the sources of a table, which must agree."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
 from lambdaopt.files import systems
-from lambdaopt.files.positions.located import Located, option
+from lambdaopt.files.positions.located import Located, either_order, option_for
 from lambdaopt.files.positions.numbers import NOT_A_POINT
 from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.projection import centre_of, flattened
 
 # About 30 m, which is a second of arc.
 _SAME_DEGREES = 3e-4
+_SAME_METRES = 30
+
+
+class _Shared(NamedTuple):
+    """The rows in which two sources each have one point, and those points."""
+
+    rows: list[int]
+    ours: Floats
+    theirs: Floats
+
+
+class _Fit(NamedTuple):
+    """How points are best laid on others by a turn or a reflection, and how far each is off."""
+
+    scale: float
+    residuals: Floats
 
 
 def agreed(sheet: Sheet, found: list[Located]) -> Located:
-    """The first source, with the rows that only others fill. An error if two disagree."""
+    """Return the first source, with the rows that only others fill. Ask if two disagree."""
     best = found[0]
-    degrees = next((each for each in found if each.geographic), None)
-    if degrees and not best.geographic and not _is_ground(best, degrees):
-        best = degrees
+    in_degrees = next((each for each in found if each.geographic), None)
+    if in_degrees and not best.geographic and not _is_ground(best, in_degrees):
+        best = in_degrees
     others = [each for each in found if each is not best]
     for other in others:
-        if other.numbers.doubt and best.geographic:
-            _turn_towards(best, other)
-        rows, ours, theirs = _shared(best, other)
-        apart = _apart(ours, theirs, best, other) if len(rows) else np.zeros(0)
-        if apart.max(initial=0) > 1:
-            names = (" and ".join(map(sheet.title, e.source.indices[::-1])) for e in (best, other))
-            raise ValueError(
-                f"the position could be in any of the columns {', or '.join(names)}, which "
-                f"disagree in {sheet.place(rows[apart.argmax()])}; "
-                f"use {_option(sheet, best)} or {_option(sheet, other)}"
-            )
+        _check_agreement(sheet, best, other)
     for other in others:
-        _fill(sheet, best, other)
+        _fill_gaps(sheet, best, other)
     return best
 
 
+def _check_agreement(sheet: Sheet, best: Located, other: Located) -> None:
+    fixes = f"{_option(sheet, best)} or {_option(sheet, other)}"
+    if other.numbers.doubt and best.geographic:
+        _take_fitting_order(best, other)
+    shared = _shared(best, other)
+    if not shared.rows:
+        return
+    apart = _apart(shared, best, other)
+    if apart.max() > 1:
+        raise ValueError(
+            f"the position could be in any of the columns {_titles(sheet, best)}, or "
+            f"{_titles(sheet, other)}, which disagree in "
+            f"{sheet.place(shared.rows[apart.argmax()])}; use {fixes}"
+        )
+
+
+def _titles(sheet: Sheet, found: Located) -> str:
+    return " and ".join(sheet.title(index) for index in reversed(found.source.indices))
+
+
 def _option(sheet: Sheet, found: Located) -> str:
+    if found.numbers.doubt:
+        return either_order(sheet, found.source)
     kind = found.source.kind
     if kind == "point":
         kind = found.numbers.order or ("lonlat" if found.geographic else "xy")
-    elif _could_be_degrees(found):
+    elif _is_unexplained(found) and systems.in_degree_range(found.points).all():
         kind = "degrees"
-    return option(sheet, found.source, kind)
+    return option_for(sheet, found.source, kind)
 
 
-def _could_be_degrees(found: Located) -> bool:
-    plain = not (found.geographic or found.scale or found.crs)
-    return plain and bool(systems.in_degree_range(found.points).all())
+def _is_unexplained(found: Located) -> bool:
+    """Say whether these are plain x and y, with no unit or CRS to say that they are metres."""
+    return not (found.geographic or found.scale or found.crs)
 
 
-def _shared(one: Located, other: Located) -> tuple[list[int], Floats, Floats]:
+def _shared(one: Located, other: Located) -> _Shared:
     rows, ours, theirs = np.intersect1d(one.rows, other.rows, return_indices=True)
     # A row of several points has no one position to compare.
-    single = (np.bincount(one.rows)[rows] == 1) & (np.bincount(other.rows)[rows] == 1)
-    return rows[single].tolist(), one.points[ours[single]], other.points[theirs[single]]
+    is_single = (np.bincount(one.rows)[rows] == 1) & (np.bincount(other.rows)[rows] == 1)
+    return _Shared(
+        rows[is_single].tolist(), one.points[ours[is_single]], other.points[theirs[is_single]]
+    )
 
 
-def _turn_towards(best: Located, other: Located) -> None:
-    """Pairs whose order was a guess take the order that fits."""
-    _, ours, theirs = _shared(best, other)
-    if not len(ours):
+def _take_fitting_order(best: Located, other: Located) -> None:
+    """Give pairs whose order was a guess the order that fits the best source."""
+    rows, ours, theirs = _shared(best, other)
+    if not rows:
         return
     if abs(ours - theirs[:, ::-1]).sum() < abs(ours - theirs).sum():
-        other.points, other.numbers.order = other.points[:, ::-1], "lonlat"
+        other.points = other.points[:, ::-1]
+        other.numbers.order = "lonlat"
     other.numbers.doubt = None
 
 
-def _apart(ours: Floats, theirs: Floats, best: Located, other: Located) -> Floats:
-    """How far each pair of positions is apart, where 1 is as far as rounding can take them."""
+def _apart(shared: _Shared, best: Located, other: Located) -> Floats:
+    """Return how far apart each row's positions are, where 1 is as far as rounding can put them."""
+    _, ours, theirs = shared
     if best.geographic and other.geographic:
         return _degrees_apart(ours, theirs)
-    if best.geographic and not (other.scale or other.crs) and np.abs(theirs).max() <= 360:
+    if best.geographic and _is_unexplained(other) and np.abs(theirs).max() <= 360:
         # X and Y are often degrees once more, either way round.
-        apart = min((_degrees_apart(ours, each) for each in (theirs, theirs[:, ::-1])), key=np.max)
+        apart = min(_degrees_apart(ours, theirs), _degrees_apart(ours, theirs[:, ::-1]), key=np.max)
         if np.median(apart) < 1000:
             return apart
-    ours = flattened(ours, centre_of(ours)) if best.geographic else ours
-    theirs = flattened(theirs, centre_of(theirs)) if other.geographic else theirs
+    if best.geographic:
+        ours = flattened(ours, centre_of(ours))
+    if other.geographic:
+        theirs = flattened(theirs, centre_of(theirs))
     width = np.ptp(ours, axis=0).max()
-    if not (best.geographic or other.geographic):
-        return _fit(theirs, ours)[1] / (1e-3 * width + 1)
-    # A map grid is the ground turned and scaled, though less so over hundreds of kilometres.
-    return _fit(theirs, ours)[1] / (width * (0.01 + width / 1e7) + 30)
+    tolerance = 1e-3 * width + 1
+    if best.geographic or other.geographic:
+        # A map grid is the ground turned and scaled, though less so over hundreds of kilometres.
+        tolerance = width * (0.01 + width / 1e7) + _SAME_METRES
+    return _fit(theirs, ours).residuals / tolerance
 
 
 def _degrees_apart(ours: Floats, theirs: Floats) -> Floats:
-    rounded = (10.0**-d / 2 for d in (2, 3) if np.allclose(theirs, theirs.round(d), 0, 1e-9))
-    gaps = abs((ours - theirs + 180) % 360 - 180).max(axis=1)
-    return gaps / (_SAME_DEGREES + next(rounded, 0))
+    tolerance = _SAME_DEGREES
+    for decimals in (2, 3):
+        if np.allclose(theirs, theirs.round(decimals), rtol=0, atol=1e-9):
+            tolerance += 10.0**-decimals / 2
+            break
+    return abs((ours - theirs + 180) % 360 - 180).max(axis=1) / tolerance
 
 
-def _fit(points: Floats, target: Floats) -> tuple[float, Floats]:
-    """The scale of the turn or reflection that best lays points on a target, and what is left."""
-    z, w = ((p - p.mean(axis=0)) @ np.array([1, 1j]) for p in (points, target))
+def _fit(points: Floats, target: Floats) -> _Fit:
+    """As complex numbers about their means, a turn with a scale is one factor."""
+    moved = (points - points.mean(axis=0)) @ np.array([1, 1j])
+    fixed = (target - target.mean(axis=0)) @ np.array([1, 1j])
     fits = []
-    for each in (z, z.conj()):
-        factor = np.vdot(each, w) / (np.vdot(each, each) or 1)
-        fits.append((float(abs(factor)), abs(factor * each - w)))
-    return min(fits, key=lambda fit: fit[1].max())
+    for each in (moved, moved.conj()):
+        factor = np.vdot(each, fixed) / (np.vdot(each, each) or 1)
+        fits.append(_Fit(float(abs(factor)), abs(factor * each - fixed)))
+    return min(fits, key=lambda fit: fit.residuals.max())
 
 
 def _is_ground(metres: Located, degrees: Located) -> bool:
-    """Whether x and y are metres on the ground, as those of Web Mercator are not."""
+    """Say whether x and y are metres on the ground, as those of Web Mercator are not."""
     rows, ours, theirs = _shared(metres, degrees)
     if len(rows) < max(2, len(degrees.rows)):
         return False
-    scale, left = _fit(ours, flattened(theirs, centre_of(theirs)))
-    return bool(abs(scale - 1) < 0.005 and left.max() < 30 + 0.005 * np.ptp(ours, axis=0).max())
+    fit = _fit(ours, flattened(theirs, centre_of(theirs)))
+    tolerance = _SAME_METRES + 0.005 * np.ptp(ours, axis=0).max()
+    return bool(abs(fit.scale - 1) < 0.005 and fit.residuals.max() < tolerance)
 
 
-def _fill(sheet: Sheet, best: Located, other: Located) -> None:
+def _fill_gaps(sheet: Sheet, best: Located, other: Located) -> None:
+    """Add another source's positions in the rows that the best one leaves empty."""
     skipped = best.numbers.skipped
     empty = [row for row, reason in skipped.items() if reason != NOT_A_POINT]
-    more = np.isin(other.rows, empty)
-    rows, titles = other.rows[more], " and ".join(map(sheet.title, other.source.indices[::-1]))
-    if not len(rows):
+    is_gap = np.isin(other.rows, empty)
+    if not is_gap.any():
         return
-    points = other.points[more]
+    rows = other.rows[is_gap]
+    points = other.points[is_gap]
     if best.geographic and other.crs:
-        points = systems.converted(points / systems.metres_per_unit(other.crs), other.crs)
+        points = systems.metres_to_degrees(points, other.crs)
     elif not (best.geographic and other.geographic) or other.numbers.doubt:
-        skipped |= dict.fromkeys(rows.tolist(), f"a position only in {titles}")
+        skipped.update(dict.fromkeys(rows.tolist(), f"a position only in {_titles(sheet, other)}"))
         return
-    best.rows, best.points = np.append(best.rows, rows), np.vstack([best.points, points])
+    best.rows = np.append(best.rows, rows)
+    best.points = np.vstack([best.points, points])
     for row in set(rows.tolist()):
         del skipped[row]
-    sheet.table.notes.append(f"took {counted(len(rows), 'position')} from {titles}")
+    sheet.table.notes.append(f"took {counted(len(rows), 'position')} from {_titles(sheet, other)}")

@@ -1,6 +1,7 @@
 """One source's positions, in degrees or in metres."""
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,22 @@ from lambdaopt.files.positions.numbers import Numbers, read_numbers
 from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.positions.sources import Source
 
+# About 3 m.
+_SAME_DATUM = 3e-5
+
 
 @dataclasses.dataclass
 class Located:
-    """`points` are WGS 84 degrees if `geographic`, else metres, on the grid `crs` if known.
+    """The positions of one source, each with its row of the sheet.
 
-    `scale` is the metres in the file's unit, if it gave one. `origins` are the systems that the
-    degrees were converted from.
+    Attributes
+    ----------
+    points
+        WGS 84 degrees if `geographic`; or else metres, on the grid `crs` if that is known.
+    scale
+        The metres in the file's unit, if it gave one.
+    converted_from
+        The systems from which the degrees were converted.
     """
 
     source: Source
@@ -28,58 +38,53 @@ class Located:
     geographic: bool = True
     crs: str | None = None
     scale: float | None = None
-    origins: tuple[str, ...] = ()
-
-    def keep(self, kept: NDArray[np.bool_]) -> None:
-        self.rows, self.points = self.rows[kept], self.points[kept]
+    converted_from: tuple[str, ...] = ()
 
 
-def option(sheet: Sheet, source: Source, kind: str, swapped: bool = False) -> str:
-    """The option that reads a source's columns as this kind."""
-    names = [sheet.typed(index) for index in source.indices][:: -1 if swapped else 1]
+def option_for(sheet: Sheet, source: Source, kind: str, swapped: bool = False) -> str:
+    """Return the option that reads a source's columns as this kind."""
+    names = [sheet.typed(index) for index in source.indices]
+    if swapped:
+        names.reverse()
     if kind == "degrees":
-        return sheet.choice.advice(lat=names[1], lon=names[0])
-    roles = ("x", "y") if kind == "metres" else (kind,)
-    return sheet.choice.advice(**dict(zip(roles, names, strict=True)))
+        return sheet.options.advice(lat=names[1], lon=names[0])
+    if kind == "metres":
+        return sheet.options.advice(x=names[0], y=names[1])
+    return sheet.options.advice(**{kind: names[0]})
+
+
+def either_order(sheet: Sheet, source: Source) -> str:
+    """Return both options for a column of pairs whose order is in doubt."""
+    return f"{option_for(sheet, source, 'latlon')} or {option_for(sheet, source, 'lonlat')}"
 
 
 def locate(sheet: Sheet, source: Source) -> Located:
+    """Read a source, and apply whatever the table or the user says of its unit and its CRS."""
     numbers = read_numbers(sheet, source)
     points = np.array(numbers.points, dtype=float).reshape(-1, 2)
     found = Located(source, numbers, np.array(numbers.rows, dtype=np.int64), points)
     if not len(points):
         return found
-    planar = _is_planar(sheet, found)
+    is_planar = _is_planar(sheet, found)
     if source.kind == "latlon" and not (numbers.order or systems.in_degree_range(points).all()):
         found.points = points[:, ::-1]  # WKT that was written the wrong way round
-    if planar and (units := modifiers.units(sheet, source.indices)):
+    units = modifiers.units(sheet, source.indices) if is_planar else None
+    if units:
         found.points = points * np.array(units)[found.rows]
         found.scale = units[found.rows[0]][0]
+
     stated = _stated_systems(sheet, found)
-    names = stated or grids.row_systems(sheet, source.indices, numbers.rows, found.points)
-    if not stated:
-        # A datum within a few metres of WGS 84, such as NAD83, is taken for it.
-        alike = {name for name in set(names) if name and _is_like_wgs84(name, found.points)}
-        names = [systems.WGS84 if name in alike else name for name in names]
-    distinct = sorted({name for name in names if name})
-    # Metres on one grid that is true to scale need no converting.
-    if planar and not (stated or "zone" in sheet.choice.given) and len(distinct) < 2:
-        crs = distinct[0] if distinct else None
-        if not crs or (systems.is_true_to_scale(crs, found.points) and _within(found, crs)):
-            found.geographic, found.crs = False, crs
-            return found
-    _convert(sheet, found, names, distinct, planar)
+    row_systems = stated or _implied_systems(sheet, found)
+    distinct = sorted({crs for crs in row_systems if crs})
+    may_stay = not stated and "zone" not in sheet.options.given
+    if is_planar and not distinct:
+        found.geographic = False
+    elif is_planar and may_stay and len(distinct) == 1 and _is_ground(found, distinct[0]):
+        found.geographic = False
+        found.crs = distinct[0]
+    else:
+        _convert_to_degrees(sheet, found, row_systems, distinct)
     return found
-
-
-def _is_like_wgs84(crs: str, points: Floats) -> bool:
-    some = points[:: len(points) // 10 + 1]
-    return systems.is_geographic(crs) and np.allclose(systems.converted(some, crs), some, 0, 3e-5)
-
-
-def _within(found: Located, crs: str) -> bool:
-    """Whether the numbers are metres already: by their title, or by the grid's unit."""
-    return found.scale is not None or systems.metres_per_unit(crs) == 1
 
 
 def _is_planar(sheet: Sheet, found: Located) -> bool:
@@ -87,62 +92,92 @@ def _is_planar(sheet: Sheet, found: Located) -> bool:
     if source.kind != "point" or found.numbers.order:
         return source.kind in ("metres", "xy")
     # WKT that is mostly far beyond the range of degrees is in metres. GeoJSON must say so.
-    beyond = np.abs(found.points).max(axis=1) > 360
-    return source.indices[0] != sheet.table.geometry and bool(beyond.mean() >= 0.5)
+    is_beyond = np.abs(found.points).max(axis=1) > 360
+    return source.indices[0] != sheet.table.geometry and bool(is_beyond.mean() >= 0.5)
 
 
-def _stated_systems(sheet: Sheet, found: Located) -> list[str | None] | None:
-    """The CRS of each point, where the user, the cell or the format states it."""
-    table, own = sheet.table, found.numbers.systems
-    if (given := sheet.setting("crs")) is not None:
-        own = [given[row] or None for row in found.rows.tolist()]
-    elif not any(own):
-        ours = found.source.indices == (table.geometry,) or (
-            table.geometry is None and found.source.kind == "metres"
-        )
-        return [table.crs] * len(own) if ours and table.crs else None
-    known = {name: systems.declared_crs(name) for name in set(own) if name}
-    return [known[name] if name else None for name in own]
+def _is_ground(found: Located, crs: str) -> bool:
+    """Say whether the numbers are already metres on the ground, which need no converting."""
+    if not systems.is_true_to_scale(crs, found.points):
+        return False
+    return found.scale is not None or systems.metres_per_unit(crs) == 1
 
 
-def _convert(
-    sheet: Sheet, found: Located, names: list[str | None], distinct: list[str], planar: bool
+def _stated_systems(sheet: Sheet, found: Located) -> Sequence[str | None] | None:
+    """Return the CRS of each point, where the user, the cell or the format states it."""
+    table = sheet.table
+    given = sheet.setting("crs")
+    if given is not None:
+        names = [given[row] or None for row in found.rows.tolist()]
+    elif any(found.numbers.systems):
+        names = found.numbers.systems
+    else:
+        is_own_geometry = found.source.indices == (table.geometry,)
+        is_only_x_and_y = table.geometry is None and found.source.kind == "metres"
+        applies = table.crs is not None and (is_own_geometry or is_only_x_and_y)
+        return [table.crs] * len(found.rows) if applies else None
+    known = {name: systems.declared_crs(name) for name in set(names) if name}
+    return [known[name] if name else None for name in names]
+
+
+def _implied_systems(sheet: Sheet, found: Located) -> Sequence[str | None]:
+    """Return the CRS that other columns give. A datum as near as NAD83 is taken for WGS 84."""
+    names = grids.row_systems(sheet, found.source.indices, found.numbers.rows, found.points)
+    some = found.points[:: len(found.points) // 10 + 1]
+    alike = {
+        crs
+        for crs in set(names)
+        if crs and systems.is_geographic(crs)
+        if np.allclose(systems.converted(some, crs), some, rtol=0, atol=_SAME_DATUM)
+    }
+    return [systems.WGS84 if crs in alike else crs for crs in names]
+
+
+def _convert_to_degrees(
+    sheet: Sheet, found: Located, row_systems: Sequence[str | None], distinct: list[str]
 ) -> None:
-    if planar and not distinct:
-        found.geographic = False
-        return
-    null = ~found.points.any(axis=1)
-    given, points, each = found.points, found.points.copy(), np.array(names, dtype=object)
+    given = found.points
+    degrees = given.copy()
+    system_of_row = np.array(row_systems, dtype=object)
     for crs in distinct:
-        unit = systems.metres_per_unit(crs) if found.scale and not systems.is_geographic(crs) else 1
-        points[each == crs] = systems.converted(given[each == crs] / unit, crs)
-    found.origins = tuple(crs for crs in distinct if crs != systems.WGS84)
-    bad = ~(systems.in_degree_range(points) | null)
-    for index in np.flatnonzero(bad)[:1]:
-        found.numbers.errors[found.rows[index]] = _outside(sheet, found, given[index], names[index])
-    found.numbers.skipped |= dict.fromkeys(found.rows[null].tolist(), "position 0, 0")
-    found.points = np.clip(points, (-180, -90), (360, 90))
-    found.keep(~(bad | null))
+        is_in_metres = found.scale is not None and not systems.is_geographic(crs)
+        unit = systems.metres_per_unit(crs) if is_in_metres else 1
+        degrees[system_of_row == crs] = systems.converted(given[system_of_row == crs] / unit, crs)
+    found.converted_from = tuple(crs for crs in distinct if crs != systems.WGS84)
+
+    is_zero = ~given.any(axis=1)
+    is_outside = ~systems.in_degree_range(degrees) & ~is_zero
+    if is_outside.any():
+        first = int(is_outside.argmax())
+        fault = _why_outside(sheet, found, given[first], row_systems[first])
+        found.numbers.errors[found.rows[first]] = fault
+    found.numbers.skipped.update(dict.fromkeys(found.rows[is_zero].tolist(), "position 0, 0"))
+    kept = ~is_outside & ~is_zero
+    found.rows = found.rows[kept]
+    found.points = np.clip(degrees, (-180, -90), (360, 90))[kept]
 
 
-def _outside(sheet: Sheet, found: Located, point: Floats, crs: str | None) -> str:
-    source, (east, north), choice = found.source, point, sheet.choice
-    pair, order = len(source.indices) == 2, found.numbers.order
+def _why_outside(sheet: Sheet, found: Located, point: Floats, crs: str | None) -> str:
+    source = found.source
+    east, north = point
     if crs and not systems.is_geographic(crs):
         return f"{east:g}, {north:g} is not on the grid of its CRS; check that, or the row"
-    if found.origins and not crs:
+    if found.converted_from and not crs:
         return "the row has no CRS, though others have; fill it in"
     problem = f"latitude {north:g} is outside -90 to 90"
     if abs(north) <= 90:
         problem = f"longitude {east:g} is outside -180 to 360"
-    if systems.in_degree_range(point[None, ::-1])[0]:
-        kind = "degrees" if pair else "lonlat" if order == "latlon" else "latlon"
-        swapped = option(sheet, source, kind, swapped=True)
+
+    is_two_columns = len(source.indices) == 2
+    if systems.in_degree_range(np.array([[north, east]]))[0]:
+        other_order = "lonlat" if found.numbers.order == "latlon" else "latlon"
+        kind = "degrees" if is_two_columns else other_order
+        swapped = option_for(sheet, source, kind, swapped=True)
         return f"{problem}; mend the row, or if all are swapped use {swapped}"
-    plain = dataclasses.replace(choice, given={**choice.given, "crs": "none"}) if crs else choice
     names = [sheet.typed(index) for index in source.indices]
-    roles = dict(zip(("x", "y") if pair else ("xy",), names, strict=True))
+    roles = {"crs": "none"} if crs else {}
+    roles.update(zip(("x", "y") if is_two_columns else ("xy",), names, strict=True))
     return (
-        f"{problem}; mend the row, or if all are in metres use {plain.advice(**roles)}, "
+        f"{problem}; mend the row, or if all are in metres use {sheet.options.advice(**roles)}, "
         "with crs=EPSG:CODE as well if they are on a map grid"
     )

@@ -1,84 +1,117 @@
 """The positions of one table, and an account of the rows that gave none."""
 
 import dataclasses
-
-import numpy as np
+from collections.abc import Sequence
 
 from lambdaopt.common.checks import Floats, shown
-from lambdaopt.files.choice import SETTINGS, Choice
-from lambdaopt.files.opening import check_count
-from lambdaopt.files.positions import modifiers, sources
+from lambdaopt.common.text import counted
+from lambdaopt.files.positions import ids, modifiers, sources, wording
 from lambdaopt.files.positions.agreement import agreed
-from lambdaopt.files.positions.amounts import read_amounts
-from lambdaopt.files.positions.located import Located, locate, option
-from lambdaopt.files.positions.numbers import NO_POSITION, columns_of
+from lambdaopt.files.positions.located import Located, locate
+from lambdaopt.files.positions.numbers import NO_POSITION, columns_needed
+from lambdaopt.files.positions.options import SETTINGS, ListOptions
 from lambdaopt.files.positions.sheet import Sheet
-from lambdaopt.files.positions.wording import describe, refuse_guesses
-from lambdaopt.files.table import NoPositionsError, Table
+from lambdaopt.files.positions.sources import Rank, Source
+from lambdaopt.files.positions.values import read_values
+from lambdaopt.files.tables import encoding_advice
+from lambdaopt.files.tables.request import Budget
+from lambdaopt.files.tables.table import Table
 
 _MAX_SOURCES = 20
 
 
+class NoPositionsError(ValueError):
+    """A table holds no positions, which is no fault if another of the same file does."""
+
+
 @dataclasses.dataclass
 class Reading:
-    """Points are (longitude, latitude) if `geographic`, else metres, on the grid `crs` if known."""
+    """The positions of a list, and how they were read.
+
+    Attributes
+    ----------
+    points
+        Longitudes and latitudes if `geographic`; or else metres, on the grid `crs` if known.
+    source
+        Where they came from, in words.
+    skipped, unit
+        For each reason, the numbers of what was left out; and what those count, such as lines.
+    values
+        Each point's radius or weight, if a column gave them.
+    ids, has_sure_ids
+        Each point's id, if a column gave them; and whether they surely name one item each.
+    scale
+        The metres in the file's unit, if it gave one.
+    other_units
+        The options that would read these metres as degrees or kilometres, if they could be.
+    """
 
     points: Floats
     geographic: bool
     source: str
-    unit: str = "row"  # what the numbers in `skipped` count
+    unit: str = "row"
     skipped: dict[str, tuple[int, ...]] = dataclasses.field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    amounts: Floats | None = None  # radii or weights
+    notes: list[str] = dataclasses.field(default_factory=list)
+    values: Floats | None = None
+    ids: list[str] | None = None
+    has_sure_ids: bool = False
     crs: str | None = None
-    scale: float | None = None  # the metres in the file's unit, if it gave one
-    other_units: str | None = None  # the options that would read these metres as degrees or km
+    scale: float | None = None
+    other_units: str | None = None
 
 
-def read_table(table: Table, choice: Choice) -> Reading:
-    sheet = Sheet(table, choice)
+def read_table(table: Table, options: ListOptions, budget: Budget) -> Reading:
+    """Return the positions of a table, or raise NoPositionsError if it has none."""
+    sheet = Sheet(table, options)
     found = _sources(sheet)
-    given = [index for role in choice.given if (index := sheet.given(role)) is not None]
-    needed = [index for source in found for index in columns_of(sheet, source)]
-    sheet.load([*needed, *given, *modifiers.wanted(sheet)])
-    best = _best(sheet, found)
-    check_count(len(best.rows), "stations" if choice.amount == "radius" else "devices")
-    refuse_guesses(sheet, best)
-    _refuse_unused_settings(choice, best)
+    id_column = ids.id_column(sheet)
+    needed = [index for source in found for index in columns_needed(sheet, source)]
+    given = [sheet.given_column(role) for role in options.given]
+    needed.extend(index for index in given if index is not None)
+    needed.extend(modifiers.possible_modifiers(sheet))
+    if id_column:
+        needed.append(id_column.column)
+    sheet.load(needed, budget)
 
-    amounts, source = None, describe(sheet, best)
-    if choice.amount in choice.given:
-        if (index := sheet.given(choice.amount)) is None:
-            raise ValueError(_not_found(sheet, [choice.given[choice.amount]]))
-        amounts = read_amounts(sheet, index, best.rows.tolist(), best.source.indices)
-        source += f", each with its {choice.amount} from column {sheet.title(index)}"
-    for row, reason in best.numbers.skipped.items():
-        table.skip(sheet.numbers[row], reason)
-    reasons = sorted(table.skipped, key=lambda reason: reason != NO_POSITION)
-    skipped = {reason: tuple(sorted(set(table.skipped[reason]))) for reason in reasons}
-    reading = Reading(best.points, best.geographic, source, table.unit, skipped, (*table.notes,))
-    reading.amounts, reading.crs, reading.scale = amounts, best.crs, best.scale
-    if not best.geographic and np.abs(best.points).max() <= 360:
-        kind = "degrees" if len(best.source.indices) == 2 else "lonlat"
-        reading.other_units = (
-            f"if they are degrees use {option(sheet, best.source, kind)}, "
-            f"and if kilometres {choice.advice(unit='km')}"
-        )
+    best = _best(sheet, found)
+    budget.check(len(best.rows), options.items)
+    wording.refuse_guesses(sheet, best)
+    _refuse_unused_settings(options, best)
+    reading = Reading(
+        best.points,
+        best.geographic,
+        wording.describe(sheet, best),
+        table.unit,
+        skipped=_skipped(sheet, best),
+        notes=[*table.notes, *wording.assumptions(sheet, best)],
+        crs=best.crs,
+        scale=best.scale,
+        other_units=wording.other_units(sheet, best),
+    )
+    if options.value_role in options.given:
+        _add_values(sheet, best, reading)
+    if id_column:
+        _add_ids(sheet, best, id_column, reading)
     return reading
 
 
-def _sources(sheet: Sheet) -> list[sources.Source]:
-    table, choice = sheet.table, sheet.choice
-    if choice.places:
-        if source := sources.chosen(table.header, choice):
-            return [source]
-        raise NoPositionsError(_not_found(sheet, choice.places[1]))
+def _sources(sheet: Sheet) -> list[Source]:
+    table = sheet.table
+    options = sheet.options
+    if options.position_kind:
+        source = sources.given_source(table.header, options)
+        if source is None:
+            raise NoPositionsError(_not_found(sheet, options.position_names))
+        return [source]
     found = sources.all_sources(sheet.header, sheet.sample, table.geometry)
-    found = [source for source in found if source.rank != sources.ASIDE] or found
     if not found:
-        raise NoPositionsError(f"found no columns with positions{_among(sheet)}; {choice.fix}")
+        raise NoPositionsError(
+            f"found no columns with positions{_among(sheet)}; {options.fix}"
+            + encoding_advice(table.guessed_encoding)
+        )
+    found = [source for source in found if source.rank != Rank.ABOUT_A_POSITION] or found
     if len(found) > _MAX_SOURCES:
-        raise ValueError(f"the position could be in any of {len(found)} columns; {choice.fix}")
+        raise ValueError(f"the position could be in any of {len(found)} columns; {options.fix}")
     return found
 
 
@@ -86,11 +119,14 @@ def _among(sheet: Sheet) -> str:
     return f" among {shown(', '.join(sheet.header))}" if any(sheet.header) else ""
 
 
-def _not_found(sheet: Sheet, names: list[str]) -> str:
-    return f"found no columns {', '.join(names)}{_among(sheet)}; give titles, or numbers from 1"
+def _not_found(sheet: Sheet, names: Sequence[str]) -> str:
+    return (
+        f"found no columns {', '.join(names)}{_among(sheet)}; give titles, or numbers from 1"
+        + encoding_advice(sheet.table.guessed_encoding)
+    )
 
 
-def _best(sheet: Sheet, found: list[sources.Source]) -> Located:
+def _best(sheet: Sheet, found: list[Source]) -> Located:
     located = [locate(sheet, found[0])]
     for source in found[1:]:
         try:
@@ -101,22 +137,65 @@ def _best(sheet: Sheet, found: list[sources.Source]) -> Located:
                 raise
     filled = [each for each in located if len(each.rows)]
     best = agreed(sheet, filled) if filled else located[0]
-    # Metres of an unknown grid do not stand in for degrees that could not be read.
-    for each in () if best.geographic else located:
-        if each.source.rank == sources.DEGREES and each.numbers.errors:
-            best = each
-    if errors := best.numbers.errors:
+    errors = best.numbers.errors
+    if not best.geographic:
+        # Metres of an unknown grid do not stand in for degrees that could not be read.
+        for each in located:
+            if each.source.rank == Rank.DEGREES and each.numbers.errors:
+                errors = each.numbers.errors
+    if errors:
         raise ValueError(f"{sheet.place(min(errors))}: {errors[min(errors)]}")
     if not filled:
-        raise NoPositionsError(f"no {sheet.table.unit} holds a position in {describe(sheet, best)}")
+        where = wording.describe(sheet, best)
+        raise NoPositionsError(f"no {sheet.table.unit} holds a position in {where}")
     return best
 
 
-def _refuse_unused_settings(choice: Choice, best: Located) -> None:
-    planar = best.source.kind in ("metres", "xy") or not best.geographic or best.origins
-    used = {"crs", "zone", "unit", "ns"} if planar else {"crs"}
-    used |= {"ns", "ew"} if best.source.kind == "degrees" or best.numbers.order else set()
-    used |= {"decimal"} if planar or choice.amount in choice.given else set()
+def _refuse_unused_settings(options: ListOptions, best: Located) -> None:
+    used = {"crs"}
+    if best.source.kind in ("metres", "xy") or not best.geographic or best.converted_from:
+        used.update(["zone", "unit", "ns", "decimal"])
+    if best.source.kind == "degrees" or best.numbers.order:
+        used.update(["ns", "ew"])
+    if options.value_role in options.given:
+        used.add("decimal")
     for role in SETTINGS:
-        if choice.given.get(role, "none") != "none" and role not in used:
+        if options.given.get(role, "none") != "none" and role not in used:
             raise ValueError(f"{role}= does not apply to these positions; leave it out")
+
+
+def _skipped(sheet: Sheet, best: Located) -> dict[str, tuple[int, ...]]:
+    table = sheet.table
+    for row, reason in best.numbers.skipped.items():
+        table.skip(sheet.numbers[row], reason)
+    reasons = sorted(table.skipped, key=lambda reason: reason != NO_POSITION)
+    return {reason: tuple(sorted(set(table.skipped[reason]))) for reason in reasons}
+
+
+def _add_values(sheet: Sheet, best: Located, reading: Reading) -> None:
+    role = sheet.options.value_role
+    index = sheet.given_column(role)
+    if index is None:
+        raise ValueError(_not_found(sheet, [sheet.options.given[role]]))
+    reading.values = read_values(sheet, index, best.rows.tolist(), best.source.indices)
+    reading.source += f", each with its {role} from column {sheet.title(index)}"
+
+
+def _add_ids(sheet: Sheet, best: Located, column: ids.IdColumn, reading: Reading) -> None:
+    options = sheet.options
+    reading.ids = ids.read_ids(sheet[column.column], best.rows.tolist())
+    # Plain metres come from a plan, and not from a GPS.
+    is_on_earth = reading.geographic or reading.crs is not None
+    reading.has_sure_ids = column.is_sure and (is_on_earth or "id" in options.given)
+    if options.items != "stations" or reading.has_sure_ids:
+        return
+    if not is_on_earth and not column.is_sure:
+        return
+    wandering = ids.find_wandering(reading.points, reading.ids, reading.geographic)
+    if wandering.positions > 2:
+        raise ValueError(
+            f"{shown(wandering.plainest)} in column {sheet.title(column.column)} stands at "
+            f"{counted(wandering.positions, 'position')} within {ids.WANDER} m; use "
+            f"{options.advice(id=sheet.typed(column.column))} if that is one station, or "
+            f"{options.advice(id='none')} if each position is one"
+        )

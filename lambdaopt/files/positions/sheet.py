@@ -1,68 +1,71 @@
-"""The columns of a table that matter, kept in memory."""
+"""The columns of a list's table that matter, kept in memory."""
 
 import itertools
-import re
 from collections.abc import Iterable, Sequence
 
 from lambdaopt.common.checks import one_of, shown
-from lambdaopt.files.choice import Choice, find_column, typed_name
-from lambdaopt.files.opening import check_count
-from lambdaopt.files.positions.cells import METRES, common_mark, doubtful, tidy
-from lambdaopt.files.table import Table
+from lambdaopt.files.positions.lengths import common_mark, doubtful_number
+from lambdaopt.files.positions.options import ListOptions, find_column, typed_name
+from lambdaopt.files.tables.cells import tidy
+from lambdaopt.files.tables.request import Budget
+from lambdaopt.files.tables.table import Batch, Table
 
-_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 _MARKS = {"point": ".", "comma": ","}
-_SAMPLE = 50
+_SAMPLE_ROWS = 50
 _CELLS_AHEAD = 1_000_000
-_UNIT = re.compile(rf"[(\[]?(?:{'|'.join(METRES)}|deg\w*|min\w*|sec\w*|°|:?--+:?)[)\]]?")
-
-
-def _are_units(row: Sequence[str]) -> bool:
-    """A second line of the header, or the rule under one in Markdown."""
-    units = sum(bool(_UNIT.fullmatch(tidy(cell[:50]))) for cell in row)
-    return units > 1 and not any(re.search(r"\d", cell) for cell in row)
-
-
-def _has(row: Sequence[str], index: int) -> bool:
-    return index < len(row) and bool(row[index].strip())
 
 
 class Sheet:
-    """After `load`, `sheet[index]` is a column's tidy cells.
+    """A table that is first seen in part. After `load`, `sheet[index]` is a column's tidy cells.
 
-    `sample` is the first rows, whole, and the first to fill each column that those leave empty.
+    Attributes
+    ----------
+    header
+        The titles, each with its unit if a second line gave one.
+    sample
+        The first rows, and the first to fill each column that those leave empty.
+    numbers
+        The rows' numbers in the file. Everywhere else, a row is an index into these.
     """
 
-    def __init__(self, table: Table, choice: Choice) -> None:
-        self.table, self.header, self.choice = table, table.header, choice
-        rows = iter(table.rows)
-        first = [*itertools.islice(rows, _SAMPLE)]
-        if first and table.unit in ("line", "row") and _are_units(below := first[0][1]):
-            pairs = itertools.zip_longest(self.header, below[: len(self.header)], fillvalue="")
-            self.header = [f"{title} {unit}".strip(" :-") for title, unit in pairs]
-            del first[0]
-        self.sample = [row for _, row in first]
-        blank = [i for i in range(len(self.header)) if not any(_has(r, i) for r in self.sample)]
-        for number, row in itertools.islice(rows, _CELLS_AHEAD // (len(self.header) + 10)):
-            first.append((number, row))
-            if any(_has(row, index) for index in blank):
-                self.sample.append(row)
-                blank = [index for index in blank if not _has(row, index)]
-        self._rows = itertools.chain(first, rows)
+    def __init__(self, table: Table, options: ListOptions) -> None:
+        self.table = table
+        self.options = options
+        self.header = table.header
+        if table.units:
+            pairs = itertools.zip_longest(table.header, table.units[: len(table.header)])
+            self.header = [f"{title} {unit or ''}".strip(" :-") for title, unit in pairs]
+        self.sample: list[Sequence[str]] = []
         self.numbers: list[int] = []
         self._columns: dict[int, list[str]] = {}
+        self._batches = iter(table.batches)
+        self._batches_seen: list[Batch] = []
+        self._take_sample()
 
-    def load(self, indices: Iterable[int]) -> None:
+    def _take_sample(self) -> None:
+        empty = list(range(len(self.header)))
+        rows_left = _CELLS_AHEAD // (len(self.header) + 10)
+        for batch in self._batches:
+            self._batches_seen.append(batch)
+            for row in batch.rows:
+                still_empty = [index for index in empty if not row[index].strip()]
+                if len(self.sample) < _SAMPLE_ROWS or len(still_empty) < len(empty):
+                    self.sample.append(row)
+                empty = still_empty
+                rows_left -= 1
+                if len(self.sample) >= _SAMPLE_ROWS and (not empty or rows_left <= 0):
+                    return
+
+    def load(self, indices: Iterable[int], budget: Budget) -> None:
+        """Read the rest of the table, and keep these columns."""
         self._columns = {index: [] for index in indices if index < len(self.header)}
-        typed = self.table.unit in ("line", "row")
-        for count, (number, row) in enumerate(self._rows, start=-_SAMPLE):
-            check_count(count, "rows")
-            if typed and row[0].strip().rstrip(":").lower() in _SUMMARIES:
-                self.table.skip(number, "a summary row")
-                continue
-            self.numbers.append(number)
+        for batch in itertools.chain(self._batches_seen, self._batches):
+            self.numbers.extend(batch.numbers)
+            # A few rows may give no position, and the positions are counted in their turn.
+            budget.check(len(self.numbers) - _SAMPLE_ROWS, "rows")
             for index, column in self._columns.items():
-                column.append(tidy(row[index]) if index < len(row) else "")
+                column.extend(map(tidy, batch.column(index)))
+        self._batches_seen.clear()
 
     def __getitem__(self, index: int) -> list[str]:
         return self._columns[index]
@@ -70,36 +73,44 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def given(self, role: str) -> int | None:
-        """The column that the user named for a role."""
-        name = self.choice.given.get(role)
+    def given_column(self, role: str) -> int | None:
+        """Return the column that the user named for a role."""
+        name = self.options.given.get(role)
         return None if name is None else find_column(self.table.header, name)
 
     def setting(self, role: str) -> list[str] | None:
-        """A role's cells: those of the column that was named, or the value that was given."""
-        if role not in self.choice.given:
+        """Return a role's cells: those of the column that was named, or the value given for all."""
+        if role not in self.options.given:
             return None
-        index, value = self.given(role), tidy(self.choice.given[role])
-        return ["" if value == "none" else value] * len(self) if index is None else self[index]
+        index = self.given_column(role)
+        if index is not None:
+            return self[index]
+        value = tidy(self.options.given[role])
+        return ["" if value == "none" else value] * len(self)
 
-    def mark(self, cells: list[str], others: Iterable[str] = ()) -> str | None:
-        """The decimal mark of these numbers: as given, or as they or the others show it."""
-        if given := self.choice.given.get("decimal"):
+    def decimal_mark(self, cells: list[str], others: Iterable[str] = ()) -> str | None:
+        """Return the mark of these numbers: as given, or as they or the others show it."""
+        given = self.options.given.get("decimal")
+        if given:
             return _MARKS[one_of("decimal mark", given, _MARKS)]
         mark = common_mark(cells) or common_mark(others)
-        if not mark and (cell := doubtful(cells)):
-            point, comma = (self.choice.advice(decimal=name) for name in _MARKS)
+        doubtful = None if mark else doubtful_number(cells)
+        if doubtful:
             raise ValueError(
-                f"{shown(cell)} could have a decimal mark or a thousands mark; say which mark is "
-                f"the decimal one, with {point} or {comma}"
+                f"{shown(doubtful)} could have a decimal mark or a thousands mark; say which mark "
+                f"is the decimal one, with {self.options.advice(decimal='point')} or "
+                f"{self.options.advice(decimal='comma')}"
             )
         return mark
 
     def title(self, index: int) -> str:
+        """Return a column as a message names it."""
         return shown(self.header[index].strip()) if self.header[index] else str(index + 1)
 
     def typed(self, index: int) -> str:
+        """Return a column as an option names it."""
         return typed_name(self.table.header, index)
 
     def place(self, row: int) -> str:
+        """Return a row as a message names it."""
         return f"{self.table.unit} {self.numbers[row]}"

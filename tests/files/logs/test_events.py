@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from lambdaopt.files.logs import stream, values
+from lambdaopt.files.logs import network as limits
+from lambdaopt.files.tables import source
 from tests.files.logs.samples import LEVELS, network, sample
 
 
@@ -47,8 +48,8 @@ WRAPPERS = {
 @pytest.fixture(params=["whole", "streamed"])
 def window(request, monkeypatch):
     if request.param == "streamed":
-        monkeypatch.setattr(values, "MAX_RECORD", 900)
-        monkeypatch.setattr(stream, "PIECE", 200)
+        monkeypatch.setattr(limits, "MAX_RECORD", 900)
+        monkeypatch.setattr(source, "BLOCK", 200)
 
 
 @pytest.mark.parametrize("wrapper", WRAPPERS)
@@ -56,7 +57,7 @@ def test_each_server_in_each_wrapper(wrapper, window, read, caplog):
     for event in SERVERS.values():
         log = WRAPPERS[wrapper]([*map(event, LEVELS * 5), {"battery": 80}, event({})])
         assert read(log) == network(LEVELS * 5)
-        assert wrapper == "keyed" or "Skipped 2 events with no receptions." in caplog.text
+        assert wrapper == "keyed" or "2 events with no receptions" in caplog.text
         assert read(log, min_rssi=-105)["delta"] == 5 / 8
 
 
@@ -75,7 +76,7 @@ def test_a_damaged_line_is_skipped_and_a_damaged_document_refused(read, caplog):
         assert read(log) == network(LEVELS)
         assert "1 line of damaged JSON" in caplog.text
     with pytest.raises(ValueError, match="not valid JSON"):
-        read(good + "{'rxInfo': []}\n" * 30)
+        read(good + '{"rxInfo": oops}\n' * 30)
     with pytest.raises(ValueError, match="line 1 is not valid JSON"):
         read(sample("things-stack.json").replace("-97", "oops"))
 
@@ -111,7 +112,7 @@ def test_a_downlinks_hotspot_is_no_reception(read):
 @pytest.mark.parametrize(
     ("log", "words"),
     [
-        ('{"type": "FeatureCollection", "features": []}', "rxInfo, rx_metadata or hotspots"),
+        ('{"type": "FeatureCollection", "features": []}', "known server.*station=PATH"),
         ('{"phyPayload": "QA==", "rxInfo": {"gatewayId": "a"}}', "single gateways"),
         ('{"rxInfo": [{"rssi": -90}, 3, {"gatewayId": []}]}', "no gateway id"),
         ("[" * 5000, "nested too deeply"),

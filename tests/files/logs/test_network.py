@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from lambdaopt.files.logs import stream
+from lambdaopt.files.logs import network as limits
 from lambdaopt.files.logs.network import measured_network
 from tests.files.logs.samples import DATA, LEVELS, network, sample
 
@@ -109,12 +109,12 @@ def test_a_cut_gzip_file_is_read_up_to_the_cut(read, caplog):
 @pytest.mark.parametrize("form", FORMS)
 def test_limits_hold_for_what_is_unpacked(form, pack, read, monkeypatch):
     data = pack(sample(form).rstrip().encode() + b" " * 5000)
-    monkeypatch.setattr(stream, "MAX_RECEPTIONS", 14)
+    monkeypatch.setattr(limits, "MAX_RECEPTIONS", 14)
     assert read(data)["stations"] == 4
-    monkeypatch.setattr(stream, "MAX_RECEPTIONS", 12)
+    monkeypatch.setattr(limits, "MAX_RECEPTIONS", 12)
     with pytest.raises(ValueError, match="over 12"):
         read(data)
-    monkeypatch.setattr(stream, "MAX_BYTES", 4000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 4000)
     with pytest.raises(ValueError, match="unpacked"):
         read(data)
 

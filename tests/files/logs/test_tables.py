@@ -1,6 +1,6 @@
 import pytest
 
-from lambdaopt.files.logs import stream
+from lambdaopt.files.tables import source
 from tests.files.logs.samples import LEVELS, network, sample
 
 LONG = sample("long.csv")
@@ -48,16 +48,19 @@ def test_a_name_that_may_be_a_list_is_pointed_out(mark, read, caplog):
 
 
 @pytest.mark.parametrize(
-    ("other", "said"), [("0AB1,7", 1), ("ab1,7", 1), ("0ab1,07", 1), ("c,7", 0)]
+    "other",
+    ["0AB1,7", "ab1,7", "0a:b1,07", "0ab1,\uff17", "0ab1,\u0667", "0ab1,7.0E+00", '="0ab1",7.00'],
 )
-def test_a_message_spelled_in_two_ways_is_pointed_out(other, said, read, caplog):
-    assert read(f"device,fcnt,gw\n0ab1,7,a\n{other},b\n") == network(["a", "b"])
-    assert caplog.text.count("leading zeros gave 1 more message;") == said
+def test_a_message_spelled_in_two_ways_is_one(other, read):
+    assert read(f"device,fcnt,gw\n0ab1,7,a\n{other},b\n") == network(["ab"])
 
 
-@pytest.mark.parametrize(
-    ("counter", "said"), [("about 7", 1), ("inf", 1), ("\uff17", 1), ("7.0", 0), ("n/a", 0)]
-)
+def test_devices_that_differ_only_in_case_are_pointed_out(read, caplog):
+    assert read("device,fcnt,gw\nmeter,7,a\nMeter,7,b\n") == network(["a", "b"])
+    assert "count as two devices" in caplog.text
+
+
+@pytest.mark.parametrize(("counter", "said"), [("about 7", 1), ("inf", 1), ("7.0", 0), ("n/a", 0)])
 def test_a_stray_among_whole_counters_is_pointed_out(counter, said, read, caplog):
     read(f"device,fcnt,gw\nx,7,a\nx,8,a\nx,{counter},b\n")
     assert caplog.text.count(f"not a whole number in 1 row, such as {counter!r} on line 4") == said
@@ -97,12 +100,13 @@ def test_reception_columns_settle_an_unclear_table(log, columns, read):
         ("fcnt,gateway\n1,a\n", "name a message.*--reception-columns"),
         ("id,gateway\n1,a\n", "name a message"),
         ("message,gateway,station\n1,a,b\n", "which is the station"),
-        ("msg_id,device,fcnt,gw\n1,x,7,a\n2,x,7,b\n", r"message=device\+fcnt"),
+        ("id,msg_id,device,fcnt,gw\n,1,x,7,a\n,2,x,7,b\n,3,x,7,c\n,4,x,7,a\n", r"device\+fcnt"),
+        ("device,fcnt,gw\nx,1.2E+02,a\n", "rounded by a spreadsheet"),
         ("message,gateway,rssi\n1,a,-90,5\n2,b,-91,5\n3,b,-91,0\n", "line 2 has 4 cells"),
         ("message,gateway\n1,a\n2,b\n3,a;b\n", "is a list"),
         ('"message","gateway","note"\n"1",7,"a",\n"2",7,"b",\n', "row names"),
         ("message,gateway\n1,7.27E+15\n", "rounded by a spreadsheet"),
-        ('message,gateway,note\n1,a,"x\n2,b,y\n3,c,z"\n', "line 2 swallows"),
+        ('message,gateway,note\n1,a,"x\n2,b,y\n3,c,z"\n', "line 2 .*swallows"),
         ("device,fcnt,gw,time\nx,1,a,soon\n", "'soon'.*time=none"),
         ("device,fcnt,gw,timestamp\nx,1,a,4100200300\nx,1,b,52000\n", "32-bit counter"),
         ("message,gateway\n", "no row"),
@@ -285,7 +289,7 @@ def test_rows_of_many_lines_are_not_one_long_line(read):
 
 
 def test_a_table_of_many_batches(read, monkeypatch):
-    monkeypatch.setattr(stream, "PIECE", 5000)
+    monkeypatch.setattr(source, "BLOCK", 5000)
     sets = [[f"gw{k % 7}", f"gw{7 + k % 3}"] for k in range(20_000)]
     rows = [f"{k},{names[side]},-100\n" for side in (0, 1) for k, names in enumerate(sets)]
     assert read("message,gateway,rssi\n" + "".join(rows)) == network(sets)

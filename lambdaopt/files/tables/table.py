@@ -1,0 +1,145 @@
+"""What every file is read into: a stream of rows of text, under named columns."""
+
+import array
+import dataclasses
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Protocol
+
+# A row's number in its file, and its cells.
+Row = tuple[int, Sequence[str]]
+
+
+class Batch(Protocol):
+    """Some consecutive rows of a table, each as wide as its header."""
+
+    @property
+    def numbers(self) -> Sequence[int]:
+        """The number by which a user finds each row in the file."""
+
+    @property
+    def rows(self) -> Sequence[Sequence[str]]:
+        """The cells, row by row."""
+
+    def column(self, index: int) -> Sequence[str]:
+        """Return the cells of one column."""
+
+
+@dataclasses.dataclass
+class RowBatch:
+    """A batch of a format that comes row by row."""
+
+    numbers: Sequence[int]
+    rows: Sequence[Sequence[str]]
+
+    def column(self, index: int) -> Sequence[str]:
+        return [row[index] for row in self.rows]
+
+
+@dataclasses.dataclass
+class ColumnBatch:
+    """A batch of a format that comes column by column."""
+
+    numbers: Sequence[int]
+    columns: Sequence[Sequence[str]]
+
+    @property
+    def rows(self) -> Sequence[Sequence[str]]:
+        return list(zip(*self.columns, strict=True))
+
+    def column(self, index: int) -> Sequence[str]:
+        return self.columns[index]
+
+
+def selected(batch: Batch, keep: Sequence[bool]) -> Batch:
+    """Return the rows of a batch that are marked to be kept."""
+    numbers = list(itertools.compress(batch.numbers, keep))
+    return RowBatch(numbers, list(itertools.compress(batch.rows, keep)))
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Route:
+    """The way from a JSON record to its rows.
+
+    Attributes
+    ----------
+    path
+        A dotted path from the record. Each object of a list on the way gives one row. Without such
+        a list, the record is one row.
+    columns
+        The dotted paths to take, or None for all that the records have.
+    is_last_resort
+        Whether an object is a record only if it holds no other records.
+    """
+
+    path: str
+    columns: tuple[str, ...] | None = None
+    is_last_resort: bool = False
+
+
+@dataclasses.dataclass
+class Table:
+    """One sheet, layer or list of a file, or one stretch of a JSON log.
+
+    Attributes
+    ----------
+    header
+        The columns' titles, with "" where there is none. Nested JSON has dotted titles.
+    batches
+        The rows. They are read as they are asked for, and only once.
+    unit
+        What the rows' numbers count: line, row, record or feature.
+    name
+        What the layer options call it.
+    caption
+        Whatever the file says above the rows.
+    units
+        A second line of the header, which gives each column's unit.
+    is_minor
+        Whether it is read only on request, or if no other table of the file will do.
+    geometry
+        The column with the format's own geometry: points as WKT, and other shapes by name.
+    outlines
+        Those other shapes with their rows' numbers, as GeoJSON or as shapely objects.
+    crs
+        The coordinate system that the file declares.
+    guessed_encoding
+        The text's encoding, if that was only a guess.
+    route
+        How the rows were found in JSON records. The rows of one record have the same number.
+    filler
+        A cell that the table's reader takes for an empty one. Text is far quicker to parse
+        without it, so from the time that it is set it may come as "".
+    unended_row
+        The number of the last row, if no line end follows it.
+    skipped, notes, blank_rows, short_rows
+        What was met among the rows. These are complete once all batches have been read.
+    """
+
+    header: Sequence[str]
+    batches: Iterable[Batch]
+    unit: str
+    name: str = ""
+    caption: str = ""
+    units: Sequence[str] = ()
+    is_minor: bool = False
+    geometry: int | None = None
+    outlines: list[tuple[int, object]] = dataclasses.field(default_factory=list)
+    crs: str | None = None
+    guessed_encoding: str | None = None
+    route: Route | None = None
+    filler: str = ""
+    skipped: dict[str, "array.array[int]"] = dataclasses.field(default_factory=dict)
+    notes: list[str] = dataclasses.field(default_factory=list)
+    blank_rows: int = 0
+    short_rows: int = 0
+    unended_row: int | None = None
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows one by one."""
+        for batch in self.batches:
+            yield from zip(batch.numbers, batch.rows, strict=True)
+
+    def skip(self, number: int, reason: str) -> None:
+        """Record that a row was left out, and why."""
+        self.skipped.setdefault(reason, array.array("q")).append(number)
