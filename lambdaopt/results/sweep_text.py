@@ -14,7 +14,11 @@ from lambdaopt.results.swept_point import SweptPoint, describe_labels, main_colu
 _MOST_POINTS_NAMED = 3
 _GAP = 2  # between two columns of text.table
 
-_SHORT_OF_TIME = "The time cap stopped the run short of its goal; --max-time is for each point."
+_CUT_SHORT: dict[str | None, str] = {
+    "time": "The time cap stopped the run short of its goal; --max-time is for each point.",
+    "store": "The store failed, which stopped the run short of its goal.",
+    "scheduler": "The scheduler was lost, which stopped the run short of its goal.",
+}
 _ENDINGS = {
     "interrupt": "Interrupted",
     "failure": "The store or the scheduler failed",
@@ -41,8 +45,8 @@ def sweep_notes(
         if isinstance(point.result, Result):
             for caution in point.result._cautions():
                 cautioned[caution].append(point)
-        if point.stopped_by == "time":
-            cautioned[_SHORT_OF_TIME].append(point)
+        if point.stopped_by in _CUT_SHORT:
+            cautioned[_CUT_SHORT[point.stopped_by]].append(point)
     for caution, where in cautioned.items():
         notes.append(caution if len(where) == len(answered) else f"At {_places(where)}: {caution}")
 

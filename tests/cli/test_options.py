@@ -55,6 +55,10 @@ def test_each_parameter_of_a_channel_has_an_option():
             ),
         ),
         (
+            f"simulate x^3 x {ALONE} --classes alarms=0.2,meters=0.8 --users 4 --frames 9",
+            lambda: lo.simulate(["x^3", "x"], ONE_STATION, classes=CLASSES, users=4, frames=9),
+        ),
+        (
             f"simulate x^2 {ALONE} --population 30 --update-rate 0.01,0.02 --frames 9",
             lambda: lo.simulate(
                 "x^2",

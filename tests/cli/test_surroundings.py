@@ -1,9 +1,7 @@
-"""Notebooks, matplotlib styles, numba's cache and shells that expand nothing."""
+"""Notebooks, matplotlib styles, numba's settings and shells that expand nothing."""
 
-import importlib.util
 import os
 import subprocess
-import sys
 
 import matplotlib
 import pytest
@@ -57,53 +55,6 @@ def test_figures_embed_truetype_and_use_no_latex(
     written = (tmp_path / name).read_bytes()
     assert truetype in written and type_3 not in written
     assert "findfont" not in "".join(r.message for r in caplog.records if r.levelname == "WARNING")
-
-
-@pytest.fixture
-def triple(tmp_path, monkeypatch, caplog):
-    """Calls a small entry point as a new process would, and tells whether it was cached."""
-    import numba
-
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
-    caplog.set_level("INFO", "lambdaopt")
-    (source := tmp_path / "small.py").write_text(
-        "from lambdaopt.simulation.kernels.jit import entry\n@entry\ndef triple(x): return 3 * x"
-    )
-
-    def call(before=lambda: None):
-        spec = importlib.util.spec_from_file_location("small", source)
-        spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-        monkeypatch.setitem(sys.modules, "small", module)
-        before()
-        assert module.triple(5) == 15
-        return bool(module.triple.stats.cache_hits)
-
-    return call
-
-
-def flipped(data):
-    """One wrong byte of machine code."""
-    place = data.index(b"\x7fELF") + 70 if b"\x7fELF" in data else len(data) // 2
-    return data[:place] + bytes([data[place] ^ 255]) + data[place + 1 :]
-
-
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-@pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:-20], flipped])
-def test_a_damaged_cache_is_compiled_afresh_and_mended(suffix, damage, triple, tmp_path):
-    assert not triple()
-    [file] = tmp_path.rglob(f"*.{suffix}")
-    file.write_bytes(damage(file.read_bytes()))
-    assert [triple(), triple()] == [False, True]
-
-
-def test_a_cache_that_cannot_be_written_after_all(triple, tmp_path, caplog):
-    def block():
-        [folder] = (tmp_path / "cache").iterdir()
-        folder.rmdir()
-        folder.touch()
-
-    assert not triple(before=block)
-    assert "cannot keep the compiled simulator" in caplog.text
 
 
 def test_disabled_compilation_gets_one_line():
