@@ -243,8 +243,3 @@ def _check_beside_layout(
     )
     if not agrees:
         raise ValueError("a station list or a log sets the stations, delta, radius and boundary")
-
-
-# Going: the older names.
-def network_identity(network: Network) -> dict[str, Any]:
-    return network.summary.identity()

@@ -63,6 +63,15 @@ def test_a_design_for_sites_equals_a_local_one(client):
     assert lo.design(network, **options) == lo.design(network, scheduler=client, **options)
 
 
+def test_classes_in_a_population_equal_a_local_run(client):
+    network = lo.Network(stations=6, slots=8, delta=3, population=20)
+    options = {"classes": {"alarms": 0.1, "meters": 0.9}, "users": [4, 12], "frames": 3000}
+    remote = lo.simulate(["x^4", "x^2"], network, scheduler=client, **options)
+    assert remote == lo.simulate(["x^4", "x^2"], network, **options)
+    alarms, meters = remote.classes
+    assert 0 < alarms.points[1].plr < meters.points[1].plr
+
+
 def test_tasks_in_flight_are_bounded(client):
     tasks = []
 

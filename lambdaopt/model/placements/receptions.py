@@ -12,8 +12,6 @@ from lambdaopt.common import text
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
 
 Indices = NDArray[np.int64]
-_LINKING_STATIONS = 8
-WORD = 64
 
 
 @dataclasses.dataclass(frozen=True)
@@ -117,10 +115,12 @@ class Receptions(Placement):
 
         by_name = sorted(range(self.stations), key=lambda index: names[index])
         rank_by_name = np.argsort(by_name)
-        # One number for each reception sorts them by message and station, and drops repeats.
-        receptions = np.unique(
-            np.asarray(message, np.int64) * self.stations + rank_by_name[np.asarray(station)]
-        )
+        # One number for each reception sorts them by message and station, and shows repeats.
+        # For millions of them, this is quicker and smaller than np.unique.
+        receptions = np.asarray(message, np.int64) * self.stations
+        receptions += rank_by_name[np.asarray(station)]
+        receptions.sort()
+        receptions = receptions[np.append(True, receptions[1:] != receptions[:-1])]
         message_of, station_of = np.divmod(receptions, self.stations)
         self.first, self.members, self.weights = _distinct_sets(
             message_of, station_of, self.messages
@@ -154,47 +154,6 @@ class Receptions(Placement):
     def uncovered(self, target: float) -> Uncovered:
         fix = "nobody heard those messages; loosen the target, or lower any --min-rssi"
         return Uncovered(1 - self.covered_share, fix)
-
-    def segments(self, width: int) -> tuple[Indices, Indices, Indices]:
-        """The sets as bits: each set's first segment, and each segment's patch and its bits."""
-        sets = np.repeat(np.arange(len(self.weights)), np.diff(self.first))
-        patch, bit = np.divmod(self._neighbourly_order(sets)[self.members], width)
-        keys, segment = np.unique((sets << 32) + patch, return_inverse=True)
-        bits = np.zeros(len(keys), np.int64)
-        np.bitwise_or.at(bits, segment, 1 << bit)
-        return np.searchsorted(keys >> 32, np.arange(len(self.first))), keys & 0xFFFFFFFF, bits
-
-    def _neighbourly_order(self, sets: Indices) -> Indices:
-        """A place for each station, such that stations that hear the same messages share a word."""
-        if self.stations <= WORD:
-            return np.arange(self.stations)
-        from scipy.sparse import csr_array
-
-        few = np.arange(len(sets)) - self.first[sets] < _LINKING_STATIONS
-        shape = len(self.weights), self.stations
-        some = csr_array((self.weights[sets][few], (sets[few], self.members[few])), shape)
-        shared = some.T @ csr_array((np.ones_like(sets), (sets, self.members)), shape)
-        shared = csr_array(shared + shared.T)
-        places, unplaced = [-1] * self.stations, iter(range(self.stations))
-        pull: dict[int, int] = {}
-        for place in range(self.stations):
-            # A word grows by the station that shares the most messages with those already in it.
-            station = (
-                max(pull, key=lambda s: (pull[s], -s))
-                if pull
-                else next(s for s in unplaced if places[s] < 0)
-            )
-            places[station] = place
-            pull.pop(station, None)
-            if place % WORD == 0:
-                pull.clear()
-            row = slice(*shared.indptr[station : station + 2])
-            for other, count in zip(
-                shared.indices[row].tolist(), shared.data[row].tolist(), strict=True
-            ):
-                if places[other] < 0:
-                    pull[other] = pull.get(other, 0) + count
-        return np.array(places)
 
 
 def _distinct_sets(
