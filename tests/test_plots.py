@@ -50,7 +50,7 @@ def test_a_point_without_losses_is_drawn_as_its_bound(ax):
 def test_a_label_stays_text(ax, label):
     lo.plot_plr(lo.simulate("x^2", PAPER, loads=0.3, frames=5), ax, label=label)
     ax.figure.draw_without_rendering()
-    assert legend(ax)[0].replace(r"\$", "$").lstrip("\u200b") == label
+    assert as_shown(legend(ax)[0]) == label
 
 
 def test_the_threshold_plot_touches_the_diagonal(ax):
@@ -63,3 +63,80 @@ def test_the_map_is_in_kilometres_and_shows_the_stations(ax):
     lo.plot_loss_map(lo.loss_map("x^2", network, users=4, bins=20, frames=2000), ax)
     assert "km" in ax.get_xlabel() and ax.get_xlim()[0] < -2 and ax.get_xlim()[1] > 5
     assert sorted(ax.collections[-1].get_offsets().tolist()) == [[0, 0], [3, 1]]
+
+
+def test_the_maps_title_and_text_give_the_interval(ax):
+    found = lo.loss_map("x^2", PAPER, users=500, bins=4, frames=200)
+    interval = f"({found.overall.plr_low:.3g} to {found.overall.plr_high:.3g})"
+    assert interval in lo.plot_loss_map(found, ax).get_title()
+    assert interval in " ".join(str(found).split())
+
+
+def test_a_result_without_curves_or_ages_is_refused(ax):
+    with pytest.raises(ValueError, match="no curves"):
+        lo.plot_plr(lo.threshold("x^2", delta=3), ax)
+    with pytest.raises(ValueError, match="population"):
+        lo.plot_age(lo.simulate("x^2", PAPER, loads=0.3, frames=5), ax)
+
+
+def line_called(ax, words):
+    [line] = [line for line in ax.lines if words in as_shown(line.get_label())]
+    return line
+
+
+def as_shown(label):
+    return label.replace(r"\$", "$").lstrip("\u200b")
+
+
+# Names that matplotlib would take for mathematics, or hide from a legend.
+ODD_CLASSES = {r"$\oops{$": 0.2, "_meters": 0.8}
+SMALL = lo.Network(single_station=True, slots=10, population=30)
+
+
+def test_simulated_classes_stand_beside_the_target_under_their_own_names(ax):
+    options = {"classes": ODD_CLASSES, "users": [3, 6, 9], "target_plr": 0.1, "frames": 300}
+    curve = lo.simulate(["x^3", "x^2"], SMALL, **options)
+    lo.plot_plr(curve, ax)
+    ax.figure.draw_without_rendering()
+    throughput = lo.plot_throughput(curve, Figure().subplots())
+    for each in curve.classes:
+        drawn = line_called(ax, f"({each.name})")
+        assert drawn.get_ydata().tolist() == [point.plr for point in each.points]
+        drawn = line_called(throughput, f"({each.name})")
+        assert drawn.get_ydata() == pytest.approx([point.throughput for point in each.points])
+    assert list(line_called(ax, "target").get_ydata()) == [0.1, 0.1]
+
+
+def test_predicted_classes_have_their_own_lines(ax):
+    found = lo.predict(["x^3", "x^2"], single_station=True, slots=10, classes=ODD_CLASSES)
+    lo.plot_plr(found, ax)
+    for each in found.classes:
+        drawn = line_called(ax, f"({each.name}): exact for 10 slots").get_ydata()
+        assert np.nanmax(drawn) == max(point.finite_plr or 0 for point in each.points)
+
+
+def test_designed_classes_have_their_targets_in_their_own_colours(ax):
+    network = lo.Network(single_station=True, slots=12)
+    best = lo.design(network, classes=ODD_CLASSES, target_plr=[0.01, 0.2], degrees=[1, 2, 4])
+    lo.plot_plr(best, ax, prediction=False)
+    ax.figure.draw_without_rendering()
+    for each in best.classes:
+        curve, target = [line for line in ax.lines if each.name in as_shown(line.get_label())]
+        assert list(target.get_ydata()) == [each.target_plr] * 2
+        assert target.get_color() == curve.get_color()
+
+
+def test_a_design_for_a_given_load_marks_it(ax):
+    best = lo.design(lo.Network(single_station=True, slots=10), users=4, degrees=[2, 3])
+    assert list(line_called(lo.plot_plr(best, ax), "given load").get_xdata()) == [0.4, 0.4]
+
+
+def test_the_age_is_drawn_against_the_update_rate_with_its_least(ax):
+    curve = lo.simulate("x^2", SMALL, users=[2, 6, 14], frames=500)
+    lo.plot_age(curve, ax)
+    drawn = line_called(ax, "x²").get_xydata()
+    assert np.array_equal(drawn, np.column_stack([curve.update_rate, curve.mean_age]))
+    least = curve.least_age
+    assert line_called(ax, "least age").get_xydata().tolist() == [
+        [least.update_rate, least.mean_age]
+    ]

@@ -12,6 +12,7 @@ from lambdaopt.results.hearing import LossesByHearing
 from lambdaopt.results.map_choice import MapChoice
 from lambdaopt.results.receiver import Basis
 from lambdaopt.results.threshold import Optimum
+from lambdaopt.results.threshold_text import summary_notes
 
 
 @result
@@ -216,3 +217,15 @@ class VerifiedOptimum(Verification, Optimum):
 
     def __str__(self) -> str:
         return simulation_text.verified_optimum_text(self)
+
+    def _main_figures(self) -> Row:
+        """Those of the optimum, also if a standard distribution did better in the simulation."""
+        own = next(each for each in self.candidates if each.distribution == self.distribution)
+        figures = Optimum._main_figures(self)
+        for key, value in own._main_figures().items():
+            figures.setdefault(key, value)
+        figures["best_simulated"] = self.candidates[0].distribution
+        return figures
+
+    def _cautions(self) -> tuple[str, ...]:
+        return tuple(summary_notes(self))

@@ -27,8 +27,7 @@ from lambdaopt.tasks.curve_fields import class_estimates, curve_fields
 from lambdaopt.tasks.finite import beside_simulation, classes_beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
-from lambdaopt.tasks.run_setting import checked_network as checked_network
-from lambdaopt.tasks.run_setting import never_cancels, note_idle_run, record_fields
+from lambdaopt.tasks.run_setting import checked_network, never_cancels, note_idle_run, record_fields
 
 logger = logging.getLogger(__name__)
 

@@ -58,6 +58,18 @@ def test_the_optimum_and_the_standards_are_named():
     assert "x^2 (the optimum, crdsa)" in str(checked)
 
 
+def test_the_row_of_a_verified_optimum_is_about_the_optimum_even_if_it_loses():
+    network = lo.Network(single_station=True, slots=8)
+    best = lo.optimize(single_station=True, degrees=[8])
+    study = lo.sweep(
+        lo.verify_optimum, over={"target_plr": [0.3]}, frames=200, optimum=best, network=network
+    )
+    [row], [checked] = study.rows, study.results
+    assert (row["distribution"], row["threshold"]) == (best.distribution, best.threshold)
+    assert row["best_simulated"] == checked.candidates[0].distribution != best.distribution
+    assert row["peak_users"] == 1
+
+
 @pytest.mark.parametrize(
     ("channel", "targets", "estimated", "at_plr", "words"),
     [
