@@ -63,8 +63,7 @@ _SYMBOLS = {"delta": "δ", "erasure": "ε", "multipacket": "K"}
 
 _LOSS_RATE = re.compile(r"(\w+_)?plr(_\w+)?")
 _WITH_UNIT = re.compile(r"([+-]?[\d.]+(?:e[+-]?\d+)?) ?(km|m|db)", re.IGNORECASE)
-# Positive values that span this ratio, in steps that grow, go on a logarithmic axis.
-_WIDE_RANGE = 30
+_WIDE_RANGE = 10  # the least ratio of values that can go on a logarithmic axis
 _MOST_LINES_WITH_OWN_COLOURS = 14
 _NAMED_IN_A_FAMILY = 8
 _MOST_TICKS = 10
@@ -129,7 +128,8 @@ def plot_sweep(
     axis = _horizontal_axis(rows, x)
     ax = axes_or_new(ax)
     has_positive_values = any(row.get(y) or row.get(f"{y}_high") for row in rows)
-    if _LOSS_RATE.fullmatch(y) and has_positive_values:
+    is_steep_age = y == "mean_age" and _is_spread_by_ratios(_numbers(rows, y))
+    if is_steep_age or (_LOSS_RATE.fullmatch(y) and has_positive_values):
         ax.set_yscale("log")
 
     lines = _lines(rows, _line_keys(result, x))
@@ -275,8 +275,7 @@ def _mark_horizontal_axis(ax: "Axes", axis: _Axis) -> None:
         return
     if len(places) == 0:
         return
-    steps = np.diff(places)
-    if len(places) > 2 and places[-1] >= _WIDE_RANGE * places[0] > 0 and steps[-1] > 3 * steps[0]:
+    if _is_spread_by_ratios(places):
         ax.set_xscale("log")
         if len(places) <= _MOST_TICKS:
             ax.set_xticks(places, [f"{place:.4g}" for place in places])
@@ -286,6 +285,14 @@ def _mark_horizontal_axis(ax: "Axes", axis: _Axis) -> None:
     # A gap at an end shows only if the axis reaches it.
     ax.update_datalim([(places[0], 1), (places[-1], 1)], updatey=False)
     ax.autoscale_view()
+
+
+def _is_spread_by_ratios(values: Floats) -> bool:
+    """Whether positive values span a wide range, and most would crowd its lower quarter."""
+    known = values[np.isfinite(values)]
+    if len(known) < 3 or known.min() <= 0:
+        return False
+    return bool(known.max() >= _WIDE_RANGE * known.min() and np.median(known) < known.max() / 4)
 
 
 def _in_family(style: dict[str, Any], place: int, count: int) -> dict[str, Any]:

@@ -93,6 +93,13 @@ def test_logs_add_up(cli, logs, files):
     assert (network["stations"], network["delta"]) == (3, 5 / 4)
 
 
+def test_a_log_is_read_in_the_encoding_that_is_named(cli):
+    Path("log.csv").write_text("номер,шлюз\n1,север\n1,юг\n2,юг\n", encoding="cp1251")
+    line = f"simulate {BRIEFLY} --receptions log.csv --reception-columns message=номер,station=шлюз"
+    assert strict_json(cli(f"{line} --encoding cp1251")[1])["network"]["delta"] == 1.5
+    assert cli(f"{line} --encoding koi8-r")[0] == 2
+
+
 def test_stations_and_devices_add_up(cli):
     for name, rows in {"a": "0,0\n900,0", "b": "0,800", "c": "10,10", "d": "850,20"}.items():
         Path(f"{name}.csv").write_text(f"x,y\n{rows}\n")

@@ -97,3 +97,11 @@ def test_classes_get_a_line_each_unless_they_share_the_figure():
     study = lo.sweep(lo.predict, {"slots": [8, 12]}, classes={"a": 0.2, "b": 0.8}, **keywords)
     assert list(lines(drawn(study))) == ["a", "b", "all"]
     assert list(lines(drawn(study, y="load")).values()) == [[[8, 4 / 8], [12, 4 / 12]]]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "scale"),
+    [([4, 8, 16, 256], "log"), ([1e-6, 1e-4, 1e-2], "log"), (range(4, 400, 9), "linear")],
+)
+def test_values_that_grow_by_ratios_get_a_logarithmic_axis(sizes, scale):
+    assert drawn(lo.sweep(product, {"size": sizes})).get_xscale() == scale
