@@ -164,13 +164,13 @@ class Fading:
 
 def _power_ratio(option: str, given: object, low: float, high: float) -> float:
     """Check a power ratio, given as a number or as text that may end in dB."""
-    if not isinstance(given, str):
-        return checks.between(option, given, low, high)
-    value, is_decibels = _read_number(option, given)
-    if is_decibels:
-        linear = 10 ** min(value / 10, 300)
-        return checks.between(f"{option} {given.strip()}, as a linear value,", linear, low, high)
-    if value < 0:
+    value = given
+    if isinstance(given, str):
+        value, is_decibels = _read_number(option, given)
+        if is_decibels:
+            value = 10 ** min(value / 10, 300)
+            option += f" {given.strip()}, as a linear value,"
+    if checks.is_number(value) and value < 0:
         option += f" (for decibels, write {value:g}dB)"
     return checks.between(option, value, low, high)
 
