@@ -1,6 +1,5 @@
 """`predict`: the checks of its input, and the gathering of its formulas into a result."""
 
-import dataclasses
 import logging
 import math
 from collections.abc import Mapping
@@ -72,7 +71,7 @@ def check_predict(
         setting = checked_setting(
             delta if has_coverage else 1.0, radius, single_station, stations, "collision"
         )
-        setting = dataclasses.replace(setting, receiver=receiver)
+        setting = setting._replace(receiver=receiver)
     else:
         setting = checked_setting(delta, radius, single_station, stations, channel)
 
