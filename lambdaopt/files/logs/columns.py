@@ -9,7 +9,7 @@ from lambdaopt.files.logs import titles
 from lambdaopt.files.logs.options import LONG_FIX, GivenColumns
 from lambdaopt.files.logs.servers import Server
 from lambdaopt.files.logs.titles import Header
-from lambdaopt.files.tables.table import Batch
+from lambdaopt.files.tables.table import Batch, values_in
 
 # The columns that may hold one value. In each row, the first that is filled counts.
 Choices = tuple[int, ...]
@@ -71,7 +71,7 @@ def cells_of(batch: Batch, choices: Choices) -> Sequence[str]:
         return [""] * len(batch.numbers)
     cells = batch.column(choices[0])
     for index in choices[1:]:
-        if all(cells):
+        if all(values_in(cells)):
             break
         cells = [cell or other for cell, other in zip(cells, batch.column(index), strict=True)]
     return cells

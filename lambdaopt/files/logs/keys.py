@@ -12,7 +12,7 @@ from lambdaopt.files.logs.options import GivenColumns
 from lambdaopt.files.logs.rows import Keys, Log, Part
 from lambdaopt.files.logs.times import Seconds, TimeColumn, with_date
 from lambdaopt.files.logs.titles import Header
-from lambdaopt.files.tables.table import Batch, Table
+from lambdaopt.files.tables.table import Batch, Table, converted, values_in
 
 
 class KeyReader:
@@ -44,15 +44,17 @@ class KeyReader:
         """Return the keys of some rows."""
         columns = self._columns
         count = len(batch.numbers)
-        devices = [self._log.devices.integers(cells_of(batch, part)) for part in columns.device]
+        devices = [
+            converted(cells_of(batch, part), self._log.devices.integers) for part in columns.device
+        ]
         ids = np.zeros(count, np.int64)
         if columns.id:
-            ids = id_keys(cells_of(batch, columns.id[-1]))
+            ids = converted(cells_of(batch, columns.id[-1]), id_keys)
             # The parts before the last are the device's.
             ids = self._within(devices[: len(columns.id) - 1], ids)
         counters = np.zeros(count, np.int64)
         if columns.counter or columns.omits_zero:
-            counters = self._within(devices, id_keys(self._counter_cells(batch)))
+            counters = self._within(devices, converted(self._counter_cells(batch), id_keys))
         if self._has_records:
             for device in devices:
                 counters[device == 0] = 0
@@ -70,11 +72,11 @@ class KeyReader:
 
     def _counter_cells(self, batch: Batch) -> Sequence[str]:
         cells = cells_of(batch, self._columns.counter)
-        if self._columns.omits_zero and not all(cells):
+        if self._columns.omits_zero and not all(values_in(cells)):
             # An event with no time either has been stripped of its fields, and tells nothing.
             times = cells_of(batch, self._columns.time)
             return [cell or ("0" if time else "") for cell, time in zip(cells, times, strict=True)]
-        joined = "".join(cells)
+        joined = "".join(values_in(cells))
         if joined.isascii() and joined.isdigit():
             self._whole_counters += len(cells)
         else:

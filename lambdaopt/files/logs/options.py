@@ -26,7 +26,7 @@ class GivenColumns:
     unheard: str | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.items())
+        return self != _NONE_GIVEN
 
     def items(self) -> dict[str, str]:
         """Return the keys that were given, with their values."""
@@ -41,6 +41,9 @@ class GivenColumns:
         """Return the whole option to type: what was given, with these changes."""
         text = ",".join(f"{key}={value}" for key, value in (self.items() | changes).items())
         return f"--reception-columns {shlex.quote(text)}"
+
+
+_NONE_GIVEN = GivenColumns()
 
 
 def given_columns(columns: str | Mapping[str, str] | None) -> GivenColumns:

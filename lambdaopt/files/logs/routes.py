@@ -25,6 +25,7 @@ class Routes:
 
     def __init__(self, given: GivenColumns) -> None:
         self._given = given
+        self._station_path = given.station
         self._own_route = Route(given.station or "")
         self._routes: dict[Server, Route] = {}
         self._servers: dict[Route, Server] = {}
@@ -35,8 +36,8 @@ class Routes:
 
     def route_of(self, node: Mapping[str, object]) -> Route | None:
         """Return the way to an object's rows, or None if it is no record."""
-        if self._given.station:
-            return self._own_route if has_path(node, self._given.station) else None
+        if self._station_path:
+            return self._own_route if has_path(node, self._station_path) else None
         server = servers.server_of(node)
         if server:
             return self._routes.get(server) or self._new_route(server)

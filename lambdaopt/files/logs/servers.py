@@ -139,9 +139,11 @@ _CONSOLE_STAGES = {
 }
 _OTHER_STAGE = Server("The Things Stack", "name", (), (), (), (), rssi=(), stage=UNREAD)
 
-_KEYS = [(server.receptions.split("."), server) for server in SERVERS]
-_FIRST_KEYS = frozenset(keys[0] for keys, _ in _KEYS)
-LIST_KEYS = sorted({keys[-1] for keys, _ in _KEYS})
+LIST_KEYS = sorted({server.receptions.rpartition(".")[2] for server in SERVERS})
+
+# For speed, each path to the receptions is split into its first key and the others.
+_SPLIT = [(s.receptions.split(".")[0], s.receptions.split(".")[1:], s) for s in SERVERS]
+_FIRST_KEYS = frozenset(first for first, _, _ in _SPLIT)
 
 
 def server_of(event: Mapping[str, object]) -> Server | None:
@@ -150,11 +152,11 @@ def server_of(event: Mapping[str, object]) -> Server | None:
         return _server_in_console(str(event["name"]), event["data"])
     if _FIRST_KEYS.isdisjoint(event):
         return None
-    for keys, server in _KEYS:
-        if keys[0] not in event or (server.event_key and server.event_key not in event):
+    for first, others, server in _SPLIT:
+        if first not in event or (server.event_key and server.event_key not in event):
             continue
-        receptions: object = event
-        for key in keys:
+        receptions = event[first]
+        for key in others:
             receptions = receptions.get(key) if isinstance(receptions, dict) else None
         if not receptions or not isinstance(receptions, list):
             continue

@@ -13,6 +13,7 @@ import numpy as np
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.files.logs.cells import is_missing
 from lambdaopt.files.tables.cells import narrowed, unwrapped
+from lambdaopt.files.tables.table import converted
 
 _EPOCH = datetime.datetime(1970, 1, 1)
 _DAY = 86_400.0
@@ -72,18 +73,20 @@ class TimeColumn:
 
     def add(self, cells: Sequence[str]) -> None:
         """Read more cells, or raise a ValueError that names one which is no time."""
+        self._parts.append(converted(cells, self._readings))
+
+    def _readings(self, cells: Sequence[str]) -> Floats:
         distinct = dict.fromkeys(cells)
         in_iso = _iso_seconds(list(distinct))
         if in_iso is not None:
             self._has_dates = self.has_time_of_day = True
             seconds = dict(zip(distinct, in_iso, strict=True))
-            self._parts.append(np.fromiter(map(seconds.__getitem__, cells), float, len(cells)))
-            return
+            return np.fromiter(map(seconds.__getitem__, cells), float, len(cells))
         readings = np.array([self._read(cell) for cell in distinct]).reshape(-1, 2)
         if np.array_equal(readings[:, 0], readings[:, 1], equal_nan=True):
             readings = readings[:, 0]
         index = {cell: index for index, cell in enumerate(distinct)}
-        self._parts.append(readings[[index[cell] for cell in cells]])
+        return readings[[index[cell] for cell in cells]]
 
     def seconds(self) -> Seconds:
         """Return all times that were added."""

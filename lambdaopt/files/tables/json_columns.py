@@ -14,6 +14,8 @@ NestedReader: TypeAlias = Callable[[str, int, Nested], str | None]
 
 _NO_OBJECT: Object = {}
 _NONE = type(None)
+# Levels and counters take few values.
+_integer_text = functools.lru_cache(maxsize=4096)(str)
 
 
 def is_flat_list(value: object) -> TypeGuard[list[object]]:
@@ -62,7 +64,7 @@ def columns_of(
     columns: dict[str, list[str]] = {}
     for key in keys:
         name = prefix + key
-        values = [each.get(key) for each in objects]
+        values = list(map(dict.get, objects, itertools.repeat(key)))
         types = set(map(type, values))
         if types.isdisjoint((dict, list)):
             columns[name] = _plain_cells(values, types)
@@ -78,6 +80,8 @@ def columns_of(
 def _plain_cells(values: list[object], types: set[type]) -> list[str]:
     if types == {str}:
         return values  # type: ignore[return-value]
+    if types == {int}:
+        return list(map(_integer_text, values))
     if _NONE in types:
         return ["" if value is None else str(value) for value in values]
     return list(map(str, values))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from lambdaopt.files.tables import geometry
 from lambdaopt.files.tables.grid import read_grid
 from lambdaopt.files.tables.json_columns import Nested, Object, as_cell, columns_of, is_flat_list
-from lambdaopt.files.tables.json_values import Value
+from lambdaopt.files.tables.json_values import Run
 from lambdaopt.files.tables.request import Request
 from lambdaopt.files.tables.table import Batch, ColumnBatch, Table
 
@@ -17,11 +17,11 @@ _BATCH_RECORDS = 1000
 _GEOMETRY = "geometry"
 
 
-def read_lists(values: Iterable[Value], request: Request) -> list[Table]:
+def read_lists(runs: Iterable[Run], request: Request) -> list[Table]:
     """Return a table for each list of records, named by its dotted path."""
     finder = _Finder(request)
     try:
-        finder.search(_document(list(values)), "", None)
+        finder.search(_document(list(runs)), "", None)
         for records in list(finder.lists.values()):
             finder.flatten(records)
     except RecursionError:
@@ -33,14 +33,15 @@ def read_lists(values: Iterable[Value], request: Request) -> list[Table]:
     return tables
 
 
-def _document(values: Sequence[Value]) -> object:
+def _document(runs: Sequence[Run]) -> object:
     """Several values are a list, or an object if a script gives them different names."""
+    values = [value for run in runs for value in run.values]
     if len(values) == 1:
-        return values[0].content
-    names = {value.name for value in values}
-    if values and None not in names and len(names) == len(values):
-        return {value.name: value.content for value in values}
-    return [value.content for value in values]
+        return values[0]
+    names = [run.name for run in runs]
+    if values and None not in names and len(set(names)) == len(values):
+        return dict(zip(names, values, strict=True))
+    return values
 
 
 class _Records:

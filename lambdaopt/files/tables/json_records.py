@@ -5,16 +5,23 @@ stretch of records on one route becomes a table of its own, so a field that firs
 file is a column like any other.
 """
 
+import collections
+import functools
 import itertools
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lambdaopt.files.tables.json_columns import Object, as_cell, columns_of, selection_of
-from lambdaopt.files.tables.json_values import Value
+from lambdaopt.files.tables.json_values import Run
 from lambdaopt.files.tables.request import Notes
-from lambdaopt.files.tables.table import ColumnBatch, Route, Table
+from lambdaopt.files.tables.table import ColumnBatch, Repeated, Route, Table
 
 _STRETCH = 200
+_LONGEST_STRETCH = 1000
 _SAMPLE = 200
 
 
@@ -46,7 +53,7 @@ def _steps(path: str) -> Iterator[tuple[str, str]]:
 
 
 def read_records(
-    values: Iterable[Value],
+    runs: Iterable[Run],
     route_of: Callable[[Mapping[str, object]], Route | None],
     notes: Notes,
 ) -> Iterator[Table]:
@@ -54,13 +61,13 @@ def read_records(
     finder = _Finder(route_of)
     sample: list[object] = []
     try:
-        for value in values:
-            if not finder.count and len(sample) < _SAMPLE:
-                sample.append(value.content)
-            if value.is_record:
-                finder.take_record(value.content)
+        for run in runs:
+            if not finder.count:
+                sample.extend(run.values[: _SAMPLE - len(sample)])
+            if run.are_records:
+                finder.take_records(run.values)
             else:
-                finder.search(value.content)
+                finder.search(run.values[0])
             if finder.waiting >= _STRETCH:
                 yield from finder.tables()
         yield from finder.tables()
@@ -87,24 +94,26 @@ class _Finder:
         self.waiting = 0
         self.others = 0
         self._route_of = route_of
-        self._records: dict[Route, list[Object]] = {}
+        self._records: dict[Route, list[Object]] = collections.defaultdict(list)
 
-    def take_record(self, node: object) -> None:
-        if isinstance(node, list):
-            for element in node:
-                self.take_record(element)
-        elif not self.search(node):
-            self.others += 1
+    def take_records(self, nodes: Iterable[object]) -> None:
+        for node in nodes:
+            if isinstance(node, list):
+                self.take_records(node)
+            elif not self.search(node):
+                self.others += 1
 
     def search(self, node: object) -> bool:
         """Take the records anywhere in a node, and say whether there were any."""
         if isinstance(node, dict):
             route = self._route_of(node)
             if route is None or route.is_last_resort:
-                found_inside = [self.search(member) for member in node.values()]
-                if route is None or any(found_inside):
-                    return any(found_inside)
-            self._records.setdefault(route, []).append(node)
+                count_before = self.count
+                for member in node.values():
+                    self.search(member)
+                if route is None or self.count > count_before:
+                    return self.count > count_before
+            self._records[route].append(node)
             self.count += 1
             self.waiting += 1
             return True
@@ -118,8 +127,8 @@ class _Finder:
     def tables(self) -> Iterator[Table]:
         """Yield the waiting records as tables."""
         for route, records in self._records.items():
-            for start in range(0, len(records), _STRETCH):
-                stretch = records[start : start + _STRETCH]
+            for start in range(0, len(records), _LONGEST_STRETCH):
+                stretch = records[start : start + _LONGEST_STRETCH]
                 yield _table(stretch, route, first_number=self.count - self.waiting + 1)
                 self.waiting -= len(stretch)
         self._records.clear()
@@ -136,50 +145,52 @@ def embedded_json(text: str) -> object:
 
 
 def _table(records: list[Object], route: Route, first_number: int) -> Table:
-    owners, columns = _rows(records, route.path, "", route.columns)
-    numbers = [first_number + owner for owner in owners]
-    batch = ColumnBatch(numbers, list(columns.values()))
+    record_of_row, columns = _rows(records, route.path, "", route.columns)
+    batch = ColumnBatch((first_number + record_of_row).tolist(), list(columns.values()))
     return Table(list(columns), [batch], "record", route=route)
 
 
 def _rows(
     objects: list[Object], path: str, prefix: str, wanted: tuple[str, ...] | None
-) -> tuple[Sequence[int], dict[str, list[str]]]:
+) -> tuple[NDArray[np.int64], dict[str, Sequence[str]]]:
     """Follow a path from some objects. Return each row's object, and the rows' columns.
 
     A row has the values of every object on its way, so those of a record repeat in all its rows.
     """
-    step = next(((k, rest) for k, rest in _steps(path) if any(k in each for each in objects)), None)
-    if not path or step is None:
+    steps = [(key, rest) for key, rest in _steps(path) if key and any(key in o for o in objects)]
+    if not steps:
         selection = None if wanted is None else selection_of(wanted)
-        return range(len(objects)), columns_of(objects, prefix, selection)
-    key, rest = step
-    groups = [_as_list(each.get(key)) for each in objects]
-    children = list(itertools.chain.from_iterable(groups))
-    owners = [index for index, group in enumerate(groups) for _ in group]
-
-    inside = f"{key}."
+        return np.arange(len(objects)), dict(columns_of(objects, prefix, selection))
+    key, rest = steps[0]
     wanted_below = None
     if wanted is None:
-        beside = [{k: v for k, v in each.items() if k != key} for each in objects]
-        own = columns_of(beside, prefix)
+        others = [{name: each[name] for name in each if name != key} for each in objects]
+        own = columns_of(others, prefix)
     else:
-        wanted_below = tuple(name[len(inside) :] for name in wanted if name.startswith(inside))
-        wanted_here = tuple(name for name in wanted if not name.startswith(inside))
+        wanted_here, wanted_below = _split_at(key, wanted)
         own = columns_of(objects, prefix, selection_of(wanted_here))
 
-    if set(map(type, children)) == {dict}:
-        inner: list[Object] = children  # type: ignore[assignment]
-        child_of_row, columns = _rows(inner, rest, prefix + inside, wanted_below)
-    else:
-        inner = [child if isinstance(child, dict) else {} for child in children]
-        child_of_row, columns = _rows(inner, rest, prefix + inside, wanted_below)
-        columns[prefix + key] = [as_cell(children[child]) for child in child_of_row]
-    if child_of_row != range(len(children)):
-        owners = [owners[child] for child in child_of_row]
-    if len(owners) > len(objects):
-        own = {name: [cells[owner] for owner in owners] for name, cells in own.items()}
-    return owners, own | columns
+    children = [each.get(key) for each in objects]
+    object_of_child = np.arange(len(objects))
+    if list in set(map(type, children)):
+        groups = list(map(_as_list, children))
+        children = list(itertools.chain.from_iterable(groups))
+        object_of_child = np.repeat(object_of_child, list(map(len, groups)))
+    are_objects = set(map(type, children)) == {dict}
+    inner = children if are_objects else [c if isinstance(c, dict) else {} for c in children]
+    child_of_row, columns = _rows(cast(list[Object], inner), rest, f"{prefix}{key}.", wanted_below)
+    if not are_objects:
+        columns[prefix + key] = Repeated(list(map(as_cell, children)), child_of_row)
+    object_of_row = object_of_child[child_of_row]
+    return object_of_row, {name: Repeated(own[name], object_of_row) for name in own} | columns
+
+
+@functools.lru_cache(maxsize=256)
+def _split_at(key: str, paths: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the paths that do not go through a key, and the rest of each that does."""
+    start = f"{key}."
+    beside = tuple(path for path in paths if not path.startswith(start))
+    return beside, tuple(path.removeprefix(start) for path in paths if path.startswith(start))
 
 
 def _as_list(value: object) -> list[object]:

@@ -15,6 +15,7 @@ from lambdaopt.files.tables.text import Text
 
 _MAX_DEPTH = 30
 _MAX_DAMAGED = 1000
+_RUN_CHARACTERS = 100_000
 _TOO_DEEP = "the JSON is nested too deeply; export it again"
 
 _SPACE = re.compile(r"\s*")
@@ -39,12 +40,20 @@ _LOOSE = re.compile(
 _WORDS = {"True": "true", "False": "false", "None": "null", "undefined": "null"}
 
 
-class Value(NamedTuple):
-    """A parsed value. It is a record if it is a line or an element, and not a lone member."""
+class Run(NamedTuple):
+    """Some parsed values in a row.
 
-    content: object
-    is_record: bool = True
-    name: str | None = None  # of the variable to which a script assigns it
+    Attributes
+    ----------
+    are_records
+        Whether they are lines or elements, and not the members of an object.
+    name
+        The variable to which a script assigns the value.
+    """
+
+    values: list[object]
+    are_records: bool
+    name: str | None = None
 
 
 class _CutError(Exception):
@@ -73,18 +82,19 @@ class JsonValues:
         self._lines_before = 0
         self._count = 0
         self._damaged = 0
+        self._no_run_before = 0
         self._has_one_line_values = False
         keep_repeated_keys = None if request.is_log else _with_repeated_keys
         self._decode = json.JSONDecoder(object_pairs_hook=keep_repeated_keys).raw_decode
 
-    def __iter__(self) -> Iterator[Value]:
+    def __iter__(self) -> Iterator[Run]:
         try:
             yield from self._values()
         except _CutError:
             self._request.notes.skip("record", "cut off at the end")
         self._budget.use(self._count, "JSON values")
 
-    def _values(self) -> Iterator[Value]:
+    def _values(self) -> Iterator[Run]:
         while self._skip(_GAP):
             name = None
             if self._window[self._at] != "{" and not _ARRAY.match(self._window, self._at):
@@ -92,7 +102,7 @@ class JsonValues:
                 name = assignment[1] if assignment else None
                 if not self._pass_prefix():
                     continue
-            self._count_one()
+            self._count_more(1)
             start = self._at
             try:
                 content, self._at = self._decode(self._window, start)
@@ -101,12 +111,42 @@ class JsonValues:
                 continue
             if not self._has_one_line_values:
                 self._has_one_line_values = self._window.find("\n", start, self._at) < 0
-            yield Value(content, True, name)
+            if name is None and isinstance(content, dict):
+                yield Run([content, *self._objects_after("\n")], True, None)
+            else:
+                yield Run([content], True, name)
 
-    def _count_one(self) -> None:
-        self._count += 1
-        if self._count % 1000 == 0:
-            self._budget.check(self._count, "JSON values")
+    def _objects_after(self, gap: str) -> list[object]:
+        """Parse the next objects as one array, if just this gap stands before each.
+
+        Nearly all of a large file goes this way, which is far quicker than one object at a time.
+        Whatever is unusual is left to that.
+        """
+        window = self._window
+        start = self._at
+        # An object that starts like the next one is its sibling, if the text up to it is valid.
+        first_key_end = window.find(":", start, start + 200)
+        opening = window[start : first_key_end + 1]
+        if start < self._no_run_before or not opening.startswith(gap + "{"):
+            return []
+        end = window.rfind(opening, start + 1, start + _RUN_CHARACTERS)
+        if end < 0:
+            return []
+        text = window[start + len(gap) : end]
+        try:
+            objects, length = self._decode(f"[{text if ',' in gap else text.replace(gap, ',')}]")
+        except (ValueError, RecursionError):
+            objects, length = [], 0
+        if length != len(text) + 2 or ("," not in gap and len(objects) != text.count(gap) + 1):
+            self._no_run_before = end
+            return []
+        self._at = end
+        self._count_more(len(objects))
+        return objects
+
+    def _count_more(self, count: int) -> None:
+        self._count += count
+        self._budget.check(self._count, "JSON values")
 
     def _skip(self, gap: re.Pattern[str]) -> str:
         """Pass a gap and fill the window. Return the next character, or "" at the end."""
@@ -124,6 +164,7 @@ class JsonValues:
     def _refill(self, start: int) -> None:
         self._lines_before += self._window.count("\n", 0, start)
         parts = [self._window[start:]]
+        self._window = ""
         size = 0
         for piece in self._pieces:
             parts.append(piece)
@@ -133,6 +174,7 @@ class JsonValues:
         else:
             self._is_last_window = True
         self._window = "".join(parts)
+        self._no_run_before = 0
         self._at = 0
 
     def _line(self, at: int) -> str:
@@ -153,10 +195,10 @@ class JsonValues:
             return True
         if not self._window[start : self._at].rstrip().endswith(("=", "(")):
             self._request.notes.skip("line", "with no JSON")
-        self._count_one()
+        self._count_more(1)
         return False
 
-    def _recovered(self, error: Exception, name: str | None) -> Iterator[Value]:
+    def _recovered(self, error: Exception, name: str | None) -> Iterator[Run]:
         """Yield what can be had from a value that did not parse."""
         is_line = self._request.is_log and self._is_one_of_many_lines()
         if is_line or self._is_last_window:
@@ -172,7 +214,7 @@ class JsonValues:
                 else:
                     self._window = self._window[: self._at] + strict
                     self._at += length
-                yield Value(content, True, name)
+                yield Run([content], True, name)
                 return
         if is_line:
             self._pass_damaged_line()
@@ -216,15 +258,17 @@ class JsonValues:
             self._request.notes.skip("line", "of damaged JSON")
         self._at = end
 
-    def _opened(self, depth: int) -> Iterator[Value]:
+    def _opened(self, depth: int) -> Iterator[Run]:
         """Yield the elements or members of the array or object that starts here."""
         if depth > _MAX_DEPTH:
             raise ValueError(_TOO_DEEP)
         is_array = self._window[self._at] == "["
         closing = "]" if is_array else "}"
         self._at += 1
+        end_of_last = self._at
         while self._skip(_COMMAS) != closing:
-            self._count_one()
+            self._count_more(1)
+            gap = self._window[end_of_last : self._at][:100]
             if not is_array:
                 self._pass_key()
             try:
@@ -234,7 +278,10 @@ class JsonValues:
                     raise self._fault(error) from None
                 yield from self._opened(depth + 1)
             else:
-                yield Value(content, is_array)
+                # After a refill of the window, `gap` is no gap.
+                is_run = is_array and gap.strip() == ","
+                yield Run([content, *self._objects_after(gap)] if is_run else [content], is_array)
+            end_of_last = self._at
         self._at += 1
 
     def _pass_key(self) -> None:

@@ -3,8 +3,13 @@
 import array
 import dataclasses
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Protocol, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = TypeVar("Array", bound=NDArray[np.generic])
 
 # A row's number in its file, and its cells.
 Row = tuple[int, Sequence[str]]
@@ -49,6 +54,38 @@ class ColumnBatch:
 
     def column(self, index: int) -> Sequence[str]:
         return self.columns[index]
+
+
+class Repeated(Sequence[str]):
+    """A column of a record's values, each of which stands in all of that record's rows.
+
+    A reader can save work by converting `cells`, and repeating the results by `record_of_row`.
+    """
+
+    def __init__(self, cells: Sequence[str], record_of_row: NDArray[np.int64]) -> None:
+        self.cells = cells
+        self.record_of_row = record_of_row
+
+    def __len__(self) -> int:
+        return len(self.record_of_row)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.cells.__getitem__, self.record_of_row.tolist())
+
+    def __getitem__(self, row: int) -> str:  # type: ignore[override]
+        return self.cells[self.record_of_row[row]]
+
+
+def converted(cells: Sequence[str], convert: Callable[[Sequence[str]], Array]) -> Array:
+    """Return a column as an array, given a function that does so for any cells."""
+    if isinstance(cells, Repeated):
+        return cast(Array, converted(cells.cells, convert)[cells.record_of_row])
+    return convert(cells)
+
+
+def values_in(cells: Sequence[str]) -> Sequence[str]:
+    """Return a column's cells, perhaps without their repeats."""
+    return values_in(cells.cells) if isinstance(cells, Repeated) else cells
 
 
 def selected(batch: Batch, keep: Sequence[bool]) -> Batch:

@@ -66,16 +66,16 @@ class Text:
 
     def _pieces(self) -> Iterator[str]:
         line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+        has_returns = False
         for index, piece in enumerate(self._decoded()):
             if index == 0:
                 _check_no_control_codes(piece[:_SAMPLE].rstrip("\x1a\0"))
             # Joined files have byte order marks inside, and a crash can leave zeros at the end.
             piece = piece.replace("\ufeff", "").replace("\x1a", "").replace("\0", "")
-            if "\r" in piece:
-                piece = piece.replace("\r\r\n", "\n")
             if not piece.isascii():
                 piece = unicodedata.normalize("NFC", piece)
-            yield line_ends.decode(piece)
+            has_returns = has_returns or "\r" in piece
+            yield line_ends.decode(piece.replace("\r\r\n", "\n")) if has_returns else piece
         yield line_ends.decode("", final=True)
 
     def _decoded(self) -> Iterator[str]:
