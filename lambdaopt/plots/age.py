@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # An axis is logarithmic where its largest value is over this many times its smallest.
-_WIDE = 30
+_WIDE_RATES = 100
+_WIDE_AGES = 5
 # Past the threshold the age grows without bound. The axis ends at this multiple of the least age.
 _TALLEST = 100
 
@@ -100,12 +101,20 @@ def _mark_least(ax: "Axes", least: LeastAge | None, colour: str) -> None:
 
 def _scale_axes(ax: "Axes") -> None:
     """Choose scales for all lines on the axes, those of earlier calls too."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
     lines = [np.asarray(line.get_xydata(), dtype=float).reshape(-1, 2) for line in ax.lines]
     lines = [line[np.isfinite(line).all(axis=1)] for line in lines]
     rates, ages = np.concatenate(lines).T
-    if rates.max() > _WIDE * rates.min():
+    if rates.max() > _WIDE_RATES * rates.min():
         ax.set_xscale("log")
-    if ages.max() > _WIDE * ages.min():
+    elif ax.get_xscale() == "linear":
+        # Labels such as 0.000175 would run into each other.
+        ax.ticklabel_format(axis="x", scilimits=(-2, 3), useMathText=True)
+    if ages.max() > _WIDE_AGES * ages.min():
         ax.set_yscale("log")
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+        ax.yaxis.set_minor_formatter(NullFormatter())
         highest_least = max(line[:, 1].min() for line in lines if len(line))
         ax.set_ylim(ages.min() / 1.3, 1.3 * min(ages.max(), _TALLEST * highest_least))

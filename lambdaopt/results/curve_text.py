@@ -17,13 +17,13 @@ if TYPE_CHECKING:
 
 def curve_text(curve: "Curve") -> str:
     """The setting, the points and the findings of all users, and then those of each class."""
-    everyone = _in_reading_order(curve, _points_table(curve), findings_text(curve))
+    tables = text.blocks(_points_table(curve), _ages_table(curve.points))
+    everyone = _in_reading_order(curve, tables, findings_text(curve))
     if curve.classes:
         everyone = f"All users together:\n{everyone}"
     return text.blocks(
         describe_setting(curve, f"{printed(curve.distribution)} with "),
         everyone,
-        _ages_table(curve.points),
         *(_class_text(curve, each) for each in curve.classes or ()),
     )
 
@@ -48,19 +48,19 @@ def _class_text(curve: "Curve", each: SimulatedClass) -> str:
     heading = (
         f"Class {each.name}, {100 * each.share:.4g}% of the users, {printed(each.distribution)}:"
     )
-    rows = _point_rows(each.points, each.finite_plr)
+    losses = text.table(_point_rows(each.points, each.finite_plr))
+    tables = text.blocks(losses, _ages_table(each.points))
     lines = []
     if not _has_one_load(curve):
         lines = _target_lines(curve, each.max_loads) + _least_age_lines(each.points, each.least_age)
-    body = _in_reading_order(curve, text.table(rows), _paragraphs(lines))
-    return text.blocks(f"{text.paragraph(heading)}\n{body}", _ages_table(each.points))
+    return f"{text.paragraph(heading)}\n{_in_reading_order(curve, tables, _paragraphs(lines))}"
 
 
-def _in_reading_order(curve: "Curve", table: str, findings: str) -> str:
+def _in_reading_order(curve: "Curve", tables: str, findings: str) -> str:
     """Whoever runs a real network wants its capacity first."""
     if _is_real(curve):
-        return text.blocks(findings, table)
-    return text.blocks(table, findings)
+        return text.blocks(findings, tables)
+    return text.blocks(tables, findings)
 
 
 def _points_table(curve: "Curve") -> str:
@@ -120,11 +120,12 @@ def _target_lines(curve: "Curve", max_loads: Sequence[MaxLoad]) -> list[str]:
 def _describe_max_load(found: MaxLoad, by_users: bool) -> str:
     if found.load is None:
         return str(found.reason)
+    users = "1 user" if found.users == 1 else f"{found.users} users"
     if by_users:
         interval = text.interval(found.users_low, found.users_high, "d")
-        return f"{found.users} users per frame ({interval}), load {found.load:.4g}"
+        return f"{users} per frame ({interval}), load {found.load:.4g}"
     interval = text.interval(found.load_low, found.load_high)
-    return f"load {found.load:.4g} ({interval}), {found.users} users per frame"
+    return f"load {found.load:.4g} ({interval}), {users} per frame"
 
 
 def _describe_peak(curve: "Curve") -> str:

@@ -4,12 +4,15 @@ import dataclasses
 from collections.abc import Sequence
 from typing import TypedDict
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lambdaopt.model.classes import ClassDistributions
 from lambdaopt.model.summary import NetworkSummary
 from lambdaopt.results.age import LeastAge
 from lambdaopt.results.classes import SimulatedClass
 from lambdaopt.results.curve import max_load_of, peak_of
-from lambdaopt.simulation.estimates import Estimates, MaxLoad, Point
+from lambdaopt.simulation.estimates import Estimates, MaxLoad, Point, UserCounts
 from lambdaopt.tasks.ages import least_age_of, with_age
 
 
@@ -65,7 +68,10 @@ def point_at(
     if update_rate is None:
         return point
     parts = class_estimates(estimates, classes) or [estimates]
-    return with_age(dataclasses.replace(point, update_rate=update_rate), parts, network)
+    point = with_age(dataclasses.replace(point, update_rate=update_rate), parts, network)
+    if saw_no_user(estimates, users):
+        return dataclasses.replace(point, mean_age=None)
+    return point
 
 
 def class_estimates(estimates: Estimates, classes: ClassDistributions | None) -> list[Estimates]:
@@ -73,6 +79,18 @@ def class_estimates(estimates: Estimates, classes: ClassDistributions | None) ->
     if classes is None:
         return []
     return [estimates.of_class(index, share) for index, share in enumerate(classes.shares)]
+
+
+def saw_no_user(own: Estimates, users: UserCounts) -> NDArray[np.bool_]:
+    """Where a tiny class had no user in any frame, so that its loss rate of 0 says nothing."""
+    _, high = own.interval(users)
+    return (own.plr(users) == 0) & (high == 1)
+
+
+def _class_max_load(own: Estimates, target: float, population: int | None) -> MaxLoad:
+    if saw_no_user(own, own.most):
+        return MaxLoad(target, reason="no user of this class was drawn; simulate more frames")
+    return max_load_of(own, target, population)
 
 
 def _class_curves(
@@ -89,7 +107,7 @@ def _class_curves(
             share=own.share,
             distribution=distribution,
             points=tuple(point_at(own, count, network) for count in users),
-            max_loads=tuple(max_load_of(own, target, population) for target in targets),
+            max_loads=tuple(_class_max_load(own, target, population) for target in targets),
             least_age=least_age_of([own], network),
         )
         for name, distribution, own in zip(classes.names, classes.distributions, parts, strict=True)

@@ -11,7 +11,7 @@ from lambdaopt.model.network import Network
 from lambdaopt.running.options import Settings
 from lambdaopt.running.runner import Run, Runner
 from lambdaopt.simulation.job import Job
-from lambdaopt.tasks.curve_fields import class_estimates
+from lambdaopt.tasks.curve_fields import class_estimates, saw_no_user
 
 # Each try gets this much work, which is a few hundredths of a second.
 _WORK = 2**23
@@ -71,7 +71,7 @@ def _first_past(run: Run, plr: float) -> int | None:
     is_past &= collected <= _PAST_PEAK_THROUGHPUT * collected.max()
     is_past &= 1 - collected / users > plr
     for own in class_estimates(run.estimates, run.job.classes):
-        # So short a run may see no user of a tiny class, which then cannot hold the curve back.
-        is_past &= (own.plr(users) > plr) | (own.interval(users)[1] == 1)
+        # A class that so short a run never sees must not hold the curve back.
+        is_past &= (own.plr(users) > plr) | saw_no_user(own, users)
     past = np.flatnonzero(is_past)
     return int(users[past[0]]) if len(past) else None

@@ -103,6 +103,17 @@ def test_the_default_loads_reach_the_target_of_the_best_class():
     assert all(each.max_loads[0].users for each in curve.classes)
 
 
+def test_nothing_is_claimed_of_a_class_that_had_no_user():
+    network = lo.Network(single_station=True, slots=20, population=100)
+    curve = lo.simulate(["x^5", "x^2"], network, classes={"rare": 1e-8, "rest": 1}, frames=20)
+    rare = curve.classes[0]
+    assert {(point.plr_low, point.plr_high, point.mean_age) for point in rare.points} == {
+        (0, 1, None)
+    }
+    assert all("more frames" in found.reason for found in rare.max_loads)
+    assert curve.load[-1] < 2
+
+
 def test_a_store_resumes_lists_and_exports_classes(tmp_path):
     store = tmp_path / "runs.db"
     network = lo.Network(single_station=True, slots=20, population=100)
