@@ -28,7 +28,7 @@ SITES = ROOT / "tests/data/measured/sites.csv"
         ("predict irsa --single-station --load 0.2,0.5", "slots", ["10", "20"]),
         (f"simulate x^2 {SMALL} --slots 8", "decoder", ["spatial", "temporal"]),
         (f"simulate x^2 {SMALL} --slots 8", "load", ["0.2", "0.3"]),
-        (f"design {SMALL} --slots 8 --budget 2", "target-plr", ["0.1", "0.2"]),
+        ("design --single-station --slots 4 --budget 2", "target-plr", ["0.1", "0.2"]),
     ],
 )
 def test_each_point_is_the_command_alone(cli, line, name, values):
@@ -74,7 +74,7 @@ def test_values_as_they_are_typed(cli, sweep, values):
         "optimize --delta 1:3:1",
         "predict x --delta 3 --load 0.1 --decoder spatial,temporal",
         "predict crdsa,irsa --delta 3 --load 0.1",
-        "design --single-station --slots 8 --budget 2 --target-plr 0.1,0.2",
+        "design --single-station --slots 4 --budget 2 --target-plr 0.1,0.2",
     ],
 )
 def test_a_list_for_a_plain_option_shows_a_sweep_that_works(cli, line):
