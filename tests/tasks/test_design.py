@@ -68,7 +68,12 @@ def test_a_peak_that_the_frames_cannot_resolve_is_said_to_be():
 def test_the_fading_channel():
     network = lo.Network(stations=8, slots=8, channel="fading")
     best = lo.design(network, target_plr=0.1, budget=15, frames=300)
-    assert all(best.max_load >= (each.max_load or 0) for each in best.baselines)
+    at_its_load = {"users": best.max_users, "frames": 2000, "seed": 9}
+    assert lo.simulate(best.distribution, network, **at_its_load).plr[0] == pytest.approx(
+        0.1, abs=0.03
+    )
+    collisions = lo.Network(stations=8, slots=8, radius=network.radius)
+    assert lo.simulate(best.distribution, collisions, **at_its_load).plr[0] > 0.2
 
 
 def test_a_baseline_is_recommended_when_nothing_beats_it():
@@ -173,6 +178,22 @@ def test_a_deployable_distribution_is_short_round_and_allowed(point, cap):
     found = deployable(space, np.array(point))
     assert found in space and len(found) <= 4
     assert found.weights == pytest.approx(found.weights.round(2), abs=1e-12)
+
+
+@given(st.lists(st.floats(0, 1), min_size=8, max_size=8), st.floats(1, 8), st.integers(1, 8))
+def test_a_limit_keeps_the_other_half_of_the_rounding(point, cap, limit):
+    degrees = tuple(range(1, 9))
+    few_terms = deployable(lo.SearchSpace(degrees, cap, max_terms=limit), np.array(point))
+    assert few_terms in lo.SearchSpace(degrees, cap, max_terms=limit, resolution=100)
+    in_a_table = deployable(lo.SearchSpace(degrees, cap, resolution=3 * limit), np.array(point))
+    assert in_a_table in lo.SearchSpace(degrees, cap, max_terms=4, resolution=3 * limit)
+
+
+def test_a_limit_replaces_its_own_half_of_the_rounding():
+    degrees, even = tuple(range(1, 7)), np.full(6, 1 / 6)
+    assert len(deployable(lo.SearchSpace(degrees, max_terms=6), even)) == 6
+    fine = deployable(lo.SearchSpace((2, 3), resolution=256), np.array([253, 3]) / 256)
+    assert fine == {2: 253 / 256, 3: 3 / 256}
 
 
 def test_a_design_that_its_frames_cannot_confirm_says_so():
