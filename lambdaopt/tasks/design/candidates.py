@@ -20,6 +20,9 @@ from lambdaopt.tasks.threshold_problem import has_positive_threshold
 _STANDARD = ("crdsa", "x^3", "irsa")
 # An optimum with few terms gets four decimals, so that what is printed is what was scored.
 _OPTIMUM_PARTS = 10**4
+# How many degrees the starts try for the strictest class, and how many means for the loosest.
+_STRICT_STARTS = 4
+_LOOSE_STARTS = 11
 
 
 def analytic_basis(network: Network, space: SearchSpace, target_plr: float | None) -> Basis:
@@ -78,20 +81,32 @@ def starting_mixtures(
 ) -> list[Floats]:
     """Return mixtures of classes, in which strict classes send much and the others little.
 
-    The first is `one_for_all`, the best single distribution at the strictest target.
+    The first is `one_for_all`, the best single distribution at the strictest target. The rest are a
+    grid of a higher degree for the strictest class and a lower one for the loosest. The two must
+    move together, which an optimiser's steps seldom do.
     """
-    pure = np.eye(len(space.degrees))
-    for_all = space.weights(one_for_all)
-    for_strict = [for_all, pure[len(pure) // 2], pure[-1]]
-    halves = [(low + high) / 2 for low, high in itertools.pairwise(pure[:4])]
-    for_loose = [*pure[:4], *halves]
+    shares = np.array(targets.shares)
+    # From 0 for the loosest class to 1 for the strictest, by the logarithm of the target.
+    strictness = np.log(max(targets.rates) / np.array(targets.rates))
+    if strictness.max() > 0:
+        strictness /= strictness.max()
 
-    strictest_first = np.array(targets.shares)[np.argsort(targets.rates)]
-    strictest_share = strictest_first[0]
-    all_but_loosest = strictest_first[:-1].sum()
+    for_all = space.weights(one_for_all)
+    middle = one_for_all.mean_degree
+    highs = np.unique(np.geomspace(middle, space.degrees[-1], _STRICT_STARTS + 1)[1:].round())
     points = [for_all]
-    for share in sorted({strictest_share, all_but_loosest}):
-        for strict, loose in itertools.product(for_strict, for_loose):
-            points.append(share * strict + (1 - share) * loose)
+    for low in np.geomspace(middle, space.degrees[0], _LOOSE_STARTS):
+        strict_share = shares @ strictness
+        points.append(strict_share * for_all + (1 - strict_share) * _with_mean(space, low))
+        for high in highs:
+            means = low * (high / low) ** strictness
+            points.append(shares @ [_with_mean(space, mean) for mean in means])
     mixtures = without_resolution(space)
     return [mixtures.project(point) for point in points]
+
+
+def _with_mean(space: SearchSpace, mean_degree: float) -> Floats:
+    """Return the weights on two neighbouring degrees of the space that have this mean."""
+    return np.array(
+        [np.interp(mean_degree, space.degrees, row) for row in np.eye(len(space.degrees))]
+    )
