@@ -189,10 +189,10 @@ class Cluster:
         )
 
     def _failed(self, message: str) -> ClusterError:
-        """Return the error to raise, and remember it."""
+        """Return the error to raise. It names the first failure, from which later ones follow."""
         if self.failure is None:
             self.failure = message
-        return ClusterError(message)
+        return ClusterError(self.failure)
 
 
 def check_address(address: object) -> str:

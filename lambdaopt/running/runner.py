@@ -263,8 +263,8 @@ class Runner:
         if self._first_batch_at is None and not _all_have_frames(runs):
             raise error
         self.cluster_failure = str(error)
-        for waiting in pending:
-            self._abandon(waiting)
+        # A connection that is left open keeps trying, and logs errors of its own.
+        self.backend.close()
         self.backend = Threads(None)
         if _all_have_frames(runs):
             _stop(runs, "scheduler")

@@ -1,6 +1,7 @@
 """A store that is locked or fails never costs the result."""
 
 import _thread
+import functools
 import logging
 import sqlite3
 import threading
@@ -150,6 +151,7 @@ def test_a_design_outlives_a_store_that_fails_in_its_search(path, caplog, monkey
 def test_a_file_that_fails_costs_neither_the_result_nor_the_others(
     broken, cli, tmp_path, monkeypatch
 ):
+    @functools.wraps(lo.simulate)  # The command line reads its signature.
     def simulate_and_block(*arguments, real=lo.simulate, **options):
         (tmp_path / broken).mkdir()
         return real(*arguments, **options)
