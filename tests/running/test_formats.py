@@ -18,7 +18,7 @@ SAMPLES = {number: ROOT / f"tests/data/store-v{number}.db" for number in (1, 2, 
 SMALL = lo.Network(stations=6, slots=8, delta=3)
 # A class's name is the user's text, and must come back as it is.
 CLASSES = {
-    "classes": {"l'alarme \"1\"; --": 0.2, "計器": 0.8},
+    "classes": {'l\'alarme "1"; --': 0.2, "計器": 0.8},
     "distribution": ["0.5x^2+0.5x^4", "0.3x+0.7x^2"],
 }
 RUNS = {
