@@ -1,4 +1,7 @@
-"""Which map of losses goes with a result. A result gives it from a method `_map_choice`."""
+"""Which spatial map of the loss rate goes with a result, for ``--map``.
+
+A result gives its choice from a method `_map_choice`, and `loss_map_of` then simulates that map.
+"""
 
 from typing import NamedTuple, Protocol
 

@@ -130,11 +130,11 @@ def finest_max_load(curve: NarrowedCurve, target: float) -> MaxLoad:
     """The largest load at a target, from the finest run whose span reaches past its interval."""
     population = curve.whole.job.network.population
 
-    def shows_it(run: Run) -> bool:
+    def reaches_past_it(run: Run) -> bool:
         found = max_load_of(run.estimates, target, population)
         return found.users_high is not None or run.estimates.last_within(target) is None
 
-    return max_load_of(curve.finest(shows_it).estimates, target, population)
+    return max_load_of(curve.finest(reaches_past_it).estimates, target, population)
 
 
 def _worst(needs: Iterable[Need]) -> float:

@@ -1,8 +1,9 @@
 """Spending frames only on the loads that need them.
 
-A frame costs about as much as it has users, and more for each level that is tallied. So a whole
-curve gets only a first round of frames. What that leaves too rough is measured again by runs over
-narrower spans, and each figure is then taken from the run that has the most frames for it.
+A run counts the losses at each number of users in a range, its span. A frame costs more the higher
+and the wider that span is. So a whole curve gets only a first round of frames. What that leaves too
+rough is measured again by runs over narrower spans, and each figure is then taken from the run that
+has the most frames for it.
 """
 
 import dataclasses
@@ -31,11 +32,11 @@ class NarrowedCurve:
         """The last run. It has no frames if the measurement was cut short before it began."""
         return self.runs[-1]
 
-    def finest(self, shows: Callable[[Run], bool]) -> Run:
-        """The run with the most frames of those that `shows` accepts, or else the whole curve."""
+    def finest(self, is_usable: Callable[[Run], bool]) -> Run:
+        """The run with the most frames of those that are usable, or else the whole curve."""
         finest = self.whole
         for run in self.runs[1:]:
-            if _frames_of(run) >= _frames_of(finest) and shows(run):
+            if _frames_of(run) >= _frames_of(finest) and is_usable(run):
                 finest = run
         return finest
 
@@ -76,13 +77,15 @@ def narrow(
             if run is not None:
                 curve.runs.append(run)
                 runs.append(run)
-        if runs and stopped_by in _FINISHED:
-            stopped_by = _run_round(runner, runs, until)
-        # Runs that a cut kept from starting or from ending say so too.
-        for run in runs:
-            run.stopped_by = run.stopped_by or stopped_by
         if not runs:
             return stopped_by
+        if stopped_by in _FINISHED:
+            stopped_by = _run_round(runner, runs, until)
+        # After a cut, a curve whose own run had finished may still lack a finer one. That run is
+        # kept without frames and with the cut as its reason, so the curve does not pass for done.
+        for run in runs:
+            if not run.stopped_by:
+                run.stopped_by = stopped_by
 
 
 def _run_round(runner: Runner, runs: Sequence[Run], until: float) -> str:

@@ -10,19 +10,28 @@ from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
 from lambdaopt.tasks.ranking import Figure
 
+# Room for the rounding of loads, in users.
+_ROUNDING = 1e-6
+
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class StoppingRule:
     """Stop when a figure's half-width is within `precision` of its value, after `least_frames`.
 
+    A figure without a usable interval has no half-width to judge. Its run waits for a number of
+    frames instead, `frames_for_zero` or `patience`, and `least_frames` does not apply.
+
     Attributes
     ----------
     precision : float
         The half-width that is wanted, as a share of the figure.
-    lead, share_of_gap : float
-        A figure below `lead` needs no finer a half-width than this share of its gap to it.
+    lead : float
+        The figure of the best distribution that this one is compared with, or 0 if there is none.
+    share_of_gap : float
+        A figure far below `lead` has lost anyway, so a half-width of this share of the gap between
+        the two is fine enough, even if that is more than `precision` allows.
     looseness : float
-        A factor on both half-widths, for a first rough look.
+        A factor on the half-width that `precision` or `share_of_gap` asks for, for a rough look.
     step : float
         A half-width that is always fine enough, since the figure moves in steps.
     least_frames : float
@@ -76,7 +85,11 @@ def run_to_rule(job: Job, rule: StoppingRule, figure_of: Callable[[Run], Figure]
 
 
 def load_step(job: Job) -> float:
-    """The least half-width that a load can have, as loads are those of the job's levels."""
+    """A half-width that a load at a target can always reach, however the target falls.
+
+    Loads are known only at the user counts that the job tallies, which lie some gap apart. If the
+    target falls right on one of them, the interval runs from the count before it to one user short
+    of the count after it: two gaps less one user, or a half-width of a gap less half a user.
+    """
     gaps = [later - earlier for earlier, later in itertools.pairwise(job.users)]
-    # The interval of a target that falls on a level reaches to the levels on both sides.
-    return (max(gaps, default=1) - 0.5 + 1e-6) / job.network.checks
+    return (max(gaps, default=1) - 0.5 + _ROUNDING) / job.network.checks
