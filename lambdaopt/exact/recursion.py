@@ -39,6 +39,15 @@ _ACCURACY = 1e-10
 _UNDERFLOW_ACCURACY = 1e-9
 _LN2 = math.log(2)
 
+# Chances are scaled up by 2^bits, so that they can use the whole range of a double's exponent.
+_LARGEST_EXPONENT = 1020
+# Room must be left for what multiplies a chance within a step. A scaled binomial (see `_tables`) is
+# at most e^(√2 × degree), which is under 3 bits a degree. Counts of users and terms take more.
+_ROOM_PER_DEGREE = 3
+_ROOM_FOR_COUNTS = 40
+# Vectors are read and written past the end of a row, whose last vector must stay all zeros.
+_SPARE_VECTORS = 4
+
 
 class DeclinedError(ValueError):
     """The exact value cannot be had here. The message says why."""
@@ -52,8 +61,8 @@ def loss_rates(mixture: Floats, classes: Floats, slots: int, most: int) -> Itera
     """
     from lambdaopt.simulation.kernels.occupancy import add_user
 
-    # Chances are scaled to fill a double's whole range, less what the factors need on the way.
-    bits = 1020 - 3 * (len(mixture) - 1) - 40
+    degree = len(mixture) - 1
+    bits = _LARGEST_EXPONENT - _ROOM_PER_DEGREE * degree - _ROOM_FOR_COUNTS
     certainty = 2.0**bits
     frame = _empty_frame(mixture, classes, slots, certainty)
 
@@ -62,24 +71,31 @@ def loss_rates(mixture: Floats, classes: Floats, slots: int, most: int) -> Itera
     for users in range(1, most + 1):
         log_least = log_error_of_a_state - _log_binomial(most, users) + bits * _LN2
         add_user(frame, users, math.exp(max(log_least, -bits * _LN2)))
+        # The step leaves Σ W first in `sums`, and then each class's Σ g.
         chance = float(frame.sums[0])
         lost = frame.sums[1 : frame.depth]
 
         rounding = 1e-13 + 2e-15 * users
-        # What the end of a double's range can have cost: at most the bound, and what Σ W may hide.
+        # A scaled value under 2^−bits is lost, which is a true chance of 2^(−2 bits). By the bound
+        # above, with C(n, u) ≤ 2^n, each such state costs at most 2^(users − 2 bits). Nor can they
+        # together cost more than the rounding of Σ W hides.
         log_bound = log_states + (users - 2 * bits) * _LN2
         risk = min(math.exp(min(log_bound, 0)), rounding)
         chances_add_up = abs(chance / certainty - 1) <= rounding
-        risk_is_small = risk == 0 or risk <= _UNDERFLOW_ACCURACY * lost.min() / certainty / users
+        # One user alone may lose nothing at all, and its few states cannot underflow.
+        risk_is_small = users == 1 or risk <= _UNDERFLOW_ACCURACY * lost.min() / certainty / users
         if not (chances_add_up and risk_is_small):
             raise DeclinedError(f"from {users:,} users on, the chances underflow a double")
         yield np.minimum(lost / (chance * users), 1.0)
 
 
 def least_loss(mixture: Floats, classes: Floats, slots: int) -> float:
-    """A lower bound on every class's loss rate from two users on: that two pick the same slots."""
+    """A lower bound on every class's loss rate from two users on: that two pick the same slots.
+
+    It is positive, since the mixture holds every class's degrees.
+    """
     same_slots = np.array([1 / math.comb(slots, degree) for degree in range(len(mixture))])
-    return max(float(np.min(classes @ (mixture * same_slots))), 1e-250)
+    return float(np.min(classes @ (mixture * same_slots)))
 
 
 def _log_binomial(n: int, k: int) -> float:
@@ -87,7 +103,12 @@ def _log_binomial(n: int, k: int) -> float:
 
 
 def _empty_frame(mixture: Floats, classes: Floats, slots: int, certainty: float) -> "Frame":
-    """The frame without users, whose one state has the chance `certainty`."""
+    """The frame without users, whose one state has the chance `certainty`.
+
+    `cells` has a row for each z₂, with `depth` values for each z₀: W, and then each class's g.
+    `firsts` and `ends` bound the z₀ in use in each row, and an unused row has them the wrong way
+    round. `sources`, `stuck` and `sums` are the kernel's scratch space.
+    """
     from lambdaopt.simulation.kernels.jit import aligned
     from lambdaopt.simulation.kernels.occupancy import Frame
 
@@ -118,6 +139,7 @@ def _empty_frame(mixture: Floats, classes: Floats, slots: int, certainty: float)
         stuck=np.zeros(depth),
         sums=aligned(tables.width, np.float64),
     )
+    # The one state has every slot empty: z₂ = 0 and z₀ = τ.
     frame.cells[depth * slots] = certainty
     frame.firsts[0] = slots
     frame.ends[0] = slots + 1
@@ -136,7 +158,7 @@ class _Tables(NamedTuple):
 
 @functools.lru_cache(maxsize=32)
 def _tables(slots: int, degree: int, depth: int) -> _Tables:
-    width = LANES * (depth * (slots + 2 * degree) // LANES + 4)
+    width = LANES * (depth * (slots + 2 * degree) // LANES + _SPARE_VECTORS)
 
     def laid_out(rows: Floats) -> Floats:
         """Each value `depth` times, in rows of `width`, as one flat array."""

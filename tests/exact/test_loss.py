@@ -85,6 +85,13 @@ def test_aloha_has_a_closed_form_at_any_load():
     assert mixed == pytest.approx(-np.expm1(-users / 50), rel=1e-11)
 
 
+def test_the_highest_degree_is_computed_from_one_user_on():
+    one, two = lo.finite_plr("x^64", [1, 2], slots=300)
+    assert one == 0 and two == pytest.approx(1 / math.comb(300, 64), rel=1e-10, abs=0)
+    with pytest.raises(ValueError, match="degree 64"):
+        lo.finite_plr("x^65", 1, slots=300)
+
+
 def test_the_smallest_rates_keep_their_digits():
     pair = lo.finite_plr("x^40", 2, slots=500)
     assert pair == pytest.approx(1 / math.comb(500, 40), rel=1e-10, abs=0)

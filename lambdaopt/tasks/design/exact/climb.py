@@ -205,38 +205,42 @@ class _Problem:
         return self._points[plan]
 
     def _slopes(self, point: _Point) -> Floats:
-        """The slope of each class's log PLR (first axis) by each class's weight of each degree.
-
-        A class that moves weight to degree s changes the mixture, which every class feels in
-        proportion to the mover's share. It also loses L_s itself on that weight, in place of its
-        own rate. One curve for each degree gives both.
-        """
+        """The slope of each class's log PLR (first axis) by each class's weight of each degree."""
         if point.slopes is not None:
             return point.slopes
-        plan = point.plan
-        weights = self._space.weights(plan.mixture)
+        weights = self._space.weights(point.plan.mixture)
         if any(np.abs(weights - summit).sum() < _SAME_SUMMIT for summit in self._summits):
             raise _ClimbOverError
 
-        classes = len(self._shares)
-        slopes = np.zeros((classes, classes, len(self._degrees)))
         steps = _STEP * np.minimum(self._harmless_weights(point.losses.min()), 1.0)
-        for index, step in enumerate(np.maximum(steps, _DUST)):
-            self._check_budget()
-            moved = (1 - step) * weights
-            moved[index] += step
-            mixture = self._space.distribution(moved)
-            if classes == 1:
-                # The class is the mixture, so one difference holds both effects.
-                losses = self._judge.curve(mixture, [mixture]).at(self._users)
-                slopes[:, :, index] = (losses - point.losses) / step
-                continue
-            pure = DegreeDistribution({self._space.degrees[index]: 1})
-            losses = self._judge.curve(mixture, [*plan.distributions, pure]).at(self._users)
-            through_mixture = np.outer((losses[:-1] - point.losses) / step, self._shares)
-            slopes[:, :, index] = through_mixture + np.diag(losses[-1] - point.losses)
-        point.slopes = slopes / point.losses[:, None, None]
+        by_degree = [
+            self._slopes_by_degree(point, index, step)
+            for index, step in enumerate(np.maximum(steps, _DUST))
+        ]
+        point.slopes = np.stack(by_degree, axis=-1)
         return point.slopes
+
+    def _slopes_by_degree(self, point: _Point, index: int, step: float) -> Floats:
+        """The slope of each class's log PLR (rows) by each class's weight of one degree s.
+
+        A class that moves weight to s changes the mixture, which every class feels in proportion
+        to the mover's share. It also loses L_s itself on that weight, in place of its own rate.
+        One curve gives both.
+        """
+        self._check_budget()
+        moved = (1 - step) * self._space.weights(point.plan.mixture)
+        moved[index] += step
+        mixture = self._space.distribution(moved)
+        if len(self._shares) == 1:
+            # The class is the mixture, so one difference holds both effects.
+            losses = self._judge.curve(mixture, [mixture]).at(self._users)
+            slopes = np.diag((losses - point.losses) / step)
+        else:
+            pure = DegreeDistribution({self._space.degrees[index]: 1})
+            losses = self._judge.curve(mixture, [*point.plan.distributions, pure]).at(self._users)
+            through_mixture = np.outer((losses[:-1] - point.losses) / step, self._shares)
+            slopes = through_mixture + np.diag(losses[-1] - point.losses)
+        return slopes / point.losses[:, None]
 
     def _harmless_weights(self, plr: float) -> Floats:
         """The weight Λ_s of each degree at which its own floor, n Λ_s² / C(τ, s), reaches `plr`."""

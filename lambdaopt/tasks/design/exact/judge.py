@@ -49,6 +49,8 @@ class Judge:
         targets = self.scoring.targets
         if len(shares) == 1:
             return Plan.for_everyone(shares, mixture)
+        # An optimiser may leave dust on a degree, which is not worth a loss rate of its own.
+        mixture = DegreeDistribution({s: weight for s, weight in mixture.items() if weight > 1e-15})
         if mixture in self._plans_of_mixtures:
             return self._plans_of_mixtures[mixture]
 

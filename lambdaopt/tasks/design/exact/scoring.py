@@ -142,7 +142,8 @@ class MaxLoadScoring(Scoring):
 
     def is_settled(self, log_ratio: float, gain: float) -> bool:
         # All that counts is the side of 1 that the ratio ends on, and small steps do not cross it.
-        return gain < 0.05 * abs(log_ratio)
+        # Below 1, the search goes on with more users anyway.
+        return gain < (0.05 * log_ratio if log_ratio > 0 else -0.5 * log_ratio)
 
 
 def _share_of_next_user(ratio: float, next_ratio: float) -> float:
