@@ -184,9 +184,13 @@ class GivenLoadView(GoalView):
         if self.is_exact:
             return [text.number(measured.plr_at_users)]
         interval = text.interval(measured.plr_at_users_low, measured.plr_at_users_high, ".3g")
-        if is_too_rare(measured):
+        if self._has_only_a_bound(measured):
             return [f"< {measured.plr_at_users_high:.3g}", interval]
         return [text.number(measured.plr_at_users), interval]
+
+    def _has_only_a_bound(self, measured: "Measured") -> bool:
+        """Return whether to show the upper end of the interval in place of the estimate."""
+        return not self.is_exact and measured.plr_at_users == 0
 
     def _describe_load(self) -> str:
         design = self.design
@@ -195,7 +199,7 @@ class GivenLoadView(GoalView):
 
     def _describe_plr(self) -> str:
         design = self.design
-        if is_too_rare(design):
+        if self._has_only_a_bound(design):
             return f"below {design.plr_at_users_high:.3g}"
         interval = self._interval(design.plr_at_users_low, design.plr_at_users_high, ".3g")
         return f"{design.plr_at_users:.4g}{interval}"
@@ -208,6 +212,10 @@ class LeastPlrView(GivenLoadView):
 
     def headline(self) -> str:
         return f"With {self._describe_load()}: PLR {self._describe_plr()}"
+
+    def _has_only_a_bound(self, measured: "Measured") -> bool:
+        # Estimates from a few losses would invite a ranking by noise.
+        return is_too_rare(measured)
 
     def gain_cell(self, measured: "Measured", gain: float | None) -> str:
         if gain is not None and 0.999 < gain < 1:

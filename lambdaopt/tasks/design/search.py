@@ -146,8 +146,8 @@ class _Search:
         if self._goal.is_hopeless(race.best):
             return
         self._descend_to_the_targets()
-        if race.leader not in map(self._plan_at, starts):
-            assert race.leader is not None
+        assert race.leader is not None
+        if race.leader not in [self._plan_at(each) for each in starts]:
             starts.insert(0, self._space.weights(race.leader.distribution))
         # The optimiser's own answer is not needed: the race has seen all that it has.
         self._request.optimizer.maximize(
