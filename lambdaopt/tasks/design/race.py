@@ -1,7 +1,15 @@
 """A race among plans, which spends frames only on those that are still in it.
 
-A plan runs three heats of growing length. It drops out after a heat in which it trails the leader
-by more than the noise, and it takes the lead if it does not.
+A plan is one candidate: what the users send. It runs three heats of growing length, on the frames
+that the leader ran. It drops out after a heat in which it trails the leader by more than that
+heat's grace, and it takes the lead if it gets through all three.
+
+A plan's *value* is what the frames show, such as the users that it carries at the target. Its
+*merit* is what the goal makes of that value, and decides who leads. For most goals the two are the
+same, but for the least energy the value only says whether a plan meets the target.
+
+Frames are simulated only in a *window* of user counts, which is focused on where the leader's value
+lies. It is widened for a plan whose value may lie outside it.
 """
 
 import math
@@ -110,6 +118,7 @@ class Race:
 
         usual_window = trials.window
         value = self._run_heats(plan)
+        # Each retry has a wider window, and `Trials` bounds a window at both ends.
         while value is None:
             value = self._run_heats(plan)
 
@@ -132,6 +141,7 @@ class Race:
                 return None
             if self._trails(plan, score, number):
                 return self._scaled(score.value, number)
+            # A value below the window matters only for a plan that is still in the race.
             if self._trials.widen_downwards(score):
                 return None
         self.leader = plan
@@ -140,8 +150,10 @@ class Race:
 
     def _trails(self, plan: Plan, score: Score, heat: int) -> bool:
         """Return whether the plan is behind the leader after this heat, even with its grace."""
-        if self.leader is None or self._leading[heat].value == 0:
+        if self.leader is None:
             return False
+        if self._leading[heat].value == 0:
+            return False  # No plan does worse than a leader that collected nobody.
         with_grace = score.value + HEATS[heat].grace * self._leading[heat].noise
         merit = self._goal.merit(plan, self._scaled(with_grace, heat))
         return merit < self._goal.merit(self.leader, self.best.value)
