@@ -1,5 +1,6 @@
-"""Reading a million receptions in each form of log, and refusing a log past the limits."""
+"""Reading a million receptions in each form of log, or many small files; and refusing too much."""
 
+import functools
 import gzip
 import json
 import tempfile
@@ -104,6 +105,21 @@ def reading(bench: Bench) -> None:
                 bench.note(f"log, {name}, MB", peak_memory(f"lo.measured_network({str(path)!r})"))
 
 
+def folders(bench: Bench) -> None:
+    count = bench.size(10_000, 10)
+    log = _made_up(count * 10)
+    for name in ("long, by counter", "ChirpStack lines"):
+        lines = list(FORMS[name](log))
+        header = lines.pop(0) if name.startswith("long") else ""
+        lines_each = len(lines) // count
+        with tempfile.TemporaryDirectory() as folder:
+            for number in range(count):
+                rows = lines[number * lines_each : (number + 1) * lines_each]
+                Path(folder, f"{number:05}").write_text(header + "".join(rows))
+            seconds = timed(functools.partial(lo.measured_network, folder))()
+        bench.note(f"a folder of {count:,} files, {name}, s", seconds)
+
+
 def refusing(bench: Bench) -> None:
     def refuse() -> None:
         try:
@@ -126,4 +142,4 @@ def refusing(bench: Bench) -> None:
             bench.note(f"refusing {name}, gzip, s", timed(refuse)())
 
 
-PARTS = {"logs": reading, "refusals": refusing}
+PARTS = {"logs": reading, "folders": folders, "refusals": refusing}

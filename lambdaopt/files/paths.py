@@ -21,9 +21,9 @@ def as_paths(value: object) -> list[Path] | None:
     return None
 
 
-def in_words(items: Sequence[Path | str]) -> str:
+def in_words(items: Sequence[Path | str], separator: str = ", ") -> str:
     """Return the first few paths or names, for a message."""
-    text = " and ".join(map(str, items[:_MAX_NAMED]))
+    text = separator.join(map(str, items[:_MAX_NAMED]))
     return f"{text} and {len(items) - _MAX_NAMED:,} more" if len(items) > _MAX_NAMED else text
 
 

@@ -67,3 +67,30 @@ def assert_same(sites, expected=EXPECTED):
 
 def distances(sites):
     return np.sort(np.linalg.norm(sites.positions[:, None] - sites.positions, axis=2).ravel())
+
+
+def workbook_of(path, sheets):
+    """An xlsx file from rows by sheet. A cell is text, a number, or a number and its format."""
+    formats = []
+
+    def cell(value):
+        if isinstance(value, str):
+            return f'<c t="inlineStr"><is><t>{value}</t></is></c>'
+        number, code = value if isinstance(value, tuple) else (value, "General")
+        formats.append(code)
+        return f'<c s="{len(formats) - 1}"><v>{number}</v></c>'
+
+    members, names, links = {}, "", ""
+    for k, (name, lines) in enumerate(sheets.items()):
+        body = "".join(f"<row>{''.join(map(cell, line))}</row>" for line in lines)
+        members[f"xl/{k}.xml"] = f"<worksheet><sheetData>{body}</sheetData></worksheet>"
+        names += f'<sheet name="{name}" r:id="{k}"/>'
+        links += f'<Relationship Id="{k}" Target="{k}.xml"/>'
+    codes = "".join(
+        f"<numFmt numFmtId='{200 + k}' formatCode='{c}'/>" for k, c in enumerate(formats)
+    )
+    styles = "".join(f'<xf numFmtId="{200 + k}"/>' for k in range(len(formats)))
+    members["xl/styles.xml"] = f"<s><numFmts>{codes}</numFmts><cellXfs>{styles}</cellXfs></s>"
+    members["xl/workbook.xml"] = f"<workbook><sheets>{names}</sheets></workbook>"
+    members["xl/_rels/workbook.xml.rels"] = f"<Relationships>{links}</Relationships>"
+    return zipped(path, members)

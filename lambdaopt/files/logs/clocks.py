@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.files.logs.cells import Flags, Indices
 from lambdaopt.files.logs.grouping import SAME_TIME, linked, run_starts, split_by_time
-from lambdaopt.files.logs.options import GivenColumns
 from lambdaopt.files.tables.request import Notes
 
 # Gaps within so many seconds of each other are the same.
@@ -32,22 +31,34 @@ class Counted(NamedTuple):
     device: NDArray[np.uint8]
 
 
+class WrongClock(NamedTuple):
+    """A station, and about how many seconds its clock is ahead."""
+
+    name: str
+    offset: float
+
+    def __str__(self) -> str:
+        return f"the clock of {shown(self.name)} is at times {_in_words(self.offset)} the others"
+
+
 def split_with_right_clocks(
-    rows: Counted, names: Sequence[str], given: GivenColumns, notes: Notes
-) -> Indices:
-    """Number the rows as `split_by_time` does, after taking out any clock's steady offset."""
+    rows: Counted, names: Sequence[str], notes: Notes
+) -> tuple[Indices, WrongClock | None]:
+    """Number the rows as `split_by_time` does, after taking out any clock's steady offset.
+
+    Also return a clock that is wrong in a way that cannot be mended, if there is one.
+    """
     message = split_by_time(rows.key, rows.seconds)
     gaps = _Gaps(rows, message)
     if not gaps.is_apart.any():
-        return message
-    offsets = _steady_offsets(gaps, names, given, notes)
+        return message, None
+    offsets, unsteady = _steady_offsets(gaps, names, notes)
     if offsets.any():
         seconds = rows.seconds - np.where(rows.station >= 0, offsets[rows.station], 0)
         rows = Counted(rows.key, seconds, rows.station, rows.device)
         message = split_by_time(rows.key, rows.seconds)
         gaps = _Gaps(rows, message)
-    _check_no_clock_is_wrong_at_times(gaps, names, given)
-    return message
+    return message, unsteady or _wrong_at_times(gaps, names)
 
 
 class _Gaps:
@@ -110,8 +121,10 @@ class _Gaps:
         return None if 100 * (high - low) > sharing else middle
 
 
-def _steady_offsets(gaps: _Gaps, names: Sequence[str], given: GivenColumns, notes: Notes) -> Floats:
-    """Return how far each station's clock is ahead.
+def _steady_offsets(
+    gaps: _Gaps, names: Sequence[str], notes: Notes
+) -> tuple[Floats, WrongClock | None]:
+    """Return how far each station's clock is ahead, and any clock that is years off unsteadily.
 
     Stations that ever hear a message at one time share a clock, which goes by the first of them.
     For each counter, the clock with the most receptions is taken to be right.
@@ -120,7 +133,7 @@ def _steady_offsets(gaps: _Gaps, names: Sequence[str], given: GivenColumns, note
     sizes = np.bincount(clock_of_row, minlength=len(names))
     offsets = np.zeros(len(names))
     if np.count_nonzero(sizes) == 1:
-        return offsets
+        return offsets, None
     clock_of_station = np.arange(len(names))
     clock_of_station[gaps.station] = clock_of_row
     clock_of_message = np.zeros(len(gaps.key), np.int64)
@@ -136,6 +149,7 @@ def _steady_offsets(gaps: _Gaps, names: Sequence[str], given: GivenColumns, note
     best = heard[is_best][np.cumsum(is_best) - 1][~is_best]
     other = heard[~is_best]
 
+    unsteady = None
     for rows in _groups(rank[other] * len(names) + rank[best], least=2):
         clock = by_rank[rank[other[rows[0]]]]
         right_clock = by_rank[rank[best[rows[0]]]]
@@ -150,14 +164,12 @@ def _steady_offsets(gaps: _Gaps, names: Sequence[str], given: GivenColumns, note
                 f"{shown(names[right_clock])}; its times were moved to match."
             )
         elif len(rows) > 2 and abs(np.median(differences)) > _YEAR:
-            raise _wrong_clock(names[clock], float(np.median(differences)), given)
-    return offsets[clock_of_station]
+            unsteady = WrongClock(names[clock], float(np.median(differences)))
+    return offsets[clock_of_station], unsteady
 
 
-def _check_no_clock_is_wrong_at_times(
-    gaps: _Gaps, names: Sequence[str], given: GivenColumns
-) -> None:
-    """Ask about a station that is alone at a steady gap, though its clock is right at times."""
+def _wrong_at_times(gaps: _Gaps, names: Sequence[str]) -> WrongClock | None:
+    """Find a station that is alone at a steady gap, though its clock is right at other times."""
     lowest = np.full(len(gaps.key), len(names), np.int32)
     np.minimum.at(lowest, gaps.message, gaps.station)
     highest = np.full(len(gaps.key), -1, np.int32)
@@ -175,7 +187,8 @@ def _check_no_clock_is_wrong_at_times(
         # One device that was restarted somewhere else would look the same.
         devices = gaps.device[message[rows][abs(ahead[rows] - offset) <= _TOLERANCE]]
         if devices.min() != devices.max():
-            raise _wrong_clock(names[lowest[message[rows[0]]]], offset, given)
+            return WrongClock(names[lowest[message[rows[0]]]], offset)
+    return None
 
 
 def _groups(keys: NDArray[np.integer], least: int) -> Iterator[Indices]:
@@ -184,14 +197,6 @@ def _groups(keys: NDArray[np.integer], least: int) -> Iterator[Indices]:
     bounds = np.append(np.flatnonzero(run_starts(keys[order])), len(keys))
     for group in np.flatnonzero(np.diff(bounds) >= least).tolist():
         yield order[bounds[group] : bounds[group + 1]]
-
-
-def _wrong_clock(name: str, offset: float, given: GivenColumns) -> ValueError:
-    return ValueError(
-        f"the clock of {shown(name)} is at times {_in_words(offset)} the others, which splits its "
-        f"messages; name a column with the server's times by time=NAME, or go by the counters "
-        f"alone with {given.advice(time='none')}"
-    )
 
 
 def _in_words(offset: float) -> str:

@@ -15,7 +15,8 @@ from lambdaopt.files.tables.table import Batch, values_in
 Choices = tuple[int, ...]
 
 _DATE_AND_TIME = re.compile(r"\W{0,2}\d{1,4}[-./]\d\d?[-./]\d{1,4}[T ,]+\d\d?:\d\d")
-_UNIQUE_ID = re.compile("dedup|uuid")
+# As long as a ULID or a UUID.
+_UNIQUE_LENGTH = 26
 
 
 @dataclasses.dataclass(frozen=True)
@@ -104,10 +105,7 @@ def table_columns(header: Header, given: GivenColumns, sample: Sequence[str]) ->
 
 
 def record_columns(header: Header, given: GivenColumns, sample: Sequence[str]) -> LongColumns:
-    """Return the columns of JSON records whose station the user named.
-
-    A stretch of records may lack a field that others have, so a missing RSSI is no fault here.
-    """
+    """Return the columns of JSON records whose station the user named."""
     station_title = given.station or ""
     if given.rssi:
         rssi = _present(header, [given.rssi])
@@ -138,7 +136,7 @@ def server_columns(header: Header, given: GivenColumns, server: Server) -> LongC
         omits_zero=server.omits_zero and bool(device),
     )
     if given.message:
-        message = dataclasses.replace(_given_message(header, given), time=message.time)
+        message = dataclasses.replace(_given_message(header, given, ()), time=message.time)
     if given.time:
         message = dataclasses.replace(message, time=_present(header, [given.time]))
     rssi = _present(header, [given.rssi]) if given.rssi else present(server.rssi)
@@ -147,7 +145,10 @@ def server_columns(header: Header, given: GivenColumns, server: Server) -> LongC
 
 def message_columns(header: Header, given: GivenColumns, sample: Sequence[str]) -> MessageColumns:
     """Return the columns that name a message, which are none if no title tells."""
-    message = _given_message(header, given) if given.message else _recognised_message(header)
+    if given.message:
+        message = _given_message(header, given, sample)
+    else:
+        message = _recognised_message(header, sample)
     if given.time:
         time = _column(header, given.time, "time")
     elif titles.with_role(header, "time"):
@@ -159,23 +160,31 @@ def message_columns(header: Header, given: GivenColumns, sample: Sequence[str]) 
     return dataclasses.replace(message, time=time[-1:], date=time[:-1][:1])
 
 
-def _given_message(header: Header, given: GivenColumns) -> MessageColumns:
+def _given_message(header: Header, given: GivenColumns, sample: Sequence[str]) -> MessageColumns:
     names = given.message or ""
     is_per_file = names.startswith("file+") and "file" not in header
     if is_per_file:
         names = names.removeprefix("file+")
-    *device, last = _column(header, names, "message") or (None,)
-    if last is None:
+    found = _column(header, names, "message")
+    if not found:
         return MessageColumns()
+    *device, last = found
     has_time = given.time is not None and given.time.lower() != "none"
     if device or has_time or last in titles.with_role(header, "counter"):
         parts = tuple((index,) for index in device)
         return MessageColumns(device=parts, counter=(last,), is_per_file=is_per_file)
-    is_serial = not _UNIQUE_ID.search(titles.plain(header[last]))
+    is_serial = not _is_unique_id(header, sample, last)
     return MessageColumns(id=((last,),), is_serial=is_serial, is_per_file=is_per_file)
 
 
-def _recognised_message(header: Header) -> MessageColumns:
+def _is_unique_id(header: Header, sample: Sequence[str], index: int) -> bool:
+    """A hash is as long as a UUID, but a device may well send the same bytes again."""
+    title = titles.plain(header[index])
+    is_long = bool(sample) and len(sample[index]) >= _UNIQUE_LENGTH
+    return "dedup" in title or "uuid" in title or (is_long and title.endswith("id"))
+
+
+def _recognised_message(header: Header, sample: Sequence[str]) -> MessageColumns:
     device = _column(header, None, "device")
     counter = _column(header, None, "counter")
     if not device:
@@ -186,7 +195,7 @@ def _recognised_message(header: Header) -> MessageColumns:
     devices = (device,) if device else ()
     if not own_id:
         return MessageColumns(device=devices, counter=counter)
-    if _UNIQUE_ID.search(titles.plain(header[own_id[0]])):
+    if _is_unique_id(header, sample, own_id[0]):
         return MessageColumns(id=(own_id,), device=devices, counter=counter)
     # Any other id may be unique only within its device.
     return MessageColumns(id=(*devices, own_id), device=devices, counter=counter, is_serial=True)

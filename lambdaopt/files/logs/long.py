@@ -104,6 +104,7 @@ class _Reader:
         notes = self._log.notes
         is_nameless = station < 0 if self._has_records else station == ANONYMOUS
         notes.skip("reception", "with no gateway id", int(is_nameless.sum()))
+        notes.skip("row", "with no station", int(((station == NOBODY) & ~is_nameless).sum()))
         has_message = (keys.id != 0) | (keys.counter != 0)
         if not has_message.all():
             message = self._columns.message

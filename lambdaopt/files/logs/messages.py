@@ -34,7 +34,8 @@ def number_messages(rows: Rows, names: Sequence[str], given: GivenColumns, notes
 
     `names` are the stations'. The rows' ids and counters are changed on the way.
     """
-    _name_records_by_content(rows, notes)
+    _name_untimed_records(rows)
+    _name_records_across_files(rows, notes)
     _take_returning_ids_for_counters(rows)
     _drop_counters_that_return_untimed(rows, given)
 
@@ -64,9 +65,16 @@ def _by_counter_and_time(
     with_counter = Counted(
         rows.counter[kept], rows.seconds[kept], rows.station[kept], rows.device[kept]
     )
-    found = split_with_right_clocks(with_counter, names, given, notes)
+    found, wrong_clock = split_with_right_clocks(with_counter, names, notes)
+    # Rows with ids hold together whatever their times say.
+    depends_on_times = not rows.id[kept].all()
+    if wrong_clock and depends_on_times:
+        raise ValueError(
+            f"{wrong_clock}, which splits its messages; name a column of the server's times with "
+            f"time=NAME, or go by the counters alone with {given.advice(time='none')}"
+        )
     more = int(found.max()) + 1 - count_distinct(with_counter.key)
-    if more and not (rows.id[kept] != 0).all():
+    if more and depends_on_times:
         units = sorted({part.time_unit for part in rows.parts} - {""})
         how = f" (times read as {' and '.join(units)})" if units else ""
         notes.remark(
@@ -104,41 +112,48 @@ def _by_either(ids: Indices, by_counter: Indices, notes: Notes) -> Indices:
     return message[np.cumsum(is_first) - 1]
 
 
-def _name_records_by_content(rows: Rows, notes: Notes) -> None:
-    """Give a record with no id one that its exact copies share, where no time and counter do.
+def _name_untimed_records(rows: Rows) -> None:
+    """Give a record with a counter, but no id and no time, an id that its exact copies share."""
+    chosen = (rows.id < 0) & (rows.counter != 0) & np.isnan(rows.seconds)
+    if chosen.any():
+        record = numbered(rows.id[chosen])
+        rows.id[chosen] = _content(rows, chosen, record, rows.counter[chosen])[record]
 
-    With a counter, a copy anywhere is the same message. With none, two messages may well look
-    alike, so only the first, second or third such record of each file is the same.
+
+def _name_records_across_files(rows: Rows, notes: Notes) -> None:
+    """Give a record with no id and no counter an id that its copies in other files share.
+
+    Two messages may well look alike, so the second such record of one file matches only the second
+    of another.
     """
-    is_unnamed = rows.id < 0
-    is_untimed = is_unnamed & (rows.counter != 0) & np.isnan(rows.seconds)
-    if is_untimed.any():
-        record = numbered(rows.id[is_untimed])
-        content = _content(rows, is_untimed, record, rows.counter[is_untimed])
-        rows.id[is_untimed] = content[record]
-
-    with_labels = [part for part in rows.parts if part.labels is not None]
-    if len({part.file for part in with_labels}) < 2:
+    if rows.parts[0].file == rows.parts[-1].file:
         return
-    has_label = rows.where(lambda part: part.labels is not None)
-    labels = np.zeros(len(rows.id), np.int64)
-    labels[has_label] = np.concatenate([p.labels for p in with_labels if p.labels is not None])
-    chosen = has_label & is_unnamed & (rows.counter == 0)
+    chosen = (rows.id < 0) & (rows.counter == 0) & rows.where(lambda part: part.labels is not None)
     if not chosen.any():
         return
-    record = numbered(rows.id[chosen])
-    file = np.zeros(record.max() + 1, np.int64)
-    file[record] = rows.files()[chosen]
-    label = np.zeros(len(file), np.int64)
-    np.add.at(label, record, labels[chosen])
-    if not label.all() or 2 * count_distinct(combined(file, label)) <= len(label):
+    files = rows.files()
+    if not np.isin(files, files[chosen]).all():
         notes.remark(
-            "Nothing but their levels tells the messages apart, so one that is in two files "
-            "counts twice."
+            "Some files name their messages and others do not, so a message that is in both kinds "
+            "counts twice; message= in --reception-columns would name them."
+        )
+    labels = np.concatenate(
+        [np.zeros(p.size, np.int64) if p.labels is None else p.labels for p in rows.parts]
+    )[chosen]
+    record = numbered(rows.id[chosen])
+    file_of_record = np.zeros(record.max() + 1, np.int64)
+    file_of_record[record] = files[chosen]
+    label_of_record = np.zeros_like(file_of_record)
+    label_of_record[record] = labels
+    distinct = count_distinct(combined(file_of_record, label_of_record))
+    if not labels.all() or 2 * distinct <= len(label_of_record):
+        notes.remark(
+            "Little but their levels tells the messages apart, so one that is in two files counts "
+            "twice."
         )
         return
-    content = _content(rows, chosen, record, labels[chosen])
-    rows.id[chosen] = combined(content, _occurrence(combined(content, file)))[record]
+    content = _content(rows, chosen, record, labels)
+    rows.id[chosen] = combined(content, _occurrence(combined(content, file_of_record)))[record]
 
 
 def _content(rows: Rows, chosen: Flags, record: Indices, labels: Indices) -> Indices:
@@ -159,13 +174,23 @@ def _occurrence(keys: Indices) -> Indices:
 
 
 def _take_returning_ids_for_counters(rows: Rows) -> None:
-    """If a station hears one serial id again over a minute later, those ids are only counters."""
+    """Serial ids are only counters if they start anew.
+
+    They do if a station hears one again over a minute later, or another file has it an hour later.
+    """
     is_serial = rows.where(lambda part: part.is_serial) & (rows.id > 0)
     is_heard = is_serial & (rows.station >= 0) & ~np.isnan(rows.seconds)
     if not is_heard.any():
         return
     heard = combined(rows.id[is_heard], rows.station[is_heard])
-    if split_by_time(heard, rows.seconds[is_heard]).max() + 1 > count_distinct(heard):
+    seconds = rows.seconds[is_heard]
+    start_anew = split_by_time(heard, seconds).max() + 1 > count_distinct(heard)
+    if not start_anew and rows.parts[0].file != rows.parts[-1].file:
+        ids = rows.id[is_heard]
+        by_hour = split_by_time(ids, seconds / 60)
+        in_files = count_distinct(combined(ids, rows.files()[is_heard]))
+        start_anew = min(int(by_hour.max()) + 1, in_files) > count_distinct(ids)
+    if start_anew:
         rows.counter[is_serial] = np.where(rows.counter, rows.counter, rows.id)[is_serial]
         rows.id[is_serial] = 0
 

@@ -12,7 +12,7 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
 from lambdaopt.files.errors import about
 from lambdaopt.files.logs import stations
-from lambdaopt.files.logs.cells import Flags, Indices, standard_name
+from lambdaopt.files.logs.cells import Flags, Indices, combined, standard_name
 from lambdaopt.files.logs.grouping import count_distinct
 from lambdaopt.files.logs.messages import number_messages
 from lambdaopt.files.logs.options import GivenColumns, given_columns
@@ -29,6 +29,9 @@ from lambdaopt.model.placements.receptions import Receptions
 MAX_BYTES = 2 * 10**9
 MAX_RECEPTIONS = 10_000_000
 MAX_RECORD = 2 * 10**6
+
+# A gateway may report one message once for each of its antennas.
+_MAX_ANTENNAS = 2
 
 logger = logging.getLogger(__name__)
 
@@ -110,8 +113,8 @@ def measured_network(
     if paths:
         reader = FileReader(gathered, given, layer, encoding)
         reader.read([on_disk(path) for path in files_in(paths)])
-        if reader.files_read > 1:
-            source = f"{reader.files_read:,} files, {source}"
+        if reader.files_read > len(paths):
+            source = f"{reader.files_read:,} files in {source}"
     elif given or layer or encoding:
         raise ValueError("reception_columns, layer and encoding are for files; drop them")
     with about(source):
@@ -143,24 +146,25 @@ def _from_rows(log: Log, given: GivenColumns) -> _Heard:
     is_heard = (message >= 0) & (rows.station >= 0)
     count = int(message.max()) + 1
     if given.station and not given.message:
-        _check_records(rows, count, log.notes)
+        _check_records(rows, log.notes)
     if not log.needs_rssi:
         in_tables = rows.where(lambda part: part.has_levels and not part.lists_whole_messages)
         blank = int((in_tables & is_heard & np.isnan(rows.rssi)).sum())
         if blank:
             log.notes.remark(f"Counted as heard, with no RSSI: {counted(blank, 'row')}.")
-    form = in_words(list(dict.fromkeys(part.form for part in rows.parts)))
+    form = in_words(list(dict.fromkeys(part.form for part in rows.parts)), "; ")
     kept: Flags | slice = slice(None) if is_heard.all() else is_heard
     return _Heard(form, names, message[kept], rows.station[kept], rows.rssi[kept], count)
 
 
-def _check_records(rows: Rows, messages: int, notes: Notes) -> None:
+def _check_records(rows: Rows, notes: Notes) -> None:
     """A path may make too much one record, or too little."""
     if not all(part.lists_whole_messages for part in rows.parts):
         return
     records = sum(part.records for part in rows.parts)
-    if 2 * count_distinct(rows.id * stations.MAX_STATIONS + rows.station) <= len(rows.id) and (
-        records == len({part.file for part in rows.parts}) == messages
+    is_one_for_each_file = records == len({part.file for part in rows.parts})
+    if is_one_for_each_file and len(rows.id) > _MAX_ANTENNAS * count_distinct(
+        combined(rows.id, rows.station)
     ):
         raise ValueError(
             "the station's path makes a whole file one message; in --reception-columns, start the "
@@ -174,7 +178,7 @@ def _check_records(rows: Rows, messages: int, notes: Notes) -> None:
 
 
 def _from_sets(sets: object, log: Log) -> _Heard:
-    advice = "give a file, or a list with a set of station names for each message"
+    advice = "give a path, a list of paths, or a list with a set of station names for each message"
     if isinstance(sets, bytes | Mapping) or not isinstance(sets, Iterable):
         raise ValueError(f"cannot read {checks.shown(sets)}; {advice}")
     numbers: dict[str, int] = {}

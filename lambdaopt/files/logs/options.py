@@ -37,6 +37,12 @@ class GivenColumns:
         """Return the single names and numbers in all values."""
         return [part.strip() for value in self.items().values() for part in re.split("[+:]", value)]
 
+    def paths(self) -> list[str]:
+        """Return the JSON paths that were given beside the station's."""
+        message = (self.message or "").removeprefix("file+")
+        names = [*message.split("+"), self.rssi or "", *(self.time or "").split("+")]
+        return [name.strip() for name in names if name and name.lower() != "none"]
+
     def advice(self, **changes: str) -> str:
         """Return the whole option to type: what was given, with these changes."""
         text = ",".join(f"{key}={value}" for key, value in (self.items() | changes).items())

@@ -15,13 +15,14 @@ from lambdaopt.files.logs.options import LONG_FIX, GivenColumns
 from lambdaopt.files.logs.routes import Routes
 from lambdaopt.files.logs.rows import Log
 from lambdaopt.files.logs.servers import UNREAD
-from lambdaopt.files.logs.titles import MissingColumnError
+from lambdaopt.files.logs.titles import MissingColumnError, UnclearColumnsError
 from lambdaopt.files.logs.wide import read_wide
+from lambdaopt.files.paths import in_words
 from lambdaopt.files.tables import archived_files, encoding_advice, has_layers, tables_of
 from lambdaopt.files.tables.json_records import NoRecordsError
 from lambdaopt.files.tables.request import Request
 from lambdaopt.files.tables.source import File, Source
-from lambdaopt.files.tables.table import Table
+from lambdaopt.files.tables.table import Table, with_columns
 
 _DOCUMENT = re.compile(r"(?:^|/)(?:readme|licen[cs]e)[^/]*$|\.(?:md|pdf|png|jpe?g)$", re.IGNORECASE)
 _JSON_IN_CELLS = re.compile(rb'""gateway_?id|""hotspots', re.IGNORECASE)
@@ -70,35 +71,35 @@ class FileReader:
         """Read all files, or raise a ValueError that names the one at fault."""
         log = self._log
         log.has_several_files = len(files) > 1
-        with about(files[0].name if len(files) == 1 else "the files"):
+        with about(in_words([file.name for file in files])):
             log.budget.check_size(sum(file.size or 0 for file in files))
         for file in files:
             self._read_file(file, file.name, None)
-        if not log.parts:
-            raise ValueError(self._first_empty)
+        with about(in_words([file.name for file in files])):
+            self._check_paths_were_found()
         if self._first_misfit and not self._read_as_given:
             raise ValueError(self._first_misfit)
-        with about(files[0].name if len(files) == 1 else "the files"):
-            self._check_options_were_used()
-
-    def _check_options_were_used(self) -> None:
+        if not log.parts:
+            raise ValueError(self._first_empty)
         if self._layer is not None and not self._has_layers:
-            raise ValueError("it has no layers or sheets; leave out --layer")
+            raise ValueError("the log has no layers or sheets; leave out --layer")
+        if self._first_misfit:
+            others = counted(self.files_read - self._read_as_given, "file")
+            log.notes.remark(f"--reception-columns is not used for {others} without them.")
+
+    def _check_paths_were_found(self) -> None:
+        """Some records may lack a path that the user gave, but not all."""
         given = self._as_given.given
-        for path in (given.rssi, given.time):
-            if (
-                self._paths_seen
-                and path
-                and path.lower() != "none"
-                and path not in self._paths_seen
-            ):
+        if not self._paths_seen:
+            return
+        for path in given.paths():
+            if path not in self._paths_seen:
                 paths = titles.listed(sorted(self._paths_seen))
                 raise ValueError(
                     f"--reception-columns names {shown(path)}, but the paths are {paths}"
                 )
-        if self._first_misfit:
-            others = counted(self.files_read - self._read_as_given, "file")
-            self._log.notes.remark(f"--reception-columns is not used for {others} without them.")
+        if given.station and given.time and not given.message:
+            self._log.notes.remark("time= is not used, since each JSON record is one message.")
 
     def _read_file(self, file: File, name: str, archive: Source | None) -> None:
         """`name` is the file's in messages, and `archive` the one that holds it."""
@@ -219,9 +220,13 @@ class FileReader:
                 "it is neither JSON nor a table of two or more columns; give a table with a row "
                 f"for each reception, and if need be {LONG_FIX}"
             )
+        server = reading.routes.server_on(table.route)
+        if given and table.route and (server or given.station):
+            self._paths_seen.update(table.header)
+            table = with_columns(table, given.paths())
         try:
             if table.route or titles.is_long(titles.cleaned(tuple(table.header)), given):
-                read_long(table, given, reading.routes.server_on(table.route), log)
+                read_long(table, given, server, log)
             else:
                 read_wide(table, given, log)
         except ValueError as error:
@@ -229,12 +234,10 @@ class FileReader:
                 raise ValueError(
                     "its receptions are JSON inside a table; export the events as JSON Lines"
                 ) from None
-            if isinstance(error, MissingColumnError):
+            if isinstance(error, UnclearColumnsError):
                 error.args = (f"{error}{encoding_advice(table.guessed_encoding)}",)
             raise
         if table.route:
-            if given:
-                self._paths_seen.update(table.header)
             return
         log.file += 1  # Sheets add up as files do.
         for reason, numbers in table.skipped.items():

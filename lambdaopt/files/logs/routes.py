@@ -14,8 +14,9 @@ _MAX_KEYS = 200
 
 
 class Routes:
-    """A record has the station's path if the user gave one. If not, it is an event of a known
-    server, or a row of a long table whose titles are known.
+    """Finds the records: the objects with the station's path, if the user gave one.
+
+    If not, they are the events of known servers, and the rows of a long table with known titles.
 
     Attributes
     ----------
@@ -41,27 +42,30 @@ class Routes:
         server = servers.server_of(node)
         if server:
             return self._routes.get(server) or self._new_route(server)
-        if 1 < len(node) <= _MAX_KEYS and _is_row(tuple(node), bool(self._given.message)):
-            return self._own_route
-        return None
+        if not 1 < len(node) <= _MAX_KEYS:
+            return None
+        key = _station_key(tuple(node), bool(self._given.message))
+        return None if key is None or isinstance(node[key], dict | list) else self._own_route
 
     def server_on(self, route: Route | None) -> Server | None:
         """Return the server whose events take a route."""
         return self._servers.get(route) if route else None
 
     def _new_route(self, server: Server) -> Route:
-        route = server.route(more_columns=tuple(self._given.names()))
+        route = server.route(more_columns=tuple(self._given.paths()))
         self._routes[server] = route
         self._servers[route] = server
         return route
 
 
 @functools.lru_cache(maxsize=1024)
-def _is_row(keys: tuple[str, ...], is_message_given: bool) -> bool:
-    if not titles.with_role(keys, "station"):
-        return False
-    if is_message_given or (titles.with_role(keys, "device") and titles.with_role(keys, "counter")):
-        return True
+def _station_key(keys: tuple[str, ...], is_message_given: bool) -> str | None:
+    """Return the station's key, if these are the titles of a long table."""
+    stations = titles.with_role(keys, "station")
+    if not stations:
+        return None
+    has_counter = titles.with_role(keys, "device") and titles.with_role(keys, "counter")
     ids = titles.with_role(keys, "message") or titles.with_role(keys, "bare message")
     # ChirpStack gives each reception an "uplinkId" of its own.
-    return any(titles.plain(keys[index].rpartition(".")[2]) != "uplinkid" for index in ids)
+    has_id = any(titles.plain(keys[index].rpartition(".")[2]) != "uplinkid" for index in ids)
+    return keys[stations[0]] if is_message_given or has_counter or has_id else None

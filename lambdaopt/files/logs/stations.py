@@ -22,7 +22,7 @@ ANONYMOUS = -2
 
 _PACKET_BROKER = "packetbroker"
 _CONTROL = re.compile(r"[\x00-\x1f]")
-_BROKER_FIELD = r"(?:packet.?broker.)?forwarder.?{}"
+_BROKER_FIELD = r"(?:packet.?broker\.|[^.]*)forwarder.?{}"
 _RELAY_FIELD = r"(?:metadata.)?relay.?(?:device.?)?id"
 
 

@@ -66,7 +66,11 @@ _FORWARDING = re.compile(r"(?:^|\.)(?:relay|packet_?broker)\.", re.IGNORECASE)
 _MAX_LISTED = 8
 
 
-class MissingColumnError(ValueError):
+class UnclearColumnsError(ValueError):
+    """A table's titles do not tell what its columns are."""
+
+
+class MissingColumnError(UnclearColumnsError):
     """A table lacks a column that the user named."""
 
 
@@ -94,7 +98,7 @@ def listed(titles: Sequence[str]) -> str:
 
 
 def unclear(titles: Sequence[str], what: str, fix: str) -> ValueError:
-    return ValueError(f"cannot tell {what} among {listed(titles)}; use {fix}")
+    return UnclearColumnsError(f"cannot tell {what} among {listed(titles)}; use {fix}")
 
 
 def is_numbered_station(title: str) -> bool:

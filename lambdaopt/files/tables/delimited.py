@@ -181,9 +181,8 @@ def _spaced_cells(row: Sequence[str]) -> Sequence[str]:
 
 def _known_header(start: _Start, request: Request) -> tuple[str, Heading] | None:
     """Try each separator, and each leading row as the header, until the reader knows one."""
-    # Spaces come last, since any title has them. A list's comments may speak of its columns.
-    comments = (True,) if request.is_log else (False, True)
-    for candidates, with_comments in itertools.product((_SEPARATORS, " "), comments):
+    # Spaces come last, since any title has them; and comments, where NumPy puts a header.
+    for candidates, with_comments in itertools.product((_SEPARATORS, " "), (False, True)):
         splits = {each: start.rows(each, with_comments) for each in start.separators(candidates)}
         for find in request.header_finders:
             found = []

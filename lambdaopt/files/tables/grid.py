@@ -17,7 +17,7 @@ LEADING_ROWS = 50
 
 _BATCH_ROWS = 1000
 _COMMENT = re.compile(
-    r"```\w*|//.*|# .*|% [^,;\t|]*|#[^,;\t| ]*[,;\t| ]*|[#%](?: [+-]?\d+[,;\t ]| ?[+-]?\d+\.).*",
+    r"```\w*|//.*|[#%] [^,;\t|]*|#[^,;\t| ]*[,;\t| ]*|[#%](?: [+-]?\d+[,;\t ]| ?[+-]?\d+\.).*",
     re.DOTALL,
 )
 _RULE = re.compile(r":?-{3,}:?")
@@ -214,7 +214,10 @@ class Body:
         return reason is None
 
     def _is_comment(self, number: int, row: Sequence[str]) -> bool:
-        if not (self._separator and is_comment(row, self._separator)):
+        if not self._separator:
+            return False
+        # In a list, "# 5" may be the name of a site.
+        if not (is_comment(row, self._separator) or (self._is_log and row[0].startswith("# "))):
             return False
         if self._heading.is_data(uncommented(row, self._separator)):
             self.table.skip(number, "a comment")

@@ -22,11 +22,11 @@ _SPACE = re.compile(r"\s*")
 _COMMAS = re.compile(r"[\s,]*")
 # Between values: space, the punctuation of scripts, code fences and comments.
 _GAP = re.compile(r"(?:[\s\x1e;,)]++|```\w*|//.*|#.*|/\*(?s:.*?)\*/)*+")
-_ARRAY = re.compile(r"""\[\s*(?:[{\["\]]|//|/\*|\Z)""")
-# Before a value on its line: a time, an MQTT topic, or an assignment in a script.
-_PREFIX = re.compile(r"(?:[^{\[\n]++|\[(?!\s*[{\[\]])(?<![=(]\[)(?<!= \[))*+")
+_VALUE = re.compile(r"""\{|\[\s*(?:[{\["\]]|\Z)""")
+# Before an object on its line, such as a time or an MQTT topic.
+_PREFIX = re.compile(r"[^{\n]*")
 _SCRIPT = r"(?:export default |(?:(?:export|var|let|const) +)*([\w$.]+) *(?:=|\() *)?\s*"
-_ASSIGNMENT = re.compile(_SCRIPT)
+_ASSIGNMENT = re.compile(_SCRIPT + r"(?=[{\[])")
 _START = re.compile(
     _GAP.pattern + _SCRIPT + r"""(?:\{\s*(?:["}']|\w+\s*:|\Z)|\[\s*(?:[{\["\]]|\Z))"""
 )
@@ -97,11 +97,10 @@ class JsonValues:
     def _values(self) -> Iterator[Run]:
         while self._skip(_GAP):
             name = None
-            if self._window[self._at] != "{" and not _ARRAY.match(self._window, self._at):
-                assignment = _ASSIGNMENT.match(self._window, self._at)
-                name = assignment[1] if assignment else None
-                if not self._pass_prefix():
-                    continue
+            if not self._request.is_log:
+                name = self._pass_assignment()
+            elif not _VALUE.match(self._window, self._at) and not self._pass_prefix():
+                continue
             self._count_more(1)
             start = self._at
             try:
@@ -152,18 +151,15 @@ class JsonValues:
         """Pass a gap and fill the window. Return the next character, or "" at the end."""
         max_record = self._budget.max_record
         for _ in range(4):
-            end = _end(gap, self._window, self._at)
-            if self._is_last_window or len(self._window) - end >= max_record:
-                self._at = end
-                return self._window[end : end + 1]
-            # A comment at the window's end may go on in the next piece.
-            start = max(self._at, self._window.rfind("\n", self._at, end))
-            self._refill(start if self._window[start:end].strip() else end)
+            self._at = _end(gap, self._window, self._at)
+            if self._is_last_window or len(self._window) - self._at >= max_record:
+                return self._window[self._at : self._at + 1]
+            self._refill()
         raise self._budget.too_long(f"the blank space at {self._line(0)}")
 
-    def _refill(self, start: int) -> None:
-        self._lines_before += self._window.count("\n", 0, start)
-        parts = [self._window[start:]]
+    def _refill(self) -> None:
+        self._lines_before += self._window.count("\n", 0, self._at)
+        parts = [self._window[self._at :]]
         self._window = ""
         size = 0
         for piece in self._pieces:
@@ -185,16 +181,23 @@ class JsonValues:
         end = self._window.find("\n", self._at)
         return end if end >= 0 else len(self._window)
 
+    def _pass_assignment(self) -> str | None:
+        """Pass what a script writes before a value, and return the variable's name."""
+        assignment = _ASSIGNMENT.match(self._window, self._at)
+        if assignment is None:
+            return None
+        self._at = assignment.end()
+        return assignment[1]
+
     def _pass_prefix(self) -> bool:
         """Pass the text before a value on this line, and say whether a value follows."""
         start = self._at
         self._at = _end(_PREFIX, self._window, start)
         if self._at - start >= self._budget.max_record:
             raise self._budget.too_long(self._line(start))
-        if self._window.startswith(("{", "["), self._at):
+        if self._window.startswith("{", self._at):
             return True
-        if not self._window[start : self._at].rstrip().endswith(("=", "(")):
-            self._request.notes.skip("line", "with no JSON")
+        self._request.notes.skip("line", "with no JSON")
         self._count_more(1)
         return False
 

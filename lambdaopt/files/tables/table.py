@@ -180,3 +180,17 @@ class Table:
     def skip(self, number: int, reason: str) -> None:
         """Record that a row was left out, and why."""
         self.skipped.setdefault(reason, array.array("q")).append(number)
+
+
+def with_columns(table: Table, titles: Iterable[str]) -> Table:
+    """Return a table that has all these columns, with empty cells in those that it lacked."""
+    missing = [title for title in dict.fromkeys(titles) if title not in table.header]
+    if not missing:
+        return table
+
+    def widened(batch: Batch) -> Batch:
+        columns = [batch.column(index) for index in range(len(table.header))]
+        return ColumnBatch(batch.numbers, columns + [[""] * len(batch.numbers)] * len(missing))
+
+    header = [*table.header, *missing]
+    return dataclasses.replace(table, header=header, batches=map(widened, table.batches))
