@@ -1,8 +1,10 @@
 """The simulator against the C baseline, and against itself as jobs grow."""
 
+import dataclasses
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,79 +12,111 @@ import lambdaopt as lo
 from benchmarks.timing import HERE, Bench, Timer, peak_memory, timed
 
 PAPER = lo.Network(delta=9)
+# Ours runs this many times the frames of the baseline, so that both take about as long.
+_MORE_FRAMES = 6
 
 
 def ours(
-    distribution: str, network: lo.Network, frames: int, per: float = 1, **given: Any
+    distribution: Any, network: lo.Network, frames: int, per: float = 1, **given: Any
 ) -> Timer:
-    """Seconds per frame, for the whole public call."""
+    """Seconds for each frame over `per`, for the whole public call, once it is compiled."""
     options = {"workers": 1} | given
     lo.simulate(distribution, network, frames=1, **options)
     return timed(lambda: lo.simulate(distribution, network, frames=frames, **options), frames * per)
 
 
+@dataclasses.dataclass(frozen=True)
+class Baseline:
+    """The compiled `peel.c`."""
+
+    bench: Bench
+    program: Path
+
+    def timer(
+        self, distribution: str, network: lo.Network, frames: int, users: Sequence[int]
+    ) -> Timer:
+        """Seconds for one frame at each user count, by the program's own clock."""
+        weights = lo.DegreeDistribution(distribution)
+        vector = [weights.get(degree, 0) for degree in range(1, weights.max_degree + 1)]
+        seed = 1
+
+        def seconds(count: int) -> float:
+            size = [network.stations, network.slots, count, network.delta or 0]
+            command = [self.program, *size, self.bench.frames(frames), seed, *vector]
+            output = subprocess.check_output([str(word) for word in command], text=True)
+            frames_per_second = float(output.split()[-1])
+            return 1 / frames_per_second
+
+        return lambda: sum(seconds(count) for count in users)
+
+    def compare(
+        self,
+        name: str,
+        distribution: str,
+        network: lo.Network,
+        frames: int,
+        users: Sequence[int],
+        **options: Any,
+    ) -> None:
+        """Note how many times as long the baseline takes for the same points."""
+        own_frames = self.bench.frames(_MORE_FRAMES * frames * len(users))
+        own = ours(distribution, network, own_frames, users=users, **options)
+        self.bench.ratio(f"C / ours: {name}", self.timer(distribution, network, frames, users), own)
+
+
 def against_c(bench: Bench) -> None:
+    """Everything that is measured against the baseline, and the gain from a second thread."""
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder) / "peel"
         subprocess.run(
             ["cc", "-O3", "-march=native", "-o", program, HERE / "peel.c", "-lm"], check=True
         )
-        _against(bench, program)
+        baseline = Baseline(bench, program)
+        _usual_networks(baseline)
+        _large_network(bench, baseline)
+        _fading(bench, baseline)
+    one_thread = ours("x^2", PAPER, bench.frames(200_000), loads=0.3, workers=1)
+    two_threads = ours("x^2", PAPER, bench.frames(200_000), loads=0.3, workers=2)
+    bench.ratio("one thread / two threads", one_thread, two_threads)
 
 
-def _against(bench: Bench, program: Path) -> None:
-    def c(distribution: str, network: lo.Network, frames: int, *users: int) -> Timer:
-        """Seconds for one frame at each user count, by the program's own clock."""
-        weights = lo.DegreeDistribution(distribution)
-        vector = [weights.get(degree, 0) for degree in range(1, weights.max_degree + 1)]
+def _usual_networks(baseline: Baseline) -> None:
+    compare = baseline.compare
+    single = lo.Network(single_station=True, slots=200)
+    compare("40 stations, x^2, load 0.3", "x^2", PAPER, 6000, [480])
+    compare("40 stations, x^2, 25 loads", "x^2", PAPER, 200, range(32, 801, 32))
+    compare("40 stations, x^2, 450 to 530 users", "x^2", PAPER, 600, range(450, 531, 10))
+    compare("single station, irsa", "irsa", single, 40_000, [160])
+    compare("40 stations, irsa, load 0.25", "irsa", PAPER, 3000, [400])
+    compare("temporal decoder, load 0.12", "x^2", PAPER, 8000, [192], decoder="temporal")
+    for stations in (64, 65, 128, 256, 1000):
+        network = lo.Network(stations=stations, delta=9)
+        name = f"{stations} stations, x^2, load 0.3"
+        compare(name, "x^2", network, 120_000 // stations, [12 * stations])
 
-        def one(count: int) -> float:
-            size = network.stations, network.slots, count, network.delta or 0
-            command = map(str, (program, *size, bench.frames(frames), 1, *vector))
-            return 1 / float(subprocess.check_output([*command], text=True).split()[-1])
 
-        return lambda: sum(map(one, users))
+def _large_network(bench: Bench, baseline: Baseline) -> None:
+    def per_station(stations: int) -> Timer:
+        network = lo.Network(stations=stations, delta=9)
+        return ours("x^2", network, bench.frames(600_000 // stations), stations, loads=0.3)
 
-    def compare(
-        name: str, spelled: str, network: lo.Network, frames: int, *users: int, **more: Any
-    ) -> None:
-        own = ours(spelled, network, bench.frames(6 * frames * len(users)), users=users, **more)
-        bench.ratio(f"C / ours: {name}", c(spelled, network, frames, *users), own)
-
-    compare("40 stations, x^2, load 0.3", "x^2", PAPER, 6000, 480)
-    compare("40 stations, x^2, 25 loads", "x^2", PAPER, 200, *range(32, 801, 32))
-    compare("40 stations, x^2, 450 to 530 users", "x^2", PAPER, 600, *range(450, 531, 10))
-    compare("single station, irsa", "irsa", lo.Network(single_station=True, slots=200), 40_000, 160)
-    compare("40 stations, irsa, load 0.25", "irsa", PAPER, 3000, 400)
-    compare("temporal decoder, load 0.12", "x^2", PAPER, 8000, 192, decoder="temporal")
-    for m in (64, 65, 128, 256, 1000):
-        compare(
-            f"{m} stations, x^2, load 0.3",
-            "x^2",
-            lo.Network(stations=m, delta=9),
-            120_000 // m,
-            12 * m,
-        )
-
-    large = bench.size(100_000, 2000)
-    huge, tenth = (lo.Network(stations=m, delta=9) for m in (large, large // 10))
-    compare(f"{large:,} stations, load 0.3", "x^2", huge, 1, 12 * large)
-    per_user = [
-        ours("x^2", n, bench.frames(600_000 // n.stations), n.stations, loads=0.3)
-        for n in (huge, tenth)
-    ]
-    bench.ratio("time per user, against a tenth of the stations", *per_user)
+    stations = bench.size(100_000, 2000)
+    large = lo.Network(stations=stations, delta=9)
+    baseline.compare(f"{stations:,} stations, load 0.3", "x^2", large, 1, [12 * stations])
+    name = "time per user, against a tenth of the stations"
+    bench.ratio(name, per_station(stations), per_station(stations // 10))
     if sys.platform == "linux":
-        network = f"lo.Network(stations={large}, delta=9)"
+        network = f"lo.Network(stations={stations}, delta=9)"
         call = f"lo.simulate('x^2', {network}, loads=0.3, frames=4, workers=1)"
         bench.note("its peak memory, MB", peak_memory(call))
 
-    for name, path_loss in (("", 2), (", path loss 3.5", 3.5)):
-        fading = lo.Network(slots=20, radius=0.39, channel=lo.Fading(path_loss=path_loss))
-        own = ours("x^2", fading, bench.frames(3000), users=272)
-        bench.ratio(f"ours / C: a fading frame{name}", own, c("x^2", fading, 6000, 272))
-    one, two = (ours("x^2", PAPER, bench.frames(200_000), loads=0.3, workers=w) for w in (1, 2))
-    bench.ratio("one thread / two threads", one, two)
+
+def _fading(bench: Bench, baseline: Baseline) -> None:
+    """The baseline has no fading, so it runs collisions in the same network."""
+    for name, path_loss in (("a fading frame", 2), ("a fading frame, path loss 3.5", 3.5)):
+        network = lo.Network(slots=20, radius=0.39, channel=lo.Fading(path_loss=path_loss))
+        own = ours("x^2", network, bench.frames(3000), users=272)
+        bench.ratio(f"ours / C: {name}", own, baseline.timer("x^2", network, 6000, [272]))
 
 
 def growth(bench: Bench) -> None:
@@ -95,13 +129,13 @@ def growth(bench: Bench) -> None:
 
     def timer(stations: int, slots: int, frames: int, degree: int) -> Timer:
         network = lo.Network(stations=stations, slots=slots, delta=9)
-        return ours(f"x^{degree}", network, frames, 1 / frames, loads=0.25)
+        return ours(f"x^{degree}", network, frames, per=1 / frames, loads=0.25)
 
     memory = peak_memory(call(**usual)) if sys.platform == "linux" else None
-    for name in bench.size([*usual], ["frames"]):
+    for name in bench.size(list(usual), ["frames"]):
         larger = usual | {name: 10 * usual[name]}
         bench.ratio(f"time at ten times the {name}", timer(**larger), timer(**usual), rounds=3)
-        if memory:
+        if memory is not None:
             bench.note(f"memory at ten times the {name}", peak_memory(call(**larger)) / memory)
 
 

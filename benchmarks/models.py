@@ -1,4 +1,4 @@
-"""What the other receivers and the measured networks cost, against the plain random network."""
+"""What other receivers, classes and measured networks cost, against the plain random network."""
 
 import dataclasses
 import tempfile
@@ -15,6 +15,7 @@ RECEIVERS = {
     "erasure 0.2": ({"channel": lo.Collision(erasure=0.2)}, {}, 480),
     "2-packet reception": ({"channel": lo.Collision(multipacket=2)}, {}, 960),
     "Poisson traffic": ({"traffic": "poisson"}, {}, 480),
+    "a population of 1,000": ({"traffic": None, "population": 1000}, {}, 480),
     "20 rounds": ({}, {"max_rounds": 20}, 480),
     "all four": (
         {"channel": lo.Collision(erasure=0.2, multipacket=2), "traffic": "poisson"},
@@ -25,6 +26,7 @@ RECEIVERS = {
 
 
 def receivers(bench: Bench) -> None:
+    """Each against the paper's channel, for one user."""
     frames = bench.frames(15_000)
     plain = ours("x^2", PAPER, frames, 480, users=480)
     for name, (changes, options, users) in RECEIVERS.items():
@@ -32,6 +34,25 @@ def receivers(bench: Bench) -> None:
             "x^2", dataclasses.replace(PAPER, **changes), frames, users, users=users, **options
         )
         bench.ratio(f"time per user, {name} / plain", own, plain)
+
+
+def classes(bench: Bench) -> None:
+    """Two classes against their mixture, at one load and over a whole curve."""
+    shares = {"alarms": 0.22, "meters": 0.78}
+    distributions = {"alarms": "x^8", "meters": {2: 50 / 78, 3: 28 / 78}}
+    single = lo.Network(single_station=True, slots=200)
+    cases = {
+        "40 stations, one load": (PAPER, 400, 10_000),
+        "40 stations, a curve": (PAPER, [1, 600], 4000),
+        "single station, one load": (single, 160, 60_000),
+        "single station, a curve": (single, [1, 200], 40_000),
+    }
+    for name, (network, users, frames) in cases.items():
+        run = {"frames": bench.frames(frames), "users": users}
+        with_classes = ours(distributions, network, classes=shares, **run)
+        bench.ratio(
+            f"two classes / their mixture: {name}", with_classes, ours("irsa", network, **run)
+        )
 
 
 def measured(bench: Bench) -> None:
@@ -59,4 +80,4 @@ def measured(bench: Bench) -> None:
             compare("radii 1 to 100", lo.site_network(path, columns="radius=r", devices=devices))
 
 
-PARTS = {"receivers": receivers, "measured": measured}
+PARTS = {"receivers": receivers, "classes": classes, "measured": measured}

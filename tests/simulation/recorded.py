@@ -23,8 +23,13 @@ PLACEMENTS = {
     "sites": lambda **more: lo.site_network(SITES, radius=1200, **more),
     "box": lambda **more: lo.site_network(SITES, radius=900, area="box", **more),
 }
-CHANNELS = {"collision": "collision", "fading": lo.Fading(residual=0.05, path_loss=4)}
-CASES = [f"{placement} {channel}" for placement in PLACEMENTS for channel in CHANNELS]
+CHANNELS = {
+    "collision": "collision",
+    "fading": lo.Fading(residual=0.05, path_loss=4),
+    "erasure": lo.Collision(erasure=0.3),
+}
+CASES = [f"{name} {channel}" for name in PLACEMENTS for channel in ("collision", "fading")]
+CASES.append("square erasure")
 BATCHES = """SELECT batches.* FROM batches JOIN jobs USING (job)
     WHERE json_extract(description, '$.stream') != 'hearing' ORDER BY job, batch"""
 

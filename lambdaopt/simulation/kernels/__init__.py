@@ -6,7 +6,7 @@ goes through the same steps:
     arrivals           how many users the frame has at each level
     stations, areas,   where the stations and users are, and in which slots each user sends;
     users, replicas    `placing` puts these together
-    collision, fading  a decoder, which `sweep` runs at each level while it deletes users
+    collision, fading  a decoder, which `one_pass` runs at each level while it deletes users
     tally, classes     the sums that the frame adds to
 
 A *level* is a user count at which a frame is tallied, and a *check* is a station in a slot.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lambdaopt.model.placements.sites import Layout
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW_32_BITS, draw, uniform
 from lambdaopt.simulation.kernels.stations import Stations, is_heard
 from lambdaopt.simulation.kernels.users import Users
@@ -98,7 +98,7 @@ def _scatter_over_tiles(area: Area, users: Users, stations: Stations, key: int) 
     tiles = len(area.pieces) // _CORNER_ONLY
     for number in range(users.total[0]):
         user_key = draw(key, number)
-        attempt = 0
+        attempt = ZERO
         while True:
             tile = int(uniform(draw(user_key, attempt)) * tiles)
             position = _point_in(area, tile, draw(user_key, attempt + 1))

@@ -22,8 +22,8 @@ from lambdaopt.simulation.counts import (
 )
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
+from lambdaopt.simulation.kernels.one_pass import Levels
 from lambdaopt.simulation.kernels.randomness import LOW_32_BITS
-from lambdaopt.simulation.kernels.sweep import Levels
 from lambdaopt.simulation.kernels.users import Users
 from lambdaopt.simulation.kernels.vectors import load_four, store
 from lambdaopt.simulation.sizes import Sizes
@@ -74,7 +74,7 @@ def class_sums(tally: ClassTally, job: Job) -> NDArray[np.int64] | None:
 
 @kernel
 def record_classes(tally: ClassTally, levels: Levels, users: Users) -> None:
-    """Add a frame that has been swept."""
+    """Add a frame that has been decoded at every level."""
     total = users.total[0]
     half_unit = 1 << (tally.shift - 1)
     for quartet in range(tally.quartets):

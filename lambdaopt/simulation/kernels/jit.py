@@ -1,4 +1,4 @@
-"""The three decorators that make a function a kernel, and the arrays that kernels take."""
+"""The decorators that make a function a kernel, and the arrays that kernels take."""
 
 import logging
 from collections.abc import Callable
@@ -18,6 +18,10 @@ from lambdaopt.simulation.kernels.pipeline import PartCompiler, WholeCompiler
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# The start of a count that is passed to another kernel. numba would compile that kernel once for
+# Python's literal 0, and again for any other integer.
+ZERO = cast(int, np.int64(0))
+
 _CACHE_LINE = 64
 # Kernels allocate nothing, so they go without numba's reference counting. There is no fastmath:
 # a seed must give the same counts on every processor.
@@ -30,11 +34,19 @@ _entry_points: list[object] = []
 
 def kernel(function: Function) -> Function:
     """Make a compiled function that only other kernels call."""
-    return numba.njit(forceinline=False, **_PART_OPTIONS)(function)
+    return numba.njit(forceinline=False, no_rewrites=True, **_PART_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
     """Make a kernel that is merged into its callers."""
+    return numba.njit(forceinline=True, no_rewrites=True, **_PART_OPTIONS)(function)
+
+
+def with_optional_parts(function: Function) -> Function:
+    """Make an inline kernel whose branches for an argument that is None are never compiled.
+
+    That takes numba's rewriting passes, which the other kernels save the time of.
+    """
     return numba.njit(forceinline=True, **_PART_OPTIONS)(function)
 
 
@@ -42,7 +54,7 @@ def entry(function: Function) -> Function:
     """Make a kernel that Python calls. It sees bare arrays, releases the GIL, and is cached."""
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
-    inner = inline(function)
+    inner = with_optional_parts(function)
 
     def call(*arguments: Any) -> Any:
         return inner(*bare(arguments))

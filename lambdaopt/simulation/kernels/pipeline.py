@@ -1,4 +1,4 @@
-"""A shorter way through numba, which about halves the time to compile.
+"""A shorter way through numba, which takes about a third off the time to compile.
 
 numba optimises every function three times and turns it into machine code, and then does all that
 again inside each caller. Here an entry point is optimised once, with its parts inside it. This
@@ -7,7 +7,6 @@ overrides private methods of numba, so run the tests with each new release of it
 
 from typing import Any
 
-from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -20,16 +19,14 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        """Optimise once, and without unrolling loops.
-
-        Most loops here have a few turns, of a number that varies. Unrolled, each becomes two loops
-        whose ends are both mispredicted, and takes longer to compile.
-        """
-        options = llvm.create_pipeline_tuning_options(speed_level=3)
-        options.loop_vectorization = True
-        options.loop_unrolling = False
-        builder = llvm.create_pass_builder(self._codegen._tm, options)
-        builder.getModulePassManager().run(self._final_module, builder)
+        """Optimise once. With the parts made private, LLVM drops the arguments that they ignore."""
+        for function in self._final_module.functions:
+            is_part = any(b"noinline" in attribute for attribute in function.attributes)
+            if is_part and not function.is_declaration:
+                # An internal one would keep its name, and could be taken for the unchanged part.
+                function.linkage = "private"
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
 
 class _Part(_Whole):

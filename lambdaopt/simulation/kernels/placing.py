@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.areas import Area, area_of, scatter_users_over
-from lambdaopt.simulation.kernels.jit import inline
+from lambdaopt.simulation.kernels.jit import with_optional_parts
 from lambdaopt.simulation.kernels.randomness import POSITIONS, STATIONS, draw
 from lambdaopt.simulation.kernels.stations import (
     Stations,
@@ -34,12 +34,11 @@ def new_places(job: Job, sizes: Sizes) -> tuple[Stations, Users, Area | None]:
     return stations, users, area_of(placement)
 
 
-@inline
+@with_optional_parts
 def draw_places(
     stations: Stations, users: Users, area: Area | None, frame_key: int, is_first: bool
 ) -> None:
     """Place a frame's stations and users. `is_first` says whether the arrays are still new."""
-    # numba drops the branch for an area when there is none, so that it is never compiled.
     if area is None:
         scatter_stations(stations, draw(frame_key, STATIONS))
         # A grid of one cell lists the same blocks in every frame.

@@ -1,8 +1,9 @@
 """Each user's degree, and the slots in which it sends.
 
 A replica is the record rank << OWNER | slot << ROW, and those of one user lie together. A user's
-slots are the first distinct ones in its own sequence of draws. Few users draw a slot twice. So all
-draws are first made in one flat loop, 16 at a time, and those users are mended.
+slots are the first distinct ones among its *attempts*, which are its own sequence of draws. Few
+users draw a slot twice. So the first attempts of all users are made in one flat loop, 16 at a time,
+and then those few are mended.
 """
 
 from typing import Any
@@ -10,65 +11,83 @@ from typing import Any
 import numpy as np
 
 from lambdaopt.model.distribution import MAX_DEGREE
-from lambdaopt.simulation.kernels.jit import inline, kernel
-from lambdaopt.simulation.kernels.lists import append_changed, append_unset
+from lambdaopt.simulation.kernels.jit import ZERO, inline, kernel
+from lambdaopt.simulation.kernels.lists import append_unset
 from lambdaopt.simulation.kernels.randomness import (
     DEGREES,
     LOW_32_BITS,
     LOW_63_BITS,
     SLOTS,
+    STEP,
     draw,
     draw_each,
+    mix_each,
+    state_of,
 )
 from lambdaopt.simulation.kernels.users import Users
-from lambdaopt.simulation.kernels.vectors import equal, load, load_short, narrowed, store, where
+from lambdaopt.simulation.kernels.vectors import (
+    above,
+    equal,
+    load,
+    load_short,
+    narrowed,
+    store,
+    where,
+    widened,
+)
 from lambdaopt.simulation.widths import FIELD_MASK, LANES, OWNER, ROW, SHORT_LANES
 
-_OWNER_BITS = -1 << OWNER
-_BELOW_ROW = 2**ROW - 1
 # The counter of a draw is the user's number << _ATTEMPT_BITS | the attempt.
 _ATTEMPT_BITS = 20
-_ATTEMPTS = np.arange(MAX_DEGREE + SHORT_LANES, dtype=np.int64)
+# By attempt: how far its state lies from that of the user's first.
+_STATE_OFFSETS = (np.arange(MAX_DEGREE + SHORT_LANES, dtype=np.uint64) * STEP).view(np.int64)
+# Comparing costs every replica a step for each degree up to the highest, so it stops at this one.
+_MOST_COMPARED = LANES
+_LOWER_LANES = 2**SHORT_LANES - 1
 
 
 @inline
 def draw_replicas(users: Users, frame_key: int) -> bool:
     """Give each user a degree and its slots. False if the replicas do not fit."""
-    replicas = _draw_degrees(users, draw(frame_key, DEGREES))
-    if replicas > len(users.replicas):
-        return False
+    if len(users.degrees) > 1:
+        _draw_degrees(users, draw(frame_key, DEGREES))
     key = draw(frame_key, SLOTS)
-    _draw_slots(users, key, replicas)
-    _mend_repeats(users, key, replicas)
+    if not _list_attempts(users, key):
+        return False
+    _draw_slots(users)
+    _mend_repeats(users, key)
     return True
 
 
 @kernel
-def _draw_degrees(users: Users, key: int) -> int:
-    """Returns the number of replicas."""
-    total = users.total[0]
-    for rank in range(total):
-        users.degree[rank] = users.degrees[0]
+def _draw_degrees(users: Users, key: int) -> None:
+    for start in range(0, users.total[0], LANES):
+        numbers = load(users.number, start)
+        bits = draw_each(key, widened(numbers)) & LOW_63_BITS
+        degrees = (numbers & 0) + users.degrees[0]
+        for index in range(len(users.steps)):
+            degrees = where(above(bits, users.steps[index]), users.degrees[index + 1], degrees)
+        store(users.degree, start, degrees)
 
-    # The room for the replicas is still free, and holds at least one record for each user.
-    bits = users.replicas
-    if total > len(bits):
-        return total
-    if len(users.steps) > 0:
-        for rank in range(total):
-            bits[rank] = draw(key, users.number[rank]) & LOW_63_BITS
-    # One pass for each further degree vectorises, which a search for each user would not.
-    for index in range(len(users.steps)):
-        step = users.steps[index]
-        rise = users.degrees[index + 1] - users.degrees[index]
-        for rank in range(total):
-            users.degree[rank] += rise * (bits[rank] > step)
 
-    replicas = 0
-    for rank in range(total):
-        replicas += users.degree[rank]
-        users.first_replica[rank + 1] = replicas
-    return replicas
+@kernel
+def _list_attempts(users: Users, key: int) -> bool:
+    """Put the state of its draw in each replica, and the rank in its tag. False without room."""
+    zeros = load_short(users.tags, 0) & 0
+    top = 0
+    for rank in range(users.total[0]):
+        degree = users.degree[rank]
+        if top + degree > len(users.replicas):
+            return False
+        state = state_of(key, users.number[rank] << _ATTEMPT_BITS)
+        attempt = 0
+        while attempt < degree:
+            store(users.replicas, top + attempt, load_short(_STATE_OFFSETS, attempt) + state)
+            store(users.tags, top + attempt, zeros + rank)
+            attempt += SHORT_LANES
+        top += degree
+        users.first_replica[rank + 1] = top
+    return True
 
 
 @inline
@@ -79,51 +98,62 @@ def _slot_from(bits: Any, slots: int) -> Any:
 
 
 @kernel
-def _draw_slots(users: Users, key: int, replicas: int) -> None:
-    """Give each user its first draws, whether or not they are distinct."""
-    # Until it has its slot, a replica is rank << OWNER | number << ROW | attempt.
-    top = 0
-    for rank in range(users.total[0]):
-        user = (rank << OWNER) | (users.number[rank] << ROW)
-        top = append_changed(users.replicas, top, _ATTEMPTS, 0, users.degree[rank], -1, user)
-    for start in range(0, replicas, LANES):
-        records = load(users.replicas, start)
-        numbers = (records >> ROW) & FIELD_MASK
-        counters = (numbers << _ATTEMPT_BITS) | (records & _BELOW_ROW)
-        slots = _slot_from(draw_each(key, counters), users.slots)
-        drawn = (records & _OWNER_BITS) | (slots << ROW)
-        store(users.replicas, start, drawn)
-        # The slot and the low 8 bits of the rank, which tell apart the users that lie close.
-        store(users.tags, start, narrowed(drawn >> ROW))
+def _draw_slots(users: Users) -> None:
+    """Turn each listed attempt into a replica, whether or not it repeats a slot."""
+    for start in range(0, users.first_replica[users.total[0]], LANES):
+        ranks = widened(load(users.tags, start))
+        slots = _slot_from(mix_each(load(users.replicas, start)), users.slots)
+        replicas = (ranks << OWNER) | (slots << ROW)
+        store(users.replicas, start, replicas)
+        # The tag becomes the slot and the low 8 bits of the rank, which tell neighbours apart.
+        store(users.tags, start, narrowed(replicas >> ROW))
 
 
 @kernel
-def _mend_repeats(users: Users, key: int, replicas: int) -> None:
-    """Find the users who drew a slot twice, and mend them."""
-    max_degree = users.degrees[len(users.degrees) - 1]
-    # The list of the replicas that are repeated takes the place of the tags that were read.
-    repeated = users.tags
-    found = 0
-    for start in range(0, replicas, SHORT_LANES):
-        tags = load_short(users.tags, start)
-        is_repeated = tags & 0
-        for distance in range(1, max_degree):
-            later = load_short(users.tags, start + distance)
-            is_repeated = where(equal(tags, later), -1, is_repeated)
-        found = append_unset(repeated, found, equal(is_repeated, 0), start)
-
+def _mend_repeats(users: Users, key: int) -> None:
+    """Mend the users who drew a slot twice, and those with too many replicas to compare."""
     for slot in range(users.slots):
         users.latest[slot] = -1
-    mended = 0  # The replicas before this one are in order.
-    for place in range(found):
-        index = repeated[place]
-        if mended <= index < replicas:
-            mended = _mend(users, key, (users.replicas[index] >> OWNER) & FIELD_MASK)
+
+    replicas = users.first_replica[users.total[0]]
+    last_mended = -1
+    for place in range(_list_repeated(users, replicas)):
+        index = users.tags[place]
+        # The last vector may have run on past the replicas.
+        if index < replicas:
+            rank = (users.replicas[index] >> OWNER) & FIELD_MASK
+            if rank != last_mended and users.degree[rank] <= _MOST_COMPARED:
+                _mend(users, key, rank)
+                last_mended = rank
+
+    if users.degrees[len(users.degrees) - 1] > _MOST_COMPARED:
+        for rank in range(users.total[0]):
+            if users.degree[rank] > _MOST_COMPARED:
+                _mend(users, key, rank)
 
 
 @inline
-def _mend(users: Users, key: int, rank: int) -> int:
-    """Keep a user's distinct slots, and draw on until it has enough. Returns its replicas' end."""
+def _list_repeated(users: Users, replicas: int) -> int:
+    """Replace the tags by a list of the replicas whose tags come again, and return its length."""
+    degree = 1
+    for index in range(len(users.degrees)):
+        if users.degrees[index] <= _MOST_COMPARED:
+            degree = users.degrees[index]
+    found = ZERO
+    for start in range(0, replicas, LANES):
+        tags = load(users.tags, start)
+        is_repeated = tags & 0
+        for distance in range(1, degree):
+            is_repeated = where(equal(tags, load(users.tags, start + distance)), -1, is_repeated)
+        distinct = equal(is_repeated, 0)
+        found = append_unset(users.tags, found, distinct & _LOWER_LANES, start)
+        found = append_unset(users.tags, found, distinct >> SHORT_LANES, start + SHORT_LANES)
+    return found
+
+
+@kernel
+def _mend(users: Users, key: int, rank: int) -> None:
+    """Keep a user's distinct slots, and draw on until it has enough."""
     start = users.first_replica[rank]
     end = users.first_replica[rank + 1]
     top = start
@@ -140,4 +170,3 @@ def _mend(users: Users, key: int, rank: int) -> int:
         top += users.latest[slot] != rank
         users.latest[slot] = rank
         attempt += 1
-    return end

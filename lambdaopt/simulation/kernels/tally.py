@@ -14,9 +14,9 @@ from lambdaopt.simulation.kernels.classes import (
     record_classes,
 )
 from lambdaopt.simulation.kernels.jit import Array, inline, kernel
+from lambdaopt.simulation.kernels.one_pass import Levels
 from lambdaopt.simulation.kernels.randomness import LOW_32_BITS
 from lambdaopt.simulation.kernels.stations import coordinate_bits
-from lambdaopt.simulation.kernels.sweep import Levels
 from lambdaopt.simulation.kernels.users import Users
 from lambdaopt.simulation.sizes import Sizes
 
@@ -80,7 +80,7 @@ def counts_in(tally: Tally, job: Job, frames: int) -> Counts:
 
 @kernel
 def record_losses(tally: Tally, users: Users) -> None:
-    """Add the losses of a frame that has been swept."""
+    """Add the losses of a frame that has been decoded at every level."""
     count = len(tally.levels.lost)
     for level in range(count):
         lost = tally.levels.lost[level]

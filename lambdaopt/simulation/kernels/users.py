@@ -13,16 +13,20 @@ import numpy as np
 
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
-from lambdaopt.simulation.kernels.randomness import LOW_63_BITS, draw
+from lambdaopt.simulation.kernels.randomness import LOW_63_BITS, draw_each
 from lambdaopt.simulation.kernels.stations import cell_of, position_mask
+from lambdaopt.simulation.kernels.vectors import load, store
 from lambdaopt.simulation.sizes import Sizes
 from lambdaopt.simulation.widths import LANES
+
+_LANE_NUMBERS = np.arange(LANES, dtype=np.int64)
 
 
 class Users(NamedTuple):
     """The users and their replicas, which `replicas` draws and explains."""
 
     slots: int
+    capacity: int  # the most users that the arrays hold
     total: Array  # one number: the users of this frame
     degrees: Array  # the degrees in use
     steps: Array  # 63 random bits above steps[i] choose a degree after degrees[i]
@@ -30,12 +34,12 @@ class Users(NamedTuple):
     spot: Array  # by number: the piece of an area, or the set of a log, that was drawn
     rank: Array  # by number
     position: Array  # by rank; the same array as `drawn` if the grid has one cell
-    degree: Array  # by rank
+    degree: Array  # by rank; never drawn if there is only one
     number: Array  # by rank
     cell_end: Array  # by cell of the grid: the rank after its last user
     first_replica: Array  # by rank, with one more at the end
     replicas: Array
-    tags: Array  # by replica: equal for two that a user drew in one slot
+    tags: Array  # by replica: scratch for finding the users who drew a slot twice
     latest: Array  # by slot: the rank that drew it last
     done: Array  # by rank: 1 once settled
     order: Array  # the ranks of the settled users, in the order in which they were settled
@@ -50,6 +54,7 @@ def new_users(job: Job, sizes: Sizes, side: int) -> Users:
     drawn = aligned(count + LANES, np.int64)
     return Users(
         slots=job.network.slots,
+        capacity=count,
         total=np.zeros(1, np.int64),
         degrees=job.distribution.degrees,
         steps=np.array(steps, np.int64),
@@ -57,18 +62,27 @@ def new_users(job: Job, sizes: Sizes, side: int) -> Users:
         spot=np.zeros(count, np.uint32),
         rank=np.arange(count, dtype=np.uint32),
         position=drawn if side == 1 else aligned(count + LANES, np.int64),
-        degree=np.zeros(count, np.uint16),
-        number=np.arange(count, dtype=np.uint32),
+        degree=np.full(count + LANES, job.distribution.max_degree, np.uint32),
+        number=np.arange(count + LANES, dtype=np.uint32),
         cell_end=np.full(side * side, count, np.uint32),
         first_replica=np.zeros(count + 1, np.uint32),
         # The slice hides the padding that vectors spill into.
         replicas=aligned(sizes.replicas + LANES, np.int64)[: sizes.replicas],
-        tags=aligned(sizes.replicas + job.distribution.max_degree + LANES, np.uint32),
+        tags=aligned(sizes.replicas + 2 * LANES, np.uint32),
         latest=np.zeros(job.network.slots, np.int32),
         done=np.zeros(count, np.uint8),
         order=np.zeros(count + 1, np.uint32),
         hearing=np.ones(count, np.uint8),
     )
+
+
+@inline
+def set_total(users: Users, total: int) -> bool:
+    """Begin a frame of this many users. False if they do not fit."""
+    users.total[0] = total
+    # If the grid has a single cell, `rank_users` is skipped, and that cell holds everyone.
+    users.cell_end[len(users.cell_end) - 1] = total
+    return total <= users.capacity
 
 
 @inline
@@ -84,8 +98,8 @@ def settle(users: Users, rank: int, settled: int) -> int:
 def scatter_users(users: Users, bits: int, key: int) -> None:
     """Draw uniform positions, whose coordinates have this many bits."""
     mask = position_mask(bits)
-    for number in range(users.total[0]):
-        users.drawn[number] = draw(key, number) & mask
+    for start in range(0, users.total[0], LANES):
+        store(users.drawn, start, draw_each(key, load(_LANE_NUMBERS, 0) + start) & mask)
 
 
 @kernel

@@ -14,9 +14,9 @@ import numpy as np
 from lambdaopt.simulation.kernels.collision.columns import LANE_BITS, Columns
 from lambdaopt.simulation.kernels.collision.scanning import scan
 from lambdaopt.simulation.kernels.collision.segments import Segments
-from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.lists import append
-from lambdaopt.simulation.kernels.sweep import WHOLE_FRAME, Levels, sweep
+from lambdaopt.simulation.kernels.one_pass import WHOLE_FRAME, Levels, decode_every_level
 from lambdaopt.simulation.kernels.users import Users, settle
 from lambdaopt.simulation.sizes import Sizes
 from lambdaopt.simulation.widths import FIELD_MASK, OWNER, SHORT_LANES
@@ -71,8 +71,8 @@ def peel_columns(
 ) -> None:
     """Decode a frame at every level."""
     if len(rounds.uncancelled) > 0:
-        append(rounds.uncancelled, 0, columns.cells, 0, columns.first_cell[len(columns.end)])
-    sweep((columns, segments, rounds), _delete, _decode, users, levels)
+        append(rounds.uncancelled, ZERO, columns.cells, ZERO, columns.first_cell[len(columns.end)])
+    decode_every_level((columns, segments, rounds), _delete, _decode, users, levels)
 
 
 @inline
@@ -110,7 +110,7 @@ def _decode(decoder: _Decoder, users: Users, present: int, top: int, settled: in
             top = _begin(rounds, present, users.total[0])
             spent = 0
         while head < top and spent <= rounds.max_rounds:
-            found = 0
+            found = ZERO
             end = min(top, head + rounds.groups_at_once)
             while head < end:
                 group = rounds.queue[head & (len(rounds.queue) - 1)]
@@ -128,7 +128,7 @@ def _decode(decoder: _Decoder, users: Users, present: int, top: int, settled: in
         if spent <= rounds.max_rounds or present == rounds.since_start[_USERS]:
             rounds.since_start[_ROUNDS] = spent
             return settled
-        append(columns.cells, 0, rounds.uncancelled, 0, columns.first_cell[len(columns.end)])
+        append(columns.cells, ZERO, rounds.uncancelled, ZERO, columns.first_cell[len(columns.end)])
         top = WHOLE_FRAME
 
 
@@ -155,7 +155,7 @@ def _push(rounds: Rounds, group: int, top: int) -> int:
     return top
 
 
-@inline
+@kernel
 def _collect_users(
     columns: Columns, rounds: Rounds, users: Users, found: int, settled: int, top: int
 ) -> tuple[int, int]:
@@ -172,11 +172,12 @@ def _collect_users(
         first = 0
         end = _list_uncancelled(columns, rounds, found)
         for index in range(end):
-            settled = settle(users, ranks[index], settled)
+            if not users.done[ranks[index]]:
+                settled = settle(users, ranks[index], settled)
     if not columns.across_slots:
         return settled, top
 
-    links = 0
+    links = ZERO
     for index in range(first, end):
         rank = ranks[index]
         start = columns.first_link[rank]

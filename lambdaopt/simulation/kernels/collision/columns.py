@@ -21,7 +21,7 @@ import numpy as np
 
 from lambdaopt.model.decoders import Reach
 from lambdaopt.simulation.kernels.collision.segments import Segments
-from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.lists import append_changed
 from lambdaopt.simulation.kernels.users import Users
 from lambdaopt.simulation.kernels.vectors import load_short, store
@@ -105,7 +105,7 @@ def fill_columns(columns: Columns, segments: Segments, users: Users) -> bool:
 def _pair(columns: Columns, segments: Segments, users: Users) -> int:
     """Pair each segment with its user's replicas, and return how many pairs there are."""
     total = users.total[0]
-    links = 0
+    links = ZERO
     if segments.one_each:
         links = users.first_replica[total]
     else:
@@ -117,7 +117,7 @@ def _pair(columns: Columns, segments: Segments, users: Users) -> int:
     if segments.one_each:
         return links
 
-    top = 0
+    top = ZERO
     for segment in range(segments.first[total]):
         record = segments.records[segment]
         rank = (record >> OWNER) & FIELD_MASK

@@ -11,7 +11,7 @@ import numpy as np
 
 from lambdaopt.simulation.kernels.bits import count_bits, lowest_bit
 from lambdaopt.simulation.kernels.collision.segments import MOST_HEARING, Segments
-from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.stations import Stations, hearing_lanes
 from lambdaopt.simulation.kernels.users import Users
 from lambdaopt.simulation.kernels.vectors import (
@@ -50,8 +50,8 @@ def new_nearby(stations: int, blocks: int) -> Nearby:
 @kernel
 def find_segments(segments: Segments, nearby: Nearby, users: Users, stations: Stations) -> bool:
     """Work out from the distances who hears each user. False if that needs more room."""
-    top = 0
-    rank = 0
+    top = ZERO
+    rank = ZERO
     for cell in range(len(users.cell_end)):
         end = users.cell_end[cell]
         if rank >= end:
@@ -85,7 +85,7 @@ def _list_stations(
     y = ((2 * (cell // side) + 1) << (stations.bits - 1)) // side
     middle = x + (y << 32)
 
-    top = 0
+    top = ZERO
     patches = 0
     last_patch = -1
     # A cell lists its blocks from the last to the first, so an upper half comes before its lower.

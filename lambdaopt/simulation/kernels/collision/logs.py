@@ -8,7 +8,7 @@ import numpy as np
 from lambdaopt.model.placements.receptions import Receptions
 from lambdaopt.simulation.kernels.areas import Shares, choose_spots, shares_of
 from lambdaopt.simulation.kernels.collision.segments import MOST_HEARING, Segments
-from lambdaopt.simulation.kernels.jit import Array, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, kernel
 from lambdaopt.simulation.kernels.lists import append, append_changed
 from lambdaopt.simulation.kernels.randomness import draw
 from lambdaopt.simulation.kernels.users import Users
@@ -48,7 +48,7 @@ def draw_segments(segments: Segments, log: Log, users: Users, key: int) -> bool:
     choose_spots(log.shares, users)
 
     # There is no grid, so a user's rank is its number.
-    top = 0
+    top = ZERO
     for rank in range(users.total[0]):
         chosen = users.spot[rank]
         start = log.sets.first[chosen]

@@ -15,9 +15,9 @@ import numpy as np
 from lambdaopt.model.decoders import Reach
 from lambdaopt.simulation.kernels.bits import lowest_bit
 from lambdaopt.simulation.kernels.collision.rows import Graph, fill_checks, token
-from lambdaopt.simulation.kernels.jit import Array, inline, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, inline, kernel
 from lambdaopt.simulation.kernels.lists import append_changed
-from lambdaopt.simulation.kernels.sweep import WHOLE_FRAME, Levels, sweep
+from lambdaopt.simulation.kernels.one_pass import WHOLE_FRAME, Levels, decode_every_level
 from lambdaopt.simulation.kernels.users import Users, settle
 from lambdaopt.simulation.kernels.vectors import equal, load, store, where
 from lambdaopt.simulation.sizes import Sizes
@@ -63,7 +63,7 @@ def peel_rows(graph: Graph, peeling: Peeling, users: Users, levels: Levels) -> N
     for node in range(nodes):
         peeling.decoded[node] = 0
         peeling.cancelled[node] = 0
-    sweep((graph, peeling), _delete, _decode, users, levels)
+    decode_every_level((graph, peeling), _delete, _decode, users, levels)
 
 
 @inline
@@ -86,8 +86,8 @@ def _decode(decoder: _Decoder, users: Users, present: int, pending: int, settled
     all_rows = len(graph.checks) // LANES
     seen = all_rows  # The rows before this one have been looked at.
     if pending == WHOLE_FRAME:
-        seen = 0
-        pending = 0
+        seen = ZERO
+        pending = ZERO
     while pending > 0 or seen < all_rows:
         if pending > 0:
             rows = _cancel(graph, peeling, pending)
@@ -100,7 +100,7 @@ def _decode(decoder: _Decoder, users: Users, present: int, pending: int, settled
             rank = (graph.parts[node] >> OWNER) & FIELD_MASK if graph.split else node
             settled = settle(users, rank, settled)
         if not peeling.cancels:
-            pending = 0
+            pending = ZERO
     return settled
 
 
@@ -123,7 +123,7 @@ def _list_rows(graph: Graph, peeling: Peeling, first: int, end: int) -> int:
 @inline
 def _decode_singles(graph: Graph, peeling: Peeling, rows: int) -> int:
     """Mark the nodes that are alone in the listed lanes, and return how many are pending."""
-    pending = 0
+    pending = ZERO
     while rows > 0:
         # Each pass takes one node from each row, and keeps the rows that hold more.
         kept = 0
@@ -163,7 +163,7 @@ def _subtract(graph: Graph, link: int) -> int:
 def _cancel(graph: Graph, peeling: Peeling, pending: int) -> int:
     """Take the pending nodes out of their checks, and list the lanes that became singles."""
     work = peeling.work
-    links = 0
+    links = ZERO
     for index in range(pending):
         node = peeling.pending[index]
         keep = ~ALL_LANES | (peeling.decoded[node] ^ peeling.cancelled[node])

@@ -20,7 +20,7 @@ import numpy as np
 
 from lambdaopt.model.decoders import Reach
 from lambdaopt.simulation.kernels.collision.segments import Segments
-from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.lists import append_changed
 from lambdaopt.simulation.kernels.users import Users
 from lambdaopt.simulation.kernels.vectors import load, store, where
@@ -88,7 +88,7 @@ def join_links(graph: Graph, users: Users) -> bool:
             return False
         cell_start = users.cell_end[cell]
 
-    top = 0
+    top = ZERO
     for index in range(graph.first_part[users.total[0]]):
         part = graph.parts[index]
         rank = (part >> OWNER) & FIELD_MASK

@@ -6,7 +6,7 @@ Each vector here holds the eight columns of a group, and so one bit for each of 
 from typing import Any
 
 from lambdaopt.simulation.kernels.collision.columns import Columns
-from lambdaopt.simulation.kernels.jit import Array, inline
+from lambdaopt.simulation.kernels.jit import Array, inline, kernel
 from lambdaopt.simulation.kernels.lists import append_unset
 from lambdaopt.simulation.kernels.vectors import above, equal, load_short, store
 from lambdaopt.simulation.widths import SHORT_LANES
@@ -65,7 +65,8 @@ def _add(digit: Any, carry: Any) -> tuple[Any, Any]:
     return digit ^ carry, digit & carry
 
 
-@inline
+# Not inlined: its counters would push the vectors of the usual case out of their registers.
+@kernel
 def _over_several(cells: Array, cell: int, end: int, opened: Any, several: int) -> Any:
     """The checks with more than `several` users, from a counter of eight bits for each.
 

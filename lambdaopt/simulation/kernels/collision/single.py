@@ -14,12 +14,12 @@ import numpy as np
 
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.arrivals import draw_arrivals
-from lambdaopt.simulation.kernels.jit import Array, entry, inline, kernel
+from lambdaopt.simulation.kernels.jit import ZERO, Array, entry, inline, kernel
 from lambdaopt.simulation.kernels.lists import append
+from lambdaopt.simulation.kernels.one_pass import WHOLE_FRAME, Levels, decode_every_level
 from lambdaopt.simulation.kernels.placing import Call
 from lambdaopt.simulation.kernels.randomness import draw
 from lambdaopt.simulation.kernels.replicas import draw_replicas
-from lambdaopt.simulation.kernels.sweep import WHOLE_FRAME, Levels, sweep
 from lambdaopt.simulation.kernels.tally import Tally, record_losses
 from lambdaopt.simulation.kernels.users import Users, new_users, settle
 from lambdaopt.simulation.sizes import Sizes
@@ -68,7 +68,7 @@ def _fill(single: Single, users: Users) -> int:
     for index in range(users.first_replica[users.total[0]]):
         replica = users.replicas[index]
         single.checks[(replica >> ROW) & FIELD_MASK] += _token(replica)
-    found = 0
+    found = ZERO
     for slot in range(users.slots):
         found = _list_if_alone(single, single.checks[slot], found)
     return found
@@ -77,7 +77,7 @@ def _fill(single: Single, users: Users) -> int:
 @inline
 def _cancel(single: Single, waiting: int) -> int:
     """Take the waiting replicas out, and return how many checks that left with one user."""
-    found = 0
+    found = ZERO
     for index in range(waiting):
         replica = single.cancelling[index]
         slot = (replica >> ROW) & FIELD_MASK
@@ -101,7 +101,7 @@ def _decode(single: Single, users: Users, present: int, waiting: int, settled: i
     total = users.total[0]
     while waiting != 0 and settled < total:
         found = _fill(single, users) if waiting == WHOLE_FRAME else _cancel(single, waiting)
-        waiting = 0
+        waiting = ZERO
         for index in range(found):
             rank = single.alone[index]
             waiting = _delete(single, users, rank, waiting)
@@ -111,7 +111,7 @@ def _decode(single: Single, users: Users, present: int, waiting: int, settled: i
 
 @kernel
 def _peel(single: Single, users: Users, levels: Levels) -> None:
-    sweep(single, _delete, _decode, users, levels)
+    decode_every_level(single, _delete, _decode, users, levels)
 
 
 @entry

@@ -9,7 +9,7 @@ from lambdaopt.model.decoders import Reach
 from lambdaopt.simulation.kernels.bits import lowest_bit
 from lambdaopt.simulation.kernels.fading.powers import Powers, leaf_of, slot_of, tree_start
 from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
-from lambdaopt.simulation.kernels.sweep import WHOLE_FRAME, Levels, sweep
+from lambdaopt.simulation.kernels.one_pass import WHOLE_FRAME, Levels, decode_every_level
 from lambdaopt.simulation.kernels.users import Users, settle
 from lambdaopt.simulation.kernels.vectors import above, at_least, equal, load, store, where
 from lambdaopt.simulation.sizes import Sizes
@@ -52,7 +52,7 @@ def new_capture(sizes: Sizes, channel: Fading, reach: Reach) -> Capture:
 @kernel
 def decode_by_capture(powers: Powers, capture: Capture, users: Users, levels: Levels) -> None:
     """Decode a frame whose powers are drawn, at every level."""
-    sweep((powers, capture), _delete, _decode, users, levels)
+    decode_every_level((powers, capture), _delete, _decode, users, levels)
 
 
 @inline

@@ -17,10 +17,10 @@ The first call to `decode` comes before any deletion, and has `WHOLE_FRAME` wait
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
-from lambdaopt.simulation.kernels.jit import Array, inline
+from lambdaopt.simulation.kernels.jit import ZERO, Array, inline
 from lambdaopt.simulation.kernels.users import Users, settle
 
-WHOLE_FRAME = -1
+WHOLE_FRAME = ZERO - 1  # No amount of work is negative.
 
 Decoder = TypeVar("Decoder")
 
@@ -33,7 +33,7 @@ class Levels(NamedTuple):
 
 
 @inline
-def sweep(
+def decode_every_level(
     decoder: Decoder,
     delete: Callable[[Decoder, Users, int, int], int],
     decode: Callable[[Decoder, Users, int, int, int], int],
@@ -45,7 +45,7 @@ def sweep(
     for rank in range(total):
         users.done[rank] = 0
     present = total
-    settled = 0
+    settled = ZERO
     waiting = WHOLE_FRAME
     for level in range(len(levels.present) - 1, -1, -1):
         while present > levels.present[level]:
@@ -55,4 +55,4 @@ def sweep(
             settled = settle(users, rank, settled)
         settled = decode(decoder, users, present, waiting, settled)
         levels.lost[level] = total - settled
-        waiting = 0
+        waiting = ZERO
