@@ -1,4 +1,3 @@
-import dataclasses
 import logging
 import math
 import random
@@ -112,7 +111,7 @@ def test_an_age_without_a_bound_is_missing():
 
 
 def test_a_real_network_has_update_rates_but_no_age(caplog):
-    network = dataclasses.replace(lo.site_network([(0, 0), (5, 0)], radius=9), population=50)
+    network = lo.site_network([(0, 0), (5, 0)], radius=9, population=50)
     with caplog.at_level(logging.INFO):
         curve = lo.simulate("x^2", network, users=[2, 20], frames=50)
     assert np.all(curve.update_rate > 0) and np.all(np.isnan(curve.mean_age))
