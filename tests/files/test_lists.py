@@ -71,6 +71,15 @@ def test_a_gateway_that_wanders_is_one_site(read):
     assert len(moved) == 4 and "1 id at several sites" in str(moved)
 
 
+def test_another_file_may_have_a_station_a_few_metres_off(files):
+    register = table("name,lat,lon", "mast NUMBER,LAT,LON")
+    survey = table("name,lat,lon", "mast NUMBER,LAT,LON").replace("47.15,", "47.1502,")
+    assert len(lo.read_sites(files(register, survey))) == 3
+    assert len(lo.read_sites(files(register, survey.replace("mast", "roof")))) == 4
+    nearby = features([(north + 5e-5, east) for north, east in PLACES])
+    assert_same(lo.read_sites(files(wandering("gateway"), nearby)))
+
+
 def test_a_name_that_wanders_is_asked_about(read):
     with pytest.raises(ValueError, match="stands at 5 positions") as error:
         read(wandering("name"))

@@ -31,7 +31,7 @@ _ADDRESS_LENGTHS = (12, 16, 32)
 _EXPONENT = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
 _ZERO_FRACTION = re.compile(r"(\d+)(?:[.,]00?|\.0{4,})")
 _THOUSANDS = re.compile(r"\d{1,3}(?:[, '’\xa0\u202f]\d{3})+")
-_PLAIN_IDS = re.compile("[a-z0-9-]*")
+_PLAIN_CHARACTERS = b"abcdefghijklmnopqrstuvwxyz0123456789-"
 _SIGNS = str.maketrans({"\u2013": "-", ",": ".", "\xa0": None, "\u202f": None, " ": None})
 
 
@@ -156,15 +156,14 @@ def key_of(text: str | None) -> int:
 
 def id_keys(cells: Sequence[str]) -> Indices:
     """Return the key of each id or counter."""
-    distinct = dict.fromkeys(cells)
-    if _PLAIN_IDS.fullmatch("".join(distinct)) and _MISSING.isdisjoint(distinct):
+    joined = "".join(cells)
+    is_plain = joined.isascii() and not joined.encode().translate(None, _PLAIN_CHARACTERS)
+    if is_plain and _MISSING.isdisjoint(cells):
         # This is all that `standard_id` would do to them.
-        hashes = [hash(cell.lstrip("0")) for cell in distinct]
-        keys = ((np.array(hashes, np.int64) & _POSITIVE) | 1).tolist()
-    else:
-        keys = [key_of(standard_id(cell)) for cell in distinct]
-    key_of_cell = dict(zip(distinct, keys, strict=True))
-    return np.fromiter(map(key_of_cell.__getitem__, cells), np.int64, len(cells))
+        hashes = np.fromiter(map(hash, [cell.lstrip("0") for cell in cells]), np.int64, len(cells))
+        return (hashes & _POSITIVE) | 1
+    keys = {cell: key_of(standard_id(cell)) for cell in dict.fromkeys(cells)}
+    return np.fromiter(map(keys.__getitem__, cells), np.int64, len(cells))
 
 
 def combined(*keys: NDArray[np.integer]) -> Indices:

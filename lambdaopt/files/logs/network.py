@@ -114,7 +114,7 @@ def measured_network(
         reader = FileReader(gathered, given, layer, encoding)
         reader.read([on_disk(path) for path in files_in(paths)])
         if reader.files_read > len(paths):
-            source = f"{reader.files_read:,} files in {source}"
+            source = f"{reader.files_read:,} files of {source}"
     elif given or layer or encoding:
         raise ValueError("reception_columns, layer and encoding are for files; drop them")
     with about(source):

@@ -40,7 +40,7 @@ class Routes:
         if self._station_path:
             return self._own_route if has_path(node, self._station_path) else None
         server = servers.server_of(node)
-        if server:
+        if server is not None:
             return self._routes.get(server) or self._new_route(server)
         if not 1 < len(node) <= _MAX_KEYS:
             return None

@@ -138,7 +138,7 @@ class Log:
         self._records += int(record.max(initial=-1)) + 1
         return ids
 
-    def add(self, keys: Keys, station: Indices, rssi: Floats) -> None:
+    def add(self, keys: Keys, station: NDArray[np.integer], rssi: Floats) -> None:
         """Add some rows of the table that is being read."""
         self._id.frombytes(keys.id.tobytes())
         self._counter.frombytes(keys.counter.tobytes())
@@ -146,11 +146,15 @@ class Log:
         self._station.frombytes(station.astype(np.int32).tobytes())
         self._rssi.frombytes(rssi.tobytes())
 
+    def add_nobody(self, keys: Keys) -> None:
+        """Add a row with no station for each of some messages."""
+        self.add(keys, np.full(len(keys.id), NOBODY), np.full(len(keys.id), np.nan))
+
     def add_unheard(self, count: int, form: str) -> None:
         """Add a table of so many messages that nobody heard, and of which nothing is known."""
         nothing = np.zeros(count, np.int64)
         keys = Keys(self.own_ids(np.arange(count)), nothing, nothing.astype(np.uint8))
-        self.add(keys, np.full(count, NOBODY), np.full(count, np.nan))
+        self.add_nobody(keys)
         self.end_table(Part(form, self.file, lists_whole_messages=True), None)
 
     def end_table(self, part: Part, times: Seconds | None) -> None:
@@ -159,7 +163,7 @@ class Log:
         self._in_parts = len(self._id)
         if times is None:
             times = Seconds(np.full(part.size, np.nan))
-        self._seconds.frombytes(times.values.tobytes())
+        self._seconds.frombytes(np.ascontiguousarray(times.values).view(np.uint8).data)
         part.month_first = times.month_first
         if part.size:
             self.parts.append(part)

@@ -76,12 +76,11 @@ class TimeColumn:
         self._parts.append(converted(cells, self._readings))
 
     def _readings(self, cells: Sequence[str]) -> Floats:
-        distinct = dict.fromkeys(cells)
-        in_iso = _iso_seconds(list(distinct))
-        if in_iso is not None:
+        in_utc = _utc_seconds(cells)
+        if in_utc is not None:
             self._has_dates = self.has_time_of_day = True
-            seconds = dict(zip(distinct, in_iso, strict=True))
-            return np.fromiter(map(seconds.__getitem__, cells), float, len(cells))
+            return in_utc
+        distinct = dict.fromkeys(cells)
         readings = np.array([self._read(cell) for cell in distinct]).reshape(-1, 2)
         if np.array_equal(readings[:, 0], readings[:, 1], equal_nan=True):
             readings = readings[:, 0]
@@ -134,16 +133,20 @@ def with_date(date: str, time: str) -> str:
     return f"{unwrapped(date)} {unwrapped(time)}" if ":" in narrowed(unwrapped(time))[:3] else time
 
 
-def _iso_seconds(texts: Sequence[str]) -> list[float] | None:
-    """Read ISO 8601 all at once, as is possible if every text has a zone, or none has."""
+def _utc_seconds(texts: Sequence[str]) -> Floats | None:
+    """Read ISO 8601 all at once, as NumPy can if every time is in UTC or has no zone."""
     if not texts or not _ISO_START.match(texts[0]):
         return None
-    try:
-        moments = list(map(datetime.datetime.fromisoformat, texts))
-        epoch = _EPOCH.replace(tzinfo=datetime.UTC) if moments[0].tzinfo else _EPOCH
-        return [(moment - epoch).total_seconds() for moment in moments]
-    except (TypeError, ValueError):
+    joined = ("\n".join(texts) + "\n").replace("+00:00\n", "\n").replace("Z\n", "\n")
+    # NumPy would warn of any other zone, and take a bare number for a year.
+    is_plain = joined.isascii() and not joined.encode().translate(None, b"0123456789-T :.\n")
+    if not is_plain or joined.count("-") != 2 * len(texts) or " \n" in joined:
         return None
+    try:
+        moments = np.array(joined[:-1].split("\n"), "datetime64[us]")
+    except ValueError:
+        return None
+    return moments.astype(np.int64) / 1e6 if len(moments) == len(texts) else None
 
 
 def _unit(title: str, values: Floats) -> str:

@@ -26,6 +26,7 @@ from lambdaopt.files.tables.table import Batch, RowBatch, Table
 _LEVEL_WORD = re.compile(r"^rssi?[\W_]+|[\W_]+rssi?$|\s*[(\[]dbm[)\]]$", re.IGNORECASE)
 # The stations are chosen from so many rows.
 _FIRST_ROWS = 500
+_PIECE = 50_000
 
 
 def read_wide(table: Table, given: GivenColumns, log: Log) -> None:
@@ -71,11 +72,9 @@ def read_wide(table: Table, given: GivenColumns, log: Log) -> None:
         for index, is_one in zip(levels.indices, is_station, strict=True)
     ]
 
-    unheard = np.flatnonzero(np.bincount(row, minlength=row_count) == 0)
-    row = np.append(row, unheard)
-    station = np.append(np.array(numbers, np.int32)[column], np.full(len(unheard), NOBODY))
-    rssi = np.append(rssi, np.full(len(unheard), np.nan))
+    unheard = np.flatnonzero(np.bincount(row, minlength=row_count) == 0).astype(np.int32)
     ids, counters, devices = map(np.concatenate, zip(*keys, strict=True))
+    keys.clear()
     mark = "an empty cell" if math.isnan(levels.unheard) else f"{levels.unheard:g}"
     part, seconds = key_reader.finished(f"a wide table, with {mark} for not heard", given)
     if not given.message:
@@ -84,7 +83,14 @@ def read_wide(table: Table, given: GivenColumns, log: Log) -> None:
             counters[:] = 0
         if message.is_serial and len(np.unique(ids)) < len(ids):
             ids = log.own_ids(np.arange(row_count))
-    log.add(Keys(ids[row], counters[row], devices[row]), station, rssi)
+    station = np.array(numbers, np.int32)[column]
+    # A piece at a time, since the log keeps its own copy.
+    for start in range(0, len(row), _PIECE):
+        piece = slice(start, start + _PIECE)
+        rows = row[piece]
+        log.add(Keys(ids[rows], counters[rows], devices[rows]), station[piece], rssi[piece])
+    log.add_nobody(Keys(ids[unheard], counters[unheard], devices[unheard]))
+    row = np.append(row, unheard)
     if labels:
         part.labels = np.concatenate(labels)[row]
     log.end_table(part, _for_rows(seconds, row))

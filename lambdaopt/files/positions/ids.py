@@ -1,11 +1,13 @@
 """The ids of a list, and stations whose own GPS reports each at many places a few metres apart."""
 
 import collections
+import dataclasses
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.files.positions import titles
@@ -15,6 +17,8 @@ from lambdaopt.files.projection import centre_of, flattened
 
 # The positions of one id within so many metres of their middle are one site.
 WANDER = 100
+# So many of them are no coincidence.
+MANY = 3
 
 _MAX_SITES_OF_ONE_ID = 5
 _ADDRESS = re.compile("[0-9a-f]{2}(?:[:-][0-9a-f]{2}){5,7}")
@@ -34,7 +38,25 @@ class IdColumn(NamedTuple):
     is_sure: bool
 
 
-class Wandering(NamedTuple):
+class _Site(NamedTuple):
+    """The rows of one id at one site.
+
+    Attributes
+    ----------
+    middle
+        The row nearest to their middle.
+    positions, spread
+        How many distinct positions they have, and within how many metres of that row most lie.
+    """
+
+    rows: NDArray[np.int64]
+    middle: int
+    positions: int
+    spread: float
+
+
+@dataclasses.dataclass
+class Wandering:
     """The ids that stand at several positions close together.
 
     Attributes
@@ -88,29 +110,51 @@ def find_wandering(points: Floats, ids: Sequence[str], geographic: bool) -> Wand
     for row, name in enumerate(ids):
         rows_of_id[name].append(row)
     metres = flattened(points, centre_of(points)) if geographic else points
-    settled = points.copy()
-    count = 0
-    moved = 0
-    plainest = (0, "")
-    for name, listed in rows_of_id.items():
-        if not name or len(listed) == 1 or (points[listed] == points[listed[0]]).all():
+    found = Wandering(points.copy())
+    clouds: list[_Site] = []
+    for name, rows in rows_of_id.items():
+        if not name or len(rows) == 1 or (points[rows] == points[rows[0]]).all():
             continue
-        # In order of place, so that the result does not depend on the order of the rows.
-        rows = np.array(listed)[np.lexsort(metres[listed].T)]
-        most = 0
-        for site in range(_MAX_SITES_OF_ONE_ID):
-            middle = rows[np.hypot(*(metres[rows] - np.median(metres[rows], axis=0)).T).argmin()]
-            is_near = np.hypot(*(metres[rows] - metres[middle]).T) <= WANDER
-            positions = len(np.unique(points[rows[is_near]], axis=0))
-            settled[rows[is_near]] = points[middle]
-            most = max(most, positions)
-            if is_near.sum() >= 0.8 * len(listed):
-                plainest = max(plainest, (positions, name))
-            rows = rows[~is_near]
-            if not len(rows):
-                break
-            if site == 0:
-                moved += 1
-        if most > 1:
-            count += 1
-    return Wandering(settled, count, plainest[1], plainest[0], moved)
+        sites = _sites(np.array(rows), metres)
+        for site in sites:
+            found.points[site.rows] = points[site.middle]
+            if len(site.rows) >= 0.8 * len(rows) and site.positions > found.positions:
+                found.plainest = name
+                found.positions = site.positions
+        clouds.extend(site for site in sites if site.positions >= MANY)
+        if any(site.positions > 1 for site in sites):
+            found.settled += 1
+        if len(sites) > 1:
+            found.moved += 1
+    if clouds:
+        _join_fixed_positions(clouds, metres, found.points)
+    return found
+
+
+def _sites(rows: NDArray[np.int64], metres: Floats) -> list[_Site]:
+    """Group the rows of one id, each time around the position nearest the middle of the rest."""
+    # In order of place, so that the result does not depend on the order of the rows.
+    rows = rows[np.lexsort(metres[rows].T)]
+    sites: list[_Site] = []
+    while len(rows) and len(sites) < _MAX_SITES_OF_ONE_ID:
+        middle = rows[np.hypot(*(metres[rows] - np.median(metres[rows], axis=0)).T).argmin()]
+        distances = np.hypot(*(metres[rows] - metres[middle]).T)
+        is_near = distances <= WANDER
+        positions = len(np.unique(metres[rows[is_near]], axis=0))
+        sites.append(
+            _Site(rows[is_near], middle, positions, 2 * float(np.median(distances[is_near])))
+        )
+        rows = rows[~is_near]
+    return sites
+
+
+def _join_fixed_positions(clouds: Sequence[_Site], metres: Floats, points: Floats) -> None:
+    """A fixed position amid those of a wandering station is that station, from another list."""
+    from scipy.spatial import KDTree
+
+    middles = np.array([cloud.middle for cloud in clouds])
+    distances, nearest = KDTree(metres[middles]).query(metres)
+    is_amid = distances <= np.array([cloud.spread for cloud in clouds])[nearest]
+    for cloud in clouds:
+        is_amid[cloud.rows] = False
+    points[is_amid] = points[middles[nearest[is_amid]]]

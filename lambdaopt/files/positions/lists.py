@@ -165,15 +165,21 @@ def _joined(readings: dict[Path, Reading], options: ListOptions) -> Reading:
     sizes = [len(part.points) for part in parts]
     joined.points = _with_one_spelling_of_each_place(joined, sizes)
     if options.items == "stations":
-        joined.has_sure_ids = any(part.has_sure_ids for part in parts)
-        joined.ids = []
-        for part in parts:
-            joined.ids.extend(
-                part.ids if part.ids and part.has_sure_ids else [""] * len(part.points)
-            )
+        joined.ids = [name for part in parts for name in _station_ids(part)]
+        joined.has_sure_ids = True
     else:
         _drop_devices_listed_again(joined, parts)
     return joined
+
+
+def _station_ids(part: Reading) -> list[str]:
+    """Return the ids by which a station is known in another file. A name does, if unique."""
+    if part.ids and part.has_sure_ids:
+        return part.ids
+    if part.ids and (part.geographic or part.crs):
+        counts = collections.Counter(part.ids)
+        return [name if counts[name] == 1 else "" for name in part.ids]
+    return [""] * len(part.points)
 
 
 def _put_on_one_grid(readings: dict[Path, Reading], options: ListOptions) -> None:

@@ -192,7 +192,7 @@ def _add_ids(sheet: Sheet, best: Located, column: ids.IdColumn, reading: Reading
     if not is_on_earth and not column.is_sure:
         return
     wandering = ids.find_wandering(reading.points, reading.ids, reading.geographic)
-    if wandering.positions > 2:
+    if wandering.positions >= ids.MANY:
         raise ValueError(
             f"{shown(wandering.plainest)} in column {sheet.title(column.column)} stands at "
             f"{counted(wandering.positions, 'position')} within {ids.WANDER} m; use "

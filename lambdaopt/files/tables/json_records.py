@@ -20,7 +20,7 @@ from lambdaopt.files.tables.json_values import Run
 from lambdaopt.files.tables.request import Notes
 from lambdaopt.files.tables.table import ColumnBatch, Repeated, Route, Table
 
-_STRETCH = 200
+_STRETCH = 600
 _LONGEST_STRETCH = 1000
 _SAMPLE = 200
 
@@ -68,7 +68,7 @@ def read_records(
                 finder.take_records(run.values)
             else:
                 finder.search(run.values[0])
-            if finder.waiting >= _STRETCH:
+            if finder.count - finder.in_tables >= _STRETCH:
                 yield from finder.tables()
         yield from finder.tables()
     except RecursionError:
@@ -83,15 +83,15 @@ class _Finder:
 
     Attributes
     ----------
-    count, waiting
-        How many records were found in all, and how many of them are not in a table yet.
+    count, in_tables
+        How many records were found in all, and how many of them have been handed on in tables.
     others
         How many lines, or neighbours of records in a list, held no record.
     """
 
     def __init__(self, route_of: Callable[[Mapping[str, object]], Route | None]) -> None:
         self.count = 0
-        self.waiting = 0
+        self.in_tables = 0
         self.others = 0
         self._route_of = route_of
         self._records: dict[Route, list[Object]] = collections.defaultdict(list)
@@ -115,7 +115,6 @@ class _Finder:
                     return self.count > count_before
             self._records[route].append(node)
             self.count += 1
-            self.waiting += 1
             return True
         if isinstance(node, list):
             found = sum(self.search(element) for element in node)
@@ -129,8 +128,8 @@ class _Finder:
         for route, records in self._records.items():
             for start in range(0, len(records), _LONGEST_STRETCH):
                 stretch = records[start : start + _LONGEST_STRETCH]
-                yield _table(stretch, route, first_number=self.count - self.waiting + 1)
-                self.waiting -= len(stretch)
+                yield _table(stretch, route, first_number=self.in_tables + 1)
+                self.in_tables += len(stretch)
         self._records.clear()
 
 

@@ -71,7 +71,9 @@ class Text:
             if index == 0:
                 _check_no_control_codes(piece[:_SAMPLE].rstrip("\x1a\0"))
             # Joined files have byte order marks inside, and a crash can leave zeros at the end.
-            piece = piece.replace("\ufeff", "").replace("\x1a", "").replace("\0", "")
+            for stray in "\ufeff\x1a\0":
+                if stray in piece:
+                    piece = piece.replace(stray, "")
             if not piece.isascii():
                 piece = unicodedata.normalize("NFC", piece)
             has_returns = has_returns or "\r" in piece
