@@ -305,12 +305,14 @@ class ClassEstimates(Estimates):
 
     def _sample(self, users: UserCounts) -> Sample:
         levels = self._levels(users)
+        coarse_unit = 2 ** coarse_shift(self.most)
         return unequal_frames(
             plr=self.plr(users),
-            offered=self._offered(levels) / 2 ** coarse_shift(self.most),
+            offered=self._offered(levels) / coarse_unit,
             lost_squared=self._sums[LOST_SQUARED, levels],
             offered_squared=self._sums[OFFERED_SQUARED, levels],
             lost_times_offered=self._sums[LOST_TIMES_OFFERED, levels],
+            heaviest_user=FULL_WEIGHT / coarse_unit,
         )
 
 

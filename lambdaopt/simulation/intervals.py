@@ -46,11 +46,19 @@ def unequal_frames(
     lost_squared: Floats,
     offered_squared: Floats,
     lost_times_offered: Floats,
+    heaviest_user: float = 1.0,
 ) -> Sample:
-    """The sample of frames that offer different amounts. All but `plr` are sums over them."""
+    """The sample of frames that offer different amounts.
+
+    The four arguments after `plr` are sums over the frames, and the last is the most that one user
+    adds to what a frame offers.
+    """
     residuals = lost_squared - 2 * plr * lost_times_offered + plr**2 * offered_squared
     variance = np.maximum(residuals, 0) / offered**2
     worth = np.where(offered_squared > 0, offered**2 / np.maximum(offered_squared, 1), 0.0)
+    # A small class may owe much of its loss to rare, heavy users, none of whom has been seen yet.
+    # So the extreme frame must weigh at least as much as one of them.
+    worth = np.minimum(worth, offered / heaviest_user)
 
     # A rate between 0 and 1 cannot vary more than one that is only ever 0 or 1.
     most_worth = np.divide(

@@ -209,6 +209,16 @@ def test_coverage_for_a_class_of_one_user_in_a_hundred(small, others, users, fra
     assert held >= 0.92 * 150
 
 
+def test_the_interval_allows_for_a_degree_that_was_not_seen():
+    # Half of the class has degree 1, which hardly a frame holds. Everyone has its other degree.
+    network = lo.Network(single_station=True, channel=lo.Collision(erasure=0.3))
+    job = job_of(network, [1e-5, 1 - 1e-5], ["0.5x+0.5x^3", "x^3"], 1)
+    point = class_points(job, 2000)[0]
+    # A user alone is lost if all of its replicas are erased.
+    assert point.plr == pytest.approx(0.3**3, rel=0.4)
+    assert point.plr_low < (0.3 + 0.3**3) / 2 < point.plr_high
+
+
 def test_a_class_that_never_sent_gives_no_bound():
     job = job_of(lo.Network(single_station=True), [1e-9, 1 - 1e-9], ["x^4", "x^2"], 5)
     point = class_points(job, 10)[0]

@@ -5,8 +5,11 @@ from hypothesis import strategies as st
 from scipy.stats import binomtest
 
 import lambdaopt as lo
+from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.intervals import loss_interval
+from lambdaopt.simulation.job import Job
 from tests.helpers import PAPER
 
 
@@ -25,9 +28,10 @@ def test_the_interval_holds_the_estimate(losses):
 
 def test_coverage_where_rare_frames_collapse():
     def point(frames, seed):
-        return lo.simulate("irsa", PAPER, loads=0.24, frames=frames, seed=seed).points[0]
+        job = Job(PAPER, lo.DegreeDistribution("irsa"), "spatio-temporal", 384, 384, seed)
+        return Estimates(run_batch(job, 0, frames), job.users, PAPER.checks).point(384)
 
-    truth, trials = point(150_000, 0).plr, [point(300, seed) for seed in range(1, 201)]
+    truth, trials = point(100_000, 0).plr, [point(300, seed) for seed in range(1, 201)]
     assert np.mean([p.plr_low <= truth <= p.plr_high for p in trials]) >= 0.93
     assert np.mean([abs(p.plr - truth) <= 1.96 * p.plr_stderr for p in trials]) < 0.8
 

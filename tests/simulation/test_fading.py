@@ -1,6 +1,5 @@
 import dataclasses
 
-import numba
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -9,10 +8,10 @@ import lambdaopt as lo
 from lambdaopt.model.region import delta_for_uncovered, uncovered_share
 from lambdaopt.simulation.batch import run_batch
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels.bare_arrays import bare
 from lambdaopt.simulation.kernels.fading.capture import decode_by_capture
 from lambdaopt.simulation.kernels.fading.gains import gain, gain_table
 from lambdaopt.simulation.kernels.fading.powers import draw_powers
+from lambdaopt.simulation.kernels.jit import entry
 from tests.helpers import DECODERS
 from tests.simulation import plain
 from tests.simulation.drawn import Drawn
@@ -26,19 +25,19 @@ CHANNELS = [
 ]
 
 
-@numba.njit(_nrt=False)
+@entry
 def compiled_decode(powers, capture, users, levels):
-    decode_by_capture(*bare((powers, capture, users, levels)))
+    decode_by_capture(powers, capture, users, levels)
 
 
-@numba.njit(_nrt=False)
+@entry
 def compiled_powers(powers, users, stations, key):
-    draw_powers(*bare((powers, users, stations)), key)
+    draw_powers(powers, users, stations, key)
 
 
-@numba.njit
-def compiled_gains(table, bits):
-    return [gain(table, each) for each in bits]
+@entry
+def compiled_gain(table, bits):
+    return gain(table, bits)
 
 
 class Frame(Drawn):
@@ -147,7 +146,8 @@ def test_powers_are_independent_gains_times_the_path_loss(path_loss):
 @pytest.mark.parametrize("depth", [0, 3, 1000, 123_456, 98_765_432, 2**31 - 1])
 @pytest.mark.parametrize("sigma", [0, 0.3, 1, 2.5])
 def test_gain_table_inverts_the_distribution(depth, sigma):
-    low, high = compiled_gains(gain_table(sigma), np.array([depth, depth + 2**31]))
+    low = compiled_gain(gain_table(sigma), depth)
+    high = compiled_gain(gain_table(sigma), depth + 2**31)
     for tail in (
         lambda z: -np.expm1(-low / np.exp(sigma * z)),
         lambda z: np.exp(-high / np.exp(sigma * z)),

@@ -7,6 +7,7 @@ running sums of the weights, by number and in the order of settling, give both a
 A vector holds four classes, called a *quartet*, and more classes take further passes.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,22 +44,25 @@ class ClassTally(NamedTuple):
     sums: Array  # [quartet, level, row of `Counts.by_class`, class]
 
 
+_EMPTY = np.zeros(0, np.int64)
+_NO_CLASSES = ClassTally(0, 0, _EMPTY, _EMPTY, _EMPTY, _EMPTY)
+
+
 def new_class_tally(job: Job, sizes: Sizes) -> ClassTally:
-    """Sums of 0. For a job without classes, there are no quartets and the arrays are empty."""
+    """Sums of 0. A job without classes has no quartets."""
     classes = job.class_distributions
-    quartets = -(-len(classes) // _FOUR)
+    if not classes:
+        return _NO_CLASSES
+    quartets = math.ceil(len(classes) / _FOUR)
     degrees = job.distribution.max_degree + 1
     weights = np.zeros((quartets * _FOUR, degrees), np.int64)
-    running = 0
-    if classes:
-        weights[: len(classes), job.distribution.degrees] = class_weights(job.distribution, classes)
-        running = (sizes.users + 1) * _FOUR
+    weights[: len(classes), job.distribution.degrees] = class_weights(job.distribution, classes)
     return ClassTally(
         quartets=quartets,
         shift=coarse_shift(job.most),
         weights=weights.reshape(quartets, _FOUR, degrees).transpose(0, 2, 1).flatten(),
-        by_number=aligned(running, np.int64),
-        by_order=aligned(running, np.int64),
+        by_number=aligned((sizes.users + 1) * _FOUR, np.int64),
+        by_order=aligned((sizes.users + 1) * _FOUR, np.int64),
         sums=aligned(quartets * job.levels * CLASS_SUMS * _FOUR, np.int64),
     )
 

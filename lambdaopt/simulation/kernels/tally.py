@@ -1,5 +1,6 @@
 """The sums that each frame adds to, and their conversion to `Counts`."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ def new_tally(job: Job, sizes: Sizes) -> Tally:
     groups = Groups(
         grouping=GROUPINGS.index(job.grouping),
         bins=job.map_bins,
-        bin_size=-(-(2 ** coordinate_bits(job.network)) // max(job.map_bins, 1)),
+        bin_size=math.ceil(2 ** coordinate_bits(job.network) / max(job.map_bins, 1)),
         sums=np.zeros(2 * job.map_bins**2, np.int64),
     )
     return Tally(

@@ -70,14 +70,19 @@ def peel_rows(graph: Graph, peeling: Peeling, users: Users, levels: Levels) -> N
 def _delete(decoder: _Decoder, users: Users, rank: int, pending: int) -> int:
     """Make pending whatever is left of a user."""
     graph, peeling = decoder
-    node = graph.first_part[rank] if graph.split else rank
-    end = graph.first_part[rank + 1] if graph.split else rank + 1
-    while node < end:
-        peeling.decoded[node] = ALL_LANES
-        peeling.pending[pending] = node
-        pending += peeling.cancelled[node] != ALL_LANES
-        node += 1
+    if not graph.split:
+        return _make_pending(peeling, rank, pending)
+    for node in range(graph.first_part[rank], graph.first_part[rank + 1]):
+        pending = _make_pending(peeling, node, pending)
     return pending
+
+
+@inline
+def _make_pending(peeling: Peeling, node: int, pending: int) -> int:
+    """List a node for cancelling in all lanes, unless that is done already."""
+    peeling.decoded[node] = ALL_LANES
+    peeling.pending[pending] = node
+    return pending + (peeling.cancelled[node] != ALL_LANES)
 
 
 @inline
