@@ -37,22 +37,25 @@ def receivers(bench: Bench) -> None:
 
 
 def classes(bench: Bench) -> None:
-    """Two classes against their mixture, at one load and over a whole curve."""
+    """Two classes against their mixture, at one load and over a whole curve.
+
+    Each run takes most of a second. A single station's also computes each class's exact loss, which
+    takes about a tenth of a second whatever the frames, and so weighs more in a shorter run.
+    """
     shares = {"alarms": 0.22, "meters": 0.78}
     distributions = {"alarms": "x^8", "meters": {2: 50 / 78, 3: 28 / 78}}
     single = lo.Network(single_station=True, slots=200)
     cases = {
-        "40 stations, one load": (PAPER, 400, 10_000),
-        "40 stations, a curve": (PAPER, [1, 600], 4000),
-        "single station, one load": (single, 160, 60_000),
-        "single station, a curve": (single, [1, 200], 40_000),
+        "40 stations, one load": (PAPER, 400, 30_000),
+        "40 stations, a curve": (PAPER, [1, 600], 12_000),
+        "single station, one load": (single, 160, 240_000),
+        "single station, a curve": (single, [1, 200], 160_000),
     }
     for name, (network, users, frames) in cases.items():
         run = {"frames": bench.frames(frames), "users": users}
         with_classes = ours(distributions, network, classes=shares, **run)
-        bench.ratio(
-            f"two classes / their mixture: {name}", with_classes, ours("irsa", network, **run)
-        )
+        mixture = ours("irsa", network, **run)
+        bench.ratio(f"two classes / their mixture: {name}", with_classes, mixture, rounds=3)
 
 
 def measured(bench: Bench) -> None:
