@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import lambdaopt as lo
+from lambdaopt.cli.given_options import GivenOptions
 from lambdaopt.cli.output import Output, writing
-from lambdaopt.cli.typed import Typed
 from lambdaopt.common.errors import RunError
 from lambdaopt.common.records import Result
 from lambdaopt.tasks.keywords import FlatCaller
@@ -16,17 +16,22 @@ from lambdaopt.tasks.keywords import FlatCaller
 _INPUT_FILES = ("sites", "area", "devices", "receptions")
 
 
-def answer(task: Callable[..., Result], typed: Typed) -> None:
-    """Check the output files, call the task with what was typed, and show its result."""
-    output = Output.taken_from(typed)
-    inputs = [name for keyword in _INPUT_FILES for name in typed.texts(keyword)]
-    output.check(inputs, stores=typed.texts("store"))
-    if typed.over:
-        _answer_sweep(task, typed, output)
+def answer(task: Callable[..., Result], given: GivenOptions) -> None:
+    """Call the task with the options that were given, and show its result.
+
+    First it refuses output files that cannot be written or would overwrite an input. A result that
+    Ctrl-C cut short is still shown, and `Output.show` then raises KeyboardInterrupt.
+    """
+    output = Output.taken_from(given)
+    inputs = [name for keyword in _INPUT_FILES for name in given.texts(keyword)]
+    output.check(inputs, stores=given.texts("store"))
+    if given.over:  # The options of --sweep
+        _answer_sweep(task, given, output)
         return
 
+    # Options such as --slots and --erasure become the task's network or channel.
     caller = FlatCaller(task)
-    arguments = caller.arguments(typed.keywords)
+    arguments = caller.arguments(given.keywords)
     if "progress" in caller.parameters:
         arguments["progress"] = sys.stderr.isatty()
     if output.map is not None:
@@ -51,10 +56,10 @@ def _draw_map(result: Any, arguments: Mapping[str, Any], path: Path) -> None:
         raise KeyboardInterrupt
 
 
-def _answer_sweep(task: Callable[..., Result], typed: Typed, output: Output) -> None:
+def _answer_sweep(task: Callable[..., Result], given: GivenOptions, output: Output) -> None:
     if output.map is not None:
         raise ValueError("--map draws one point, and --sweep has several; drop one of the two")
-    study = lo.sweep(task, typed.over, progress=sys.stderr.isatty(), **typed.keywords)
+    study = lo.sweep(task, given.over, progress=sys.stderr.isatty(), **given.keywords)
     if any(result is not None for result in study.results):
         output.show(study)
         return

@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 
 from lambdaopt.cli import options
 from lambdaopt.cli.declaring import SWITCH, Option
-from lambdaopt.cli.typed import Typed, read_typed
+from lambdaopt.cli.given_options import GivenOptions, read_options
 
 if TYPE_CHECKING:
     from typer._click import Context, HelpFormatter
@@ -23,7 +23,7 @@ Sections: TypeAlias = Mapping[str, Sequence[Option]]
 class Command:
     """The docstring of `function` is the command's help, and `sections` lists its options."""
 
-    function: Callable[[Typed], None]
+    function: Callable[[GivenOptions], None]
     sections: Sections
 
     def add_to(self, app: typer.Typer, name: str) -> None:
@@ -31,7 +31,7 @@ class Command:
         declared = [option for section in self.sections.values() for option in section]
 
         def call(**parsed: bool | str | list[str] | None) -> None:
-            self.function(read_typed(declared, _texts(parsed)))
+            self.function(read_options(declared, _texts(parsed)))
 
         # Typer learns a command's options from its signature.
         parameters = [
@@ -46,7 +46,7 @@ class Command:
         app.command(name, help=words, short_help=summary, cls=_CommandWithHeadings)(call)
 
 
-def command(sections: Sections) -> Callable[[Callable[[Typed], None]], Command]:
+def command(sections: Sections) -> Callable[[Callable[[GivenOptions], None]], Command]:
     """Make the decorated function a command with these options."""
     return lambda function: Command(function, sections)
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import lambdaopt as lo
-from lambdaopt.cli.typed import Typed
+from lambdaopt.cli.given_options import GivenOptions
 from lambdaopt.common.records import Result
 from lambdaopt.files.paths import files_in
 from lambdaopt.plots.formats import check_format
@@ -27,12 +27,12 @@ class Output:
     map: Path | None
 
     @classmethod
-    def taken_from(cls, typed: Typed) -> "Output":
+    def taken_from(cls, given: GivenOptions) -> "Output":
         return cls(
-            json=bool(typed.take("json")),
-            csv=_path(typed.take("csv")),
-            plot=_path(typed.take("plot")),
-            map=_path(typed.take("map")),
+            json=bool(given.take("json")),
+            csv=_path(given.take("csv")),
+            plot=_path(given.take("plot")),
+            map=_path(given.take("map")),
         )
 
     def check(self, inputs: Sequence[str], stores: Sequence[str] = ()) -> None:

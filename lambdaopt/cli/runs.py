@@ -9,17 +9,17 @@ import lambdaopt as lo
 from lambdaopt.cli import options
 from lambdaopt.cli.command import command
 from lambdaopt.cli.declaring import TEXT, TEXTS, Option
+from lambdaopt.cli.given_options import GivenOptions
 from lambdaopt.cli.output import Output
-from lambdaopt.cli.typed import Typed
 
 _FILE = Option("file", TEXT, "FILE", "A file written by --store.", required=True)
 
 
 @command({options.ARGUMENTS: [_FILE], options.OUTPUT: [options.JSON, options.CSV]})
-def list_runs(typed: Typed) -> None:
+def list_runs(given: GivenOptions) -> None:
     """List the curves in a store."""
-    output = Output.taken_from(typed)
-    [file] = typed.texts("file")
+    output = Output.taken_from(given)
+    [file] = given.texts("file")
     output.check([file])
     output.show(lo.list_runs(file))
 
@@ -33,11 +33,11 @@ def list_runs(typed: Typed) -> None:
         options.OUTPUT: [options.JSON, options.CSV],
     }
 )
-def merge(typed: Typed) -> None:
+def merge(given: GivenOptions) -> None:
     """Add other stores' batches to one store. Safe to repeat."""
-    output = Output.taken_from(typed)
-    [out] = typed.texts("out")
-    inputs = [name for pattern in typed.texts("inputs") for name in _matches(pattern)]
+    output = Output.taken_from(given)
+    [out] = given.texts("out")
+    inputs = [name for pattern in given.texts("inputs") for name in _matches(pattern)]
     output.check([out, *inputs])
     output.show(lo.merge_runs(Path(out), [Path(name) for name in inputs]))
 
@@ -60,9 +60,9 @@ def _matches(pattern: str) -> list[str]:
         options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
     }
 )
-def export(typed: Typed) -> None:
+def export(given: GivenOptions) -> None:
     """Show the stored curves, with all the seeds of a job pooled."""
-    output = Output.taken_from(typed)
-    file = str(typed.take("file"))
+    output = Output.taken_from(given)
+    file = str(given.take("file"))
     output.check([file])
-    output.show(lo.export_runs(file, **typed.keywords))
+    output.show(lo.export_runs(file, **given.keywords))

@@ -8,7 +8,7 @@ from lambdaopt.cli.calling import answer
 from lambdaopt.cli.command import command
 from lambdaopt.cli.declaring import NAMES, NUMBER, NUMBERS, WHOLE, WORD, Option
 from lambdaopt.cli.distributions import settle_distribution
-from lambdaopt.cli.typed import Typed
+from lambdaopt.cli.given_options import GivenOptions
 
 
 @command(
@@ -29,13 +29,13 @@ from lambdaopt.cli.typed import Typed
         options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
     }
 )
-def simulate(typed: Typed) -> None:
+def simulate(given: GivenOptions) -> None:
     """Simulate loss rate and throughput, with 95% intervals.
 
     Example: lambdaopt simulate "x^2" --delta 9 --load 0.05:0.5:0.05
     """
-    settle_distribution(typed)
-    answer(lo.simulate, typed)
+    settle_distribution(given)
+    answer(lo.simulate, given)
 
 
 _CANDIDATES = Option(
@@ -54,14 +54,14 @@ _CANDIDATES = Option(
         options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
     }
 )
-def verify(typed: Typed) -> None:
+def verify(given: GivenOptions) -> None:
     """Check the estimate against simulation, and rank candidates.
 
     Example: lambdaopt verify crdsa irsa --delta 9
 
     Under capture: lambdaopt verify crdsa irsa --channel fading --plot both.pdf
     """
-    answer(lo.verify, typed)
+    answer(lo.verify, given)
 
 
 _DESIGN_GOAL = [
@@ -107,7 +107,7 @@ _DESIGN_METHOD = [
         options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
     }
 )
-def design(typed: Typed) -> None:
+def design(given: GivenOptions) -> None:
     """Find the best distribution for a finite network.
 
     Example: lambdaopt design --delta 9 --target-plr 0.01
@@ -116,13 +116,13 @@ def design(typed: Typed) -> None:
 
     The least loss at a given load: lambdaopt design --delta 9 --users 440
     """
-    targets = typed.keywords.get("target_plr")
-    if isinstance(targets, list) and "classes" not in typed:
+    targets = given.keywords.get("target_plr")
+    if isinstance(targets, list) and "classes" not in given:
         if len(targets) > 1:
             sweep = shlex.quote(f"target-plr={','.join(map(str, targets))}")
             raise ValueError(
                 f"{len(targets)} values of --target-plr need --classes; "
                 f"to design for each in turn, write --sweep {sweep}"
             )
-        typed.keywords["target_plr"] = targets[0]
-    answer(lo.design, typed)
+        given.keywords["target_plr"] = targets[0]
+    answer(lo.design, given)

@@ -8,8 +8,8 @@ from lambdaopt.cli.calling import answer
 from lambdaopt.cli.command import command
 from lambdaopt.cli.declaring import SWITCH, WHOLE, WORD, Option
 from lambdaopt.cli.distributions import settle_distribution
-from lambdaopt.cli.typed import Typed
-from lambdaopt.common.checks import note_idle
+from lambdaopt.cli.given_options import GivenOptions
+from lambdaopt.common.checks import note_unused
 from lambdaopt.tasks.networks import FILE_KEYWORDS
 
 _VERIFY = Option(
@@ -42,36 +42,36 @@ _ONLY_WITH_VERIFY = [
         options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
     }
 )
-def optimize(typed: Typed) -> None:
+def optimize(given: GivenOptions) -> None:
     """Find the proved best distribution for the threshold estimate.
 
     Example: lambdaopt optimize --delta 3
 
     A study: lambdaopt optimize --sweep delta=0.5:3:0.5 --plot optima.pdf
     """
-    if typed.take("verify"):
-        answer(lo.optimize_and_verify, typed)
+    if given.take("verify"):
+        answer(lo.optimize_and_verify, given)
         return
-    _refuse_simulation_options(typed)
-    if any(keyword in typed for keyword in FILE_KEYWORDS):
+    _refuse_simulation_options(given)
+    if any(keyword in given for keyword in FILE_KEYWORDS):
         from lambdaopt.tasks.optimize_network import optimize_for_network
 
         # Only a frame that is simulated, or named, limits the degrees.
-        typed.keywords["fit_frame"] = "slots" in typed
-        answer(optimize_for_network, typed)
+        given.keywords["fit_frame"] = "slots" in given
+        answer(optimize_for_network, given)
     else:
-        answer(lo.optimize, typed)
+        answer(lo.optimize, given)
 
 
-def _refuse_simulation_options(typed: Typed) -> None:
+def _refuse_simulation_options(given: GivenOptions) -> None:
     """An option that would change nothing must not seem to have been applied."""
     for option in _ONLY_WITH_VERIFY:
-        if option.keyword not in typed:
+        if option.keyword not in given:
             continue
-        value = typed.take(option.keyword)
+        value = given.take(option.keyword)
         text = ",".join(map(str, value)) if isinstance(value, list) else value
         if text is not None and text == option.default:
-            note_idle(option.flag.removeprefix("--"), "without --verify, nothing is simulated")
+            note_unused(option.flag.removeprefix("--"), "without --verify, nothing is simulated")
             continue
         fix = "add --verify, or use `lambdaopt design`"
         if option is _TARGETS_TO_VERIFY:
@@ -89,19 +89,19 @@ def _refuse_simulation_options(typed: Typed) -> None:
         options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
     }
 )
-def threshold(typed: Typed) -> None:
+def threshold(given: GivenOptions) -> None:
     """Compute a distribution's threshold estimate and bounds.
 
     Example: lambdaopt threshold irsa --delta 3
     """
-    settle_distribution(typed)
-    answer(lo.threshold, typed)
+    settle_distribution(given)
+    answer(lo.threshold, given)
 
 
 @command({options.OUTPUT: [options.JSON, options.CSV]})
-def table1(typed: Typed) -> None:
+def table1(given: GivenOptions) -> None:
     """Print the paper's Table 1 beside the proved optima."""
-    answer(lo.table1, typed)
+    answer(lo.table1, given)
 
 
 _STEPS = Option("--steps", WHOLE, "S", "Stop the and-or tree after S steps.", "its limit")
@@ -126,12 +126,12 @@ _SLOTS_TO_PREDICT = dataclasses.replace(
         options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
     }
 )
-def predict(typed: Typed) -> None:
+def predict(given: GivenOptions) -> None:
     """Compute analytic curves, bounds and exact loss rates.
 
     Example: lambdaopt predict "x^2" --delta 9 --load 0.05:0.5:0.05
 
     Exact, for one station: lambdaopt predict irsa --single-station --slots 200
     """
-    settle_distribution(typed)
-    answer(lo.predict, typed)
+    settle_distribution(given)
+    answer(lo.predict, given)

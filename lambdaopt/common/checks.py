@@ -1,4 +1,4 @@
-"""Checks of single values, so that each kind of bad or idle input is worded once.
+"""Checks of single values, so that each kind of bad or unused input is worded once.
 
 Each check takes the name by which its message calls the value, and returns the value with a real
 type. A value that fails raises ValueError.
@@ -22,7 +22,7 @@ _MAX_LOAD = 1e15
 logger = logging.getLogger(__name__)
 
 
-def note_idle(option: str, reason: str) -> None:
+def note_unused(option: str, reason: str) -> None:
     """Tell the user that an option, named without its dashes, has no effect."""
     logger.info("--%s changes nothing here: %s", option, reason)
 

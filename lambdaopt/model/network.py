@@ -27,8 +27,17 @@ class _Parts:
 
     Attributes
     ----------
+    placement : Placement
+        Who hears whom: random positions, one station, a station list or an uplink log.
+    receiver : Channel
+        The channel as an object, even where the field `channel` holds only its name.
+    traffic_law : Traffic
+        How a frame's number of users is drawn.
+    summary : NetworkSummary
+        What a result's text and JSON say of the network.
     coverage_given : str or None
         Which of "delta" and "radius" the user gave, if any. The other one was computed.
+        `dataclasses.replace` gives both, and then it is "delta".
     """
 
     placement: Placement
@@ -127,6 +136,7 @@ class Network(_Parts):
             placement = SingleStation.checked(stations, delta, radius, boundary)
         else:
             placement = Scattered.checked(stations, delta, radius, boundary, receiver)
+        # A channel on which every station hears every user, as with fading, needs their distances.
         if receiver.hears_all and not placement.has_distances:
             raise ValueError(
                 f"--channel {receiver.name} needs distances, which --receptions does not give; "

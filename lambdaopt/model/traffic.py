@@ -223,5 +223,5 @@ def checked_traffic(name: object = None, population: object = None) -> Traffic:
         )
     # This is no error, since dataclasses.replace(network, population=N) hands back the default.
     if name == FixedTraffic.name:
-        checks.note_idle("traffic fixed", "--population makes the traffic binomial")
+        checks.note_unused("traffic fixed", "--population makes the traffic binomial")
     return law

@@ -247,9 +247,9 @@ def search_space(
     return space
 
 
-def note_idle_limits(space: SearchSpace, max_degree: int | None, degrees: object) -> None:
+def note_unused_limits(space: SearchSpace, max_degree: int | None, degrees: object) -> None:
     """Log a note for each limit that was given and rules out nothing."""
     if max_degree is not None and degrees is not None:
-        checks.note_idle("max-degree", "--degrees names the degrees")
+        checks.note_unused("max-degree", "--degrees names the degrees")
     if space.max_mean_degree is not None and space.max_mean_degree >= space.degrees[-1]:
-        checks.note_idle("max-mean-degree", f"the largest degree is {space.degrees[-1]}")
+        checks.note_unused("max-mean-degree", f"the largest degree is {space.degrees[-1]}")

@@ -52,23 +52,23 @@ def checked_at_plr(at_plr: float | None, grid_points: int | None) -> float | Non
     return checks.between("--at-plr", checks.fraction("--at-plr", at_plr), _LEAST_PLR, 1)
 
 
-def note_idle_network(
-    setting: AnalysisSetting, idle_stations: bool, decoder: str = DEFAULT_DECODER
+def note_unused_network(
+    setting: AnalysisSetting, unused_stations: bool, decoder: str = DEFAULT_DECODER
 ) -> None:
-    """Log the network's options that change nothing. `idle_stations` says if --stations is one."""
-    if idle_stations and setting.delta is None:
-        checks.note_idle("stations", "--single-station has one station")
-    elif idle_stations:
+    """Log the network's options that change nothing; with `unused_stations`, --stations too."""
+    if unused_stations and setting.delta is None:
+        checks.note_unused("stations", "--single-station has one station")
+    elif unused_stations:
         reason = "the formulas are for a large network, and depend on delta alone"
-        checks.note_idle("stations", reason)
+        checks.note_unused("stations", reason)
     if setting.delta is None:
-        note_idle_at_one_station(setting.receiver, decoder)
+        note_unused_at_one_station(setting.receiver, decoder)
 
 
-def note_idle_at_one_station(receiver: Receiver, decoder: str) -> None:
+def note_unused_at_one_station(receiver: Receiver, decoder: str) -> None:
     """Log the options that matter only with several stations."""
-    option = receiver.idle_in_analysis()
+    option = receiver.unused_in_analysis()
     if option:
-        checks.note_idle(option, "power control makes up for it at a single station")
+        checks.note_unused(option, "power control makes up for it at a single station")
     if decoder == "temporal":
-        checks.note_idle("decoder", "at a single station, temporal decoding is spatio-temporal")
+        checks.note_unused("decoder", "at a single station, temporal decoding is spatio-temporal")

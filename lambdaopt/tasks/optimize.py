@@ -22,7 +22,7 @@ from lambdaopt.optimizers.space import (
     SearchSpace,
     limits_terms,
     mean_degree_cap,
-    note_idle_limits,
+    note_unused_limits,
     rounded,
     search_space,
 )
@@ -32,7 +32,7 @@ from lambdaopt.tasks.analysis_setting import (
     AnalysisSetting,
     checked_at_plr,
     checked_setting,
-    note_idle_network,
+    note_unused_network,
 )
 from lambdaopt.tasks.checking import checked_by
 from lambdaopt.tasks.threshold import ThresholdRequest, threshold_of
@@ -246,34 +246,34 @@ def optimize(
         seed=seed,
         progress=progress,
     )
-    note_idle_network(request.setting, idle_stations=stations is not None and radius is None)
-    note_idle_method(request, budget=budget, seed=seed)
+    note_unused_network(request.setting, unused_stations=stations is not None and radius is None)
+    note_unused_method(request, budget=budget, seed=seed)
     if slots is not None:
-        note_idle_slots(slots, max_degree, degrees)
-    note_idle_space(request, max_degree, degrees)
+        note_unused_slots(slots, max_degree, degrees)
+    note_unused_space(request, max_degree, degrees)
     return optimum_of(request)
 
 
-def note_idle_method(request: OptimizeRequest, *, budget: int | None, seed: int | None) -> None:
+def note_unused_method(request: OptimizeRequest, *, budget: int | None, seed: int | None) -> None:
     """Log a note for a budget or a seed that was given to a method that has none."""
     given = {"budget": budget, "seed": seed}
     for option in ignored_options(request.optimizer):
         if given[option] is not None:
             reason = f"method {request.method} has no {option}; --method random has"
-            checks.note_idle(option, reason)
+            checks.note_unused(option, reason)
 
 
-def note_idle_slots(slots: int, max_degree: int | None, degrees: object) -> None:
+def note_unused_slots(slots: int, max_degree: int | None, degrees: object) -> None:
     """Log a note unless the slots lower the default largest degree, which is all that they do."""
     if slots >= DEFAULT_MAX_DEGREE or max_degree is not None or degrees is not None:
-        checks.note_idle("slots", "the estimate is for endless frames, and every degree fits")
+        checks.note_unused("slots", "the estimate is for endless frames, and every degree fits")
 
 
-def note_idle_space(request: OptimizeRequest, max_degree: int | None, degrees: object) -> None:
+def note_unused_space(request: OptimizeRequest, max_degree: int | None, degrees: object) -> None:
     """Log a note for each limit that was given and rules out nothing."""
-    note_idle_limits(request.allowed, max_degree, degrees)
+    note_unused_limits(request.allowed, max_degree, degrees)
     if request.allowed.max_terms is not None and not limits_terms(request.problem.space):
-        checks.note_idle("max-terms", "no distribution that is searched has more terms")
+        checks.note_unused("max-terms", "no distribution that is searched has more terms")
 
 
 def optimum_of(request: OptimizeRequest) -> Optimum:

@@ -11,16 +11,16 @@ from lambdaopt.optimizers.space import search_space
 from lambdaopt.results.simulation import VerifiedOptimum
 from lambdaopt.results.threshold import Optimum
 from lambdaopt.running.options import RunOptions
-from lambdaopt.tasks.analysis_setting import checked_at_plr, note_idle_network
+from lambdaopt.tasks.analysis_setting import checked_at_plr, note_unused_network
 from lambdaopt.tasks.basis import optimum_basis
 from lambdaopt.tasks.checking import check_call, checked_by
 from lambdaopt.tasks.load_grid import DEFAULT_TARGETS, checked_targets
 from lambdaopt.tasks.optimize import (
     OptimizeRequest,
     check_optimize,
-    note_idle_method,
-    note_idle_slots,
-    note_idle_space,
+    note_unused_method,
+    note_unused_slots,
+    note_unused_space,
     optimum_of,
 )
 from lambdaopt.tasks.run_setting import checked_network
@@ -64,6 +64,7 @@ def check_optimize_and_verify(
         resolution=resolution,
     )
     own = None if constraints is None else checked_constraints(constraints, space.degrees)
+    # The channel and the loss rate of the threshold that will stand for this network.
     basis = optimum_basis(network, space, targets, at_plr, own)
     search = check_optimize(
         delta=network.delta,
@@ -139,7 +140,7 @@ def optimize_and_verify(
     budget : int, optional
         The most evaluations for any method but lp.
     grid_points : int, optional
-        Maximise the threshold under the paper's test on this many points.
+        Maximise the threshold under the source paper's test on a grid of this many points.
     **options
         How to simulate; see `RunOptions`. A random search takes the same `seed`.
 
@@ -160,8 +161,8 @@ def optimize_and_verify(
     Examples
     --------
     >>> checked = optimize_and_verify(Network(stations=8, slots=8, delta=6), frames=50)
-    >>> print(checked.distribution, len(checked.candidates))
-    x^2 2
+    >>> [candidate.names for candidate in checked.candidates]
+    [('the optimum', 'crdsa'), ('irsa',)]
     """
     request = check_optimize_and_verify(
         network,
@@ -180,8 +181,8 @@ def optimize_and_verify(
         **options,
     )
     # The simulation uses the seed, whatever the method.
-    note_idle_method(request.search, budget=budget, seed=None)
-    note_idle_space(request.search, max_degree, degrees)
+    note_unused_method(request.search, budget=budget, seed=None)
+    note_unused_space(request.search, max_degree, degrees)
     best = optimum_of(request.search)
     return verify_optimum(best, network, target_plr=request.targets, **options)
 
@@ -245,7 +246,8 @@ def optimize_for_network(
 ) -> Optimum:
     """`optimize` at the δ and channel of a network, such as one that was read from files.
 
-    The network's slots limit the degrees only with `fit_frame`. All else is as in `optimize`.
+    The network's slots limit the degrees only with `fit_frame`. The other keywords are those of
+    `optimize`, without `constraints`, since only the command line calls this.
     """
     request = check_optimize_for_network(
         network,
@@ -263,9 +265,9 @@ def optimize_for_network(
         seed=seed,
         progress=progress,
     )
-    note_idle_network(request.setting, idle_stations=False)
-    note_idle_method(request, budget=budget, seed=seed)
+    note_unused_network(request.setting, unused_stations=False)
+    note_unused_method(request, budget=budget, seed=seed)
     if fit_frame:
-        note_idle_slots(network.slots, max_degree, degrees)
-    note_idle_space(request, max_degree, degrees)
+        note_unused_slots(network.slots, max_degree, degrees)
+    note_unused_space(request, max_degree, degrees)
     return optimum_of(request)

@@ -3,11 +3,11 @@
 import math
 from typing import TypedDict
 
-from lambdaopt.common.checks import note_idle
+from lambdaopt.common.checks import note_unused
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.network import Network
 from lambdaopt.running.options import Settings
-from lambdaopt.tasks.analysis_setting import note_idle_at_one_station
+from lambdaopt.tasks.analysis_setting import note_unused_at_one_station
 
 
 class RecordFields(TypedDict):
@@ -42,16 +42,16 @@ def checked_network(network: object) -> Network:
     return network
 
 
-def note_idle_run(network: Network, settings: Settings) -> None:
+def note_unused_run(network: Network, settings: Settings) -> None:
     """Name the options of a network and its decoder that no frame's outcome depends on."""
     if network.single_station:
-        note_idle_at_one_station(network.receiver, settings.decoder)
+        note_unused_at_one_station(network.receiver, settings.decoder)
         if network.boundary != "square":
-            note_idle("boundary", "a single station hears everyone")
+            note_unused("boundary", "a single station hears everyone")
     if settings.max_rounds and network.summary.cancels_nowhere(settings.decoder):
-        note_idle("max-rounds", f"{settings.decoder} decoding ends after its first round")
+        note_unused("max-rounds", f"{settings.decoder} decoding ends after its first round")
     if network.receiver.to_dict().get("residual") and never_cancels(settings.decoder):
-        note_idle("residual", "non-cooperative decoding cancels nothing")
+        note_unused("residual", "non-cooperative decoding cancels nothing")
 
 
 def never_cancels(decoder: str) -> bool:

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Unpack
 
-from lambdaopt.common.checks import note_idle, shown
+from lambdaopt.common.checks import note_unused, shown
 from lambdaopt.model.classes import (
     ClassDistributions,
     ClassesLike,
@@ -27,7 +27,12 @@ from lambdaopt.tasks.curve_fields import class_estimates, curve_fields
 from lambdaopt.tasks.finite import beside_simulation, classes_beside_simulation
 from lambdaopt.tasks.hearing import losses_by_hearing
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
-from lambdaopt.tasks.run_setting import checked_network, never_cancels, note_idle_run, record_fields
+from lambdaopt.tasks.run_setting import (
+    checked_network,
+    never_cancels,
+    note_unused_run,
+    record_fields,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -205,14 +210,14 @@ def _give_notes(request: SimulationRequest) -> None:
     network = request.network
     has_one_load = request.users is not None and len(set(request.users)) == 1
     if has_one_load and tuple(request.targets) != load_grid.DEFAULT_TARGETS:
-        note_idle("target-plr", "one load is no curve to search; give a range, or no --load")
-    note_idle_run(network, request.settings)
+        note_unused("target-plr", "one load is no curve to search; give a range, or no --load")
+    note_unused_run(network, request.settings)
 
     # A station list's radius also sets its area, and other tasks take delta for their estimates.
     radius_only_cancels = network.receiver.hears_all and not network.placement.is_deployment
     if network.coverage_given and radius_only_cancels and never_cancels(request.settings.decoder):
         reason = "under fading it only limits cancellation, and this decoder has none"
-        note_idle(network.coverage_given, reason)
+        note_unused(network.coverage_given, reason)
     if network.summary.age_note():
         logger.info("%s", network.summary.age_note())
 

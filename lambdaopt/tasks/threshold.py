@@ -14,7 +14,7 @@ from lambdaopt.tasks.analysis_setting import (
     AnalysisSetting,
     checked_at_plr,
     checked_setting,
-    note_idle_network,
+    note_unused_network,
 )
 from lambdaopt.tasks.checking import checked_by
 
@@ -112,7 +112,7 @@ def threshold(
         at_plr=at_plr,
         grid_points=grid_points,
     )
-    note_idle_network(request.setting, idle_stations=stations is not None and radius is None)
+    note_unused_network(request.setting, unused_stations=stations is not None and radius is None)
     return threshold_of(request)
 
 

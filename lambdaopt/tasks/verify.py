@@ -33,7 +33,7 @@ from lambdaopt.tasks.hearing import losses_by_hearing_at
 from lambdaopt.tasks.narrowing import NarrowedCurve, narrow
 from lambdaopt.tasks.pilot import pilot_job, users_past_peak
 from lambdaopt.tasks.ranking import rank
-from lambdaopt.tasks.run_setting import checked_network, note_idle_run, record_fields
+from lambdaopt.tasks.run_setting import checked_network, note_unused_run, record_fields
 
 logger = logging.getLogger(__name__)
 
@@ -225,7 +225,7 @@ def _verify(request: VerificationRequest) -> Verification:
     network = request.network
     basis = _basis(request)
     estimates = {each: _estimate(each, network, basis) for each in request.distributions}
-    note_idle_run(network, request.settings)
+    note_unused_run(network, request.settings)
     if network.summary.age_note():
         logger.info("%s", network.summary.age_note())
 

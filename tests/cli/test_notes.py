@@ -53,7 +53,7 @@ def figures(printed):
         (f"{EXACT} --degrees 2,3", "--max-degree 5"),
     ],
 )
-def test_an_idle_option_gets_a_note(cli, line, idle):
+def test_an_unused_option_gets_a_note(cli, line, idle):
     (_, without, silence), (status, out, note) = cli(line), cli(f"{line} {idle}")
     assert status == 0 and note.count(f"{idle.split()[0]} changes nothing") == 1
     assert "changes nothing" not in silence

@@ -71,7 +71,8 @@ def test_searches_come_close_on_table_1(method, shortfall, delta, optimum):
 def test_nevergrad_comes_close_and_exits_quietly():
     done = python(
         "import numpy as np, lambdaopt as lo; np.random.seed(1)\n"
-        "print(lo.optimize(delta=0.3, method='nevergrad', budget=1500).threshold, np.random.random())"
+        "best = lo.optimize(delta=0.3, method='nevergrad', budget=1500)\n"
+        "print(best.threshold, np.random.random())"
     )
     threshold, draw = map(float, done.stdout.split())
     assert threshold >= 3.658932 * (1 - 0.002)

@@ -38,7 +38,7 @@ class Receiver(Protocol):
     def without_slot_curve(self, single_station: bool) -> str:
         """Return why the slot curve does not hold here, or nothing if it does."""
 
-    def idle_in_analysis(self) -> str:
+    def unused_in_analysis(self) -> str:
         """Return an option that was set but is no part of the slot curve, or nothing."""
 
     def to_dict(self) -> dict[str, float]:

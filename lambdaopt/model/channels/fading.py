@@ -134,7 +134,7 @@ class Fading:
             return ""
         return f"fading has a formula only with {' and '.join(missing)}"
 
-    def idle_in_analysis(self) -> str:
+    def unused_in_analysis(self) -> str:
         return "" if self.path_loss == Fading.path_loss else "path-loss"
 
     def to_dict(self) -> dict[str, float]:

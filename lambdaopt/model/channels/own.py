@@ -45,7 +45,7 @@ class OwnReceiver:
     def without_slot_curve(self, single_station: bool) -> str:
         return ""
 
-    def idle_in_analysis(self) -> str:
+    def unused_in_analysis(self) -> str:
         return ""
 
     def to_dict(self) -> dict[str, float]:

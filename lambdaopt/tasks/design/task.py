@@ -12,7 +12,7 @@ from lambdaopt.model.classes import ClassesLike, TargetsLike, checked_classes
 from lambdaopt.model.network import Network
 from lambdaopt.optimizers import choose_optimizer
 from lambdaopt.optimizers.protocol import Optimizer
-from lambdaopt.optimizers.space import note_idle_limits, search_space
+from lambdaopt.optimizers.space import note_unused_limits, search_space
 from lambdaopt.results.design import Design
 from lambdaopt.running.options import RunOptions, settings_of
 from lambdaopt.tasks import load_grid
@@ -23,7 +23,7 @@ from lambdaopt.tasks.design.goals import goal_for
 from lambdaopt.tasks.design.request import Request
 from lambdaopt.tasks.design.simulated import check_simulated, simulated_design
 from lambdaopt.tasks.design.targets import Targets
-from lambdaopt.tasks.run_setting import checked_network, note_idle_run
+from lambdaopt.tasks.run_setting import checked_network, note_unused_run
 
 # Giving one of these options asks for a simulation.
 _ONLY_FOR_SIMULATION = ("frames", "store", "scheduler")
@@ -224,8 +224,8 @@ def design(
         **options,
     )
     request = checked.simulated
-    note_idle_limits(request.space, max_degree, degrees)
-    note_idle_run(network, request.settings)
+    note_unused_limits(request.space, max_degree, degrees)
+    note_unused_run(network, request.settings)
     if checked.why_simulated is not None:
         logger.info("%s", checked.why_simulated)
 
@@ -324,6 +324,6 @@ def _design_exactly(
 
     for name in ("precision", "workers", *getattr(request.optimizer, "ignores", ())):
         if options.get(name) is not None:
-            checks.note_idle(name, "the search is exact; --evaluation simulation would use it")
+            checks.note_unused(name, "the search is exact; --evaluation simulation would use it")
     without_precision = dataclasses.replace(request.settings, precision=None)
     return design_of(dataclasses.replace(request, settings=without_precision), findings, "exact")

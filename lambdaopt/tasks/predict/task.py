@@ -20,7 +20,7 @@ from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.traffic import Traffic, checked_traffic
 from lambdaopt.results.prediction import PredictedClass, PredictedPoint, Prediction
 from lambdaopt.tasks import load_grid
-from lambdaopt.tasks.analysis_setting import checked_setting, note_idle_network
+from lambdaopt.tasks.analysis_setting import checked_setting, note_unused_network
 from lambdaopt.tasks.checking import checked_by
 from lambdaopt.tasks.predict.advice import simulation_advice
 from lambdaopt.tasks.predict.endless import default_loads, endless_formulas, has_tree, why_no_plr
@@ -233,13 +233,13 @@ def predict(
     # The stations and slots matter wherever loads become numbers of users.
     counts_users = users is not None or population is not None or bool(finite.curves)
     uses_stations = radius is not None or (counts_users and not request.single_station)
-    note_idle_network(request.setting, stations is not None and not uses_stations, decoder)
+    note_unused_network(request.setting, stations is not None and not uses_stations, decoder)
     if slots is not None and not (counts_users or request.single_station or finite.why_missing):
         reason = "the formulas here are for endless frames, and finite_plr needs --single-station"
-        checks.note_idle("slots", reason)
+        checks.note_unused("slots", reason)
     traffic_matters = bool(finite.curves) or bool(finite.why_missing and not request.single_station)
     if request.traffic.random_counts and population is None and not traffic_matters:
-        checks.note_idle("traffic", "in endless frames, Poisson traffic is as even as fixed")
+        checks.note_unused("traffic", "in endless frames, Poisson traffic is as even as fixed")
     return prediction
 
 

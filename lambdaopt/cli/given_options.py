@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclasses.dataclass
-class Typed:
+class GivenOptions:
     """What the user typed, as values by keyword. An option that was not typed is absent.
 
     `keywords` holds the options that have one value, and `over` those of ``--sweep``, each as a
@@ -39,25 +39,25 @@ class Typed:
         return [str(each) for each in found] if isinstance(found, list) else [str(found)]
 
 
-def read_typed(declared: Sequence[Option], texts: Mapping[str, Sequence[str]]) -> Typed:
+def read_options(declared: Sequence[Option], texts: Mapping[str, Sequence[str]]) -> GivenOptions:
     """Read the texts, which are listed by each option's name in the order in which they came."""
     can_sweep = options.SWEEP in declared
-    given = [option for option in declared if option.name in texts and option != options.SWEEP]
+    unswept = [option for option in declared if option.name in texts and option != options.SWEEP]
     swept = _swept_texts(declared, texts.get("sweep", []))
-    for option in given:
+    for option in unswept:
         if option in swept:
             raise ValueError(
                 f"{option.flag} is both given and swept; drop it, or its --sweep {_bare(option)}"
             )
 
-    typed = Typed(keywords={}, over={})
-    for option in given:
-        typed.keywords[option.keyword] = _value(option, texts[option.name], can_sweep)
+    given = GivenOptions(keywords={}, over={})
+    for option in unswept:
+        given.keywords[option.keyword] = _value(option, texts[option.name], can_sweep)
     for option, items in swept.items():
-        typed.over[option.keyword] = [_swept_value(option, item) for item in items]
-    if "radius" in typed:
-        _settle_radius(typed)
-    return typed
+        given.over[option.keyword] = [_swept_value(option, item) for item in items]
+    if "radius" in given:
+        _settle_radius(given)
+    return given
 
 
 def _value(option: Option, texts: Sequence[str], can_sweep: bool) -> object:
@@ -133,20 +133,20 @@ def _unknown_name(name: str, declared: Sequence[Option]) -> str:
     return f"this command has no option {shown(name)} to sweep; {advice}"
 
 
-def _settle_radius(typed: Typed) -> None:
+def _settle_radius(given: GivenOptions) -> None:
     """A radius is a share of the square's side, or with --sites a length that may need a unit."""
-    is_swept = "radius" in typed.over
-    radii = list(typed.over["radius"]) if is_swept else [typed.keywords["radius"]]
-    if "sites" in typed:
+    is_swept = "radius" in given.over
+    radii = list(given.over["radius"]) if is_swept else [given.keywords["radius"]]
+    if "sites" in given:
         # The library takes a number for metres, but asks for the unit of a text where in doubt.
         lengths: dict[object, object] = {radius: _length_text(radius) for radius in radii}
         if is_swept:
-            typed.over["radius"] = lengths
+            given.over["radius"] = lengths
         else:
-            typed.keywords["radius"] = lengths[radii[0]]
+            given.keywords["radius"] = lengths[radii[0]]
         return
     for radius in radii:
-        if isinstance(radius, str) and "receptions" not in typed:
+        if isinstance(radius, str) and "receptions" not in given:
             if radius.lower().endswith("m"):
                 raise ValueError(f"--radius {radius} has a unit, which needs --sites")
             raise ValueError(f"--radius takes numbers such as 0.5, not {shown(radius)}")
