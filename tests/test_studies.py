@@ -2,6 +2,7 @@
 
 import ast
 import itertools
+import math
 import runpy
 import sys
 from pathlib import Path
@@ -104,6 +105,26 @@ def test_table_cost(study):
     assert list(rows.threshold) == pytest.approx(enumerated, abs=2e-5)
     costs = [100 * (1 - threshold / 0.94070) for threshold in enumerated]
     assert list(rows.cost_percent) == pytest.approx(costs, abs=0.005)
+
+
+def test_least_age(study):
+    table = study("least_age", "least_age")["least_age"]
+    least = table.groupby(["network", "slots", "distribution"]).least_age.first()
+    alone = least["One station and 1,000 devices, exact"]
+    # Slotted ALOHA with N devices has a least age of about e N, and a frame adds its length.
+    for slots in (10, 40):
+        assert alone[slots, "x (aloha)"] == pytest.approx(math.e * 1000 + slots, rel=0.002)
+    assert (least.xs("x² (crdsa)", level=2) < least.xs("x (aloha)", level=2)).all()
+
+
+def test_class_gain(study):
+    table = study("class_gain", "class_gain")["class_gain"]
+    alone = table[(table.stations == 1) & (table["class"] != "all")]
+    assert (alone.plr_at_max_users <= alone.target_plr).all()
+    # One distribution for all is x^6, and its exact curve says how many users it carries.
+    assert set(alone.one_for_all) == {(lo.finite_plr("x^6", slots=20) <= 1e-4).sum()}
+    gains = alone.groupby("classes").gain.first()
+    assert gains[0.1] > gains[0.9] >= 0
 
 
 def imports_of(path):
