@@ -1,6 +1,8 @@
 """The examples of the README and the manual, run as a reader would run them."""
 
 import doctest
+import itertools
+import math
 import re
 import shlex
 import shutil
@@ -8,7 +10,7 @@ import shutil
 import pytest
 
 import lambdaopt as lo
-from tests.helpers import ROOT
+from tests.helpers import ROOT, strict_json
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -25,19 +27,67 @@ def with_blocks(language):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-@with_blocks("sh")
-def test_commands_run(page, cli, tmp_path):
-    (tmp_path / "studies").mkdir()
-    for sample in ("gateways.csv", "uplinks.jsonl"):
-        shutil.copy(ROOT / "studies" / sample, tmp_path / "studies")
+def command_lines(page):
     lines = re.findall(r"(?:^|bin/)lambdaopt (.*)", "".join(blocks(page, "sh")), re.MULTILINE)
     if page.name == "README.md":
         lines += re.findall(r"\| `lambdaopt (.*)` \|", page.read_text(encoding="utf-8"))
-    assert lines
-    for line in lines:
-        simulates = re.search("simulate|verify|design", line) and "--frames" not in line
-        shorter = ["--frames", 100] * bool(simulates) + ["--budget", 5] * ("design" in line)
-        assert cli("", *shlex.split(line, comments=True), *shorter)[0] == 0, line
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+def is_exact_design(words):
+    simulating = {"--frames", "--store", "--multipacket", "--max-rounds", "fading", "simulation"}
+    return words[0] == "design" and "--single-station" in words and not simulating & {*words}
+
+
+def shortened(words):
+    """The same job with less effort. `--frames` would turn an exact design into a simulation."""
+    simulates = words[0] in ("simulate", "verify", "design") or "--verify" in words
+    if simulates and not is_exact_design(words) and "--frames" not in words:
+        words = [*words, "--frames", "100"]
+    if words[0] == "design":
+        words = [*words, "--budget", "5"]
+    return words
+
+
+def check_answer(words, answer):
+    """What the page promises of each kind of command."""
+    if words[0] == "design":
+        assert answer["evaluation"] == ("exact" if is_exact_design(words) else "simulation")
+        assert sum(answer["distribution"].values()) == pytest.approx(1)
+        assert all((baseline["gain"] or 0) >= 0 for baseline in answer["baselines"])
+    if words[0] == "design" and answer["goal"] == "max_load":
+        assert answer["max_users"] >= 1
+        if is_exact_design(words) and answer["target_plr"]:
+            assert answer["plr_at_max_users"] <= answer["target_plr"]
+    if words[0] == "optimize":
+        assert 0 < answer["threshold"] <= (answer["upper_bound"] or math.inf) * (1 + 1e-6)
+    if words[0] in ("simulate", "verify"):
+        for curve in answer.get("candidates", [answer]):
+            assert curve["points"]
+            assert all(p["plr_low"] <= p["plr"] <= p["plr_high"] for p in curve["points"])
+
+
+@with_blocks("sh")
+def test_commands_give_what_the_page_says(page, cli, tmp_path):
+    (tmp_path / "studies").mkdir()
+    for sample in ("gateways.csv", "uplinks.jsonl"):
+        shutil.copy(ROOT / "studies" / sample, tmp_path / "studies")
+    assert command_lines(page)
+    for words in command_lines(page):
+        as_json = [] if "--json" in words else ["--json"]
+        status, out, err = cli("", *shortened(words), *as_json)
+        assert status == 0, (words, err)
+        printed = strict_json(out)
+        for answer in printed["results"] if "--sweep" in words else [printed]:
+            if answer is not None:
+                check_answer(words, answer)
+        for option, name in itertools.pairwise(words):
+            if option in ("--plot", "--map", "--csv", "--store"):
+                assert (tmp_path / name).stat().st_size > 0, words
+
+
+def test_the_readme_shows_an_exact_design():
+    assert any(is_exact_design(words) for words in command_lines(PAGES[0]))
 
 
 @with_blocks("console")
