@@ -58,6 +58,7 @@ _ROLES = {
     "date": ("(rx)?(date|day)(utc)?",),
 }
 _PATTERNS = {role: [re.compile(each) for each in patterns] for role, patterns in _ROLES.items()}
+_ANY_ROLE = re.compile("|".join(each for patterns in _ROLES.values() for each in patterns))
 _NUMBERED_STATION = re.compile(
     rf"(rssi?)?({_STATION}|ap|wap|rx)(\d+|[0-9a-f]{{8,}})(rssi?)?(dbm)?|(eui)?[0-9a-f]{{16}}"
 )
@@ -164,7 +165,11 @@ def is_header(cells: Header, given: GivenColumns) -> bool:
     """Say whether a row has at least two titles that are known, or that the user gave."""
     names = {plain(cell) for cell in cells} - {""}
     given_names = {plain(name) for name in given.names() if not name.isdecimal()}
-    known = len(names & given_names) + sum(bool(with_role(cells[:200], role)) for role in _ROLES)
+    known = len(names & given_names)
+    # Most rows that are tried are data, and one look rules them out.
+    last_parts = {plain(cell.rpartition(".")[2]) for cell in cells[:200] if "." in cell}
+    if any(map(_ANY_ROLE.fullmatch, names | last_parts)):
+        known += sum(bool(with_role(cells[:200], role)) for role in _ROLES)
     return known >= 2 or sum(map(is_numbered_station, names)) >= 2
 
 
@@ -173,7 +178,7 @@ def header_finders(given: GivenColumns) -> list[Callable[[Sequence[Row]], Headin
 
     def by_titles(rows: Sequence[Row]) -> Heading | None:
         # A line above the table may hold such words too, but it is seldom as wide.
-        for number, cells in [*full_rows(rows)[:20], *rows[:5]]:
+        for number, cells in dict([*full_rows(rows)[:20], *rows[:5]]).items():
             if len(cells) > 1 and is_header(tuple(cells), given):
                 return Heading(number, cells)
         return None

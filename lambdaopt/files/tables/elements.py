@@ -1,7 +1,8 @@
 """XML as a stream of ElementTree's elements."""
 
 from collections.abc import Collection, Iterable, Iterator
-from xml.etree.ElementTree import Element, TreeBuilder
+from typing import cast
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLPullParser
 from xml.parsers import expat
 
 
@@ -51,3 +52,22 @@ def _emptied(elements: list[Element]) -> Iterator[Element]:
 
 def _refuse_entity(*declaration: object) -> None:
     raise ValueError("it declares XML entities, which are not read; export it again")
+
+
+def rows_in(blocks: Iterable[bytes]) -> Iterator[Element]:
+    """Yield each row of a worksheet as it ends, with the namespace in its tags, and empty it.
+
+    A sheet has a great many elements, and ElementTree's own parser is twice as quick.
+    """
+    parser: XMLPullParser[Element] = XMLPullParser(["end"])
+    try:
+        for block in blocks:
+            if b"<!ENTITY" in block:
+                _refuse_entity()
+            parser.feed(block)
+            ended = cast(Iterator[tuple[str, Element]], parser.read_events())
+            found = [each for _, each in ended if each.tag.endswith("}row") or each.tag == "row"]
+            yield from _emptied(found)
+        parser.close()
+    except ParseError as error:
+        raise ValueError(f"a sheet is not valid XML ({error}); export it again") from None

@@ -62,6 +62,10 @@ def _parts(geometry: Mapping[str, object]) -> list[tuple[str, object]]:
 
 def as_cell(geometry: Mapping[str, object]) -> str:
     """Return a geometry's points as WKT, or a word for other shapes if it has no points."""
+    point: object = geometry.get("coordinates")
+    is_one_point = geometry.get("type") == "Point"
+    if is_one_point and isinstance(point, list) and len(point) > 1 and isinstance(point[0], float):
+        return f"point ({point[0]} {point[1]})"
     parts = _parts(geometry)
     points: list[object] = []
     for kind, coordinates in parts:

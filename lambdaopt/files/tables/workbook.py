@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from xml.etree.ElementTree import Element
 
-from lambdaopt.files.tables.elements import elements_in
+from lambdaopt.files.tables.elements import elements_in, rows_in
 from lambdaopt.files.tables.grid import read_grid
 from lambdaopt.files.tables.request import Request
 from lambdaopt.files.tables.source import File, Source
@@ -107,50 +107,54 @@ class _Workbook:
 
     def rows(self, part: str) -> Iterator[Row]:
         """Yield the rows of a sheet, each up to its last cell that is not empty."""
+        file = self._members[WORKBOOK].beside(part)
+        if file is None:
+            return
         number = 0
-        for row in self._elements(part, ["row"]):
-            try:
-                number = int(row.get("r", number + 1))
-                cells = self._cells(row)
-            except (ValueError, IndexError):
-                raise ValueError(_UNREADABLE) from None
-            yield number, cells
+        with Source(file, self._request) as source:
+            for row in rows_in(source.blocks()):
+                try:
+                    number = int(row.get("r", number + 1))
+                    cells = self._cells(row)
+                except (ValueError, IndexError):
+                    raise ValueError(_UNREADABLE) from None
+                yield number, cells
 
     def _cells(self, row: Element) -> list[str]:
+        namespace = row.tag.removesuffix("row")
+        value_tag = f"{namespace}v"
         cells: list[str] = []
         index = -1
         for cell in row:
             reference = cell.get("r")
             index = _column_index(reference.rstrip("0123456789")) if reference else index + 1
-            text = self._text(cell)
+            text = cell.findtext(value_tag) or ""
+            kind = cell.get("t", "n")
+            if kind == "inlineStr":
+                text = "".join(_text_of(each, namespace) for each in cell.findall(f"{namespace}is"))
+            elif text and (kind != "n" or self._time_styles):
+                text = self._as_shown(text, kind, cell.get("s", "0"))
             if text:
                 if index > len(cells):
                     cells.extend([""] * (index - len(cells)))
                 cells.append(text)
         return cells
 
-    def _text(self, cell: Element) -> str:
-        kind = cell.get("t", "n")
-        if kind == "inlineStr":
-            return "".join(map(_text_of, cell.findall("is")))
-        value = cell.findtext("v") or ""
-        if not value:
-            return ""
+    def _as_shown(self, value: str, kind: str, style: str) -> str:
         if kind == "s":
             return self._strings[int(value)]
         if kind == "b":
             return "TRUE" if value == "1" else "FALSE"
-        write_time = self._time_styles.get(cell.get("s", "0"))
-        if write_time and kind == "n":
+        if kind == "n" and style in self._time_styles:
             with contextlib.suppress(OverflowError, ValueError):
-                return write_time(float(value))
+                return self._time_styles[style](float(value))
         return value
 
 
-def _text_of(string: Element) -> str:
+def _text_of(string: Element, namespace: str = "") -> str:
     """A string is plain, or in runs of different fonts. Its phonetic guide is no part of it."""
-    runs = [string, *string.findall("r")]
-    return "".join(run.findtext("t") or "" for run in runs)
+    runs = [string, *string.findall(f"{namespace}r")]
+    return "".join(run.findtext(f"{namespace}t") or "" for run in runs)
 
 
 @functools.lru_cache(maxsize=_MAX_COLUMNS)
