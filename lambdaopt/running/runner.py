@@ -22,6 +22,7 @@ from lambdaopt.running.threads import Backend, Threads
 from lambdaopt.simulation.counts import Counts
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Batch, Job
+from lambdaopt.simulation.sizes import Method
 
 # What can stop a run. Among several runs, the reason that comes first here stands for all.
 STOP_REASONS = ("interrupt", "scheduler", "store", "time", "frames", "precision")
@@ -131,15 +132,17 @@ class Runner:
         self._max_time = max_time
         self._opened_at = time.monotonic()
         self._first_batch_at: float | None = None
+        self._kernels_seen: set[Method] = set()
+        self._seconds_compiling = 0.0
         self._last_tick_at = 0.0
         self._last_healthy_at = 0.0
 
     @property
     def elapsed(self) -> float:
-        """Seconds since the first batch was simulated, which leaves out compilation."""
+        """Seconds since the first batch was simulated, without the compilation of any kernel."""
         if self._first_batch_at is None:
             return 0.0
-        return time.monotonic() - self._first_batch_at
+        return time.monotonic() - self._first_batch_at - self._seconds_compiling
 
     def run(self, runs: Sequence[Run], until: float = math.inf, show: bool = False) -> None:
         """Advance the runs side by side, to their goals or until `elapsed` reaches `until`.
@@ -184,9 +187,22 @@ class Runner:
         oldest = pending[0]
         if oldest.run.stopped_by:
             self._abandon(pending.popleft())
-        elif oldest.rest is None or wait([oldest.rest], _TICK_SECONDS).done:
+        elif self._arrives_within_a_tick(oldest):
             oldest.run.add(self._collect(oldest))
             pending.popleft()
+
+    def _arrives_within_a_tick(self, waiting: _Pending) -> bool:
+        """Wait for a batch. The clock stands still for a kernel's first, which may compile."""
+        if waiting.rest is None:
+            return True
+        kernel = waiting.run.job.sizes().method
+        began = time.monotonic()
+        has_arrived = bool(wait([waiting.rest], _TICK_SECONDS).done)
+        if self._first_batch_at is not None and kernel not in self._kernels_seen:
+            self._seconds_compiling += time.monotonic() - began
+        if has_arrived:
+            self._kernels_seen.add(kernel)
+        return has_arrived
 
     def _submit(self, waiting: _Pending) -> None:
         """Ask the backend for the frames that the store lacks, if any."""
