@@ -106,7 +106,10 @@ def _notes(design: "Design") -> list[str]:
             f"distribution, which must meet PLR {strictest:g}."
         )
     if ONE_FOR_ALL in known:
-        notes.append(f"The best such design, {ONE_FOR_ALL}, is {printed(known[ONE_FOR_ALL])}.")
+        # There is no gain over a baseline that misses its target.
+        is_met = any(each.gain is not None for each in design.baselines)
+        opening = "The best such design" if is_met else "None that was tried does. The nearest"
+        notes.append(f"{opening}, {ONE_FOR_ALL}, is {printed(known[ONE_FOR_ALL])}.")
     if ANALYTIC_OPTIMUM in known:
         notes.append(f"The analytic optimum is {known[ANALYTIC_OPTIMUM]:.4g}.")
         if design.estimate is not None:
@@ -116,7 +119,10 @@ def _notes(design: "Design") -> list[str]:
     if known and not design.improved:
         name = next(name for name, each in known.items() if each == design.distribution)
         beaten = name if design.evaluation == "exact" else f"{name} beyond noise"
-        notes.append(f"Nothing found beats {beaten}, so that is the recommendation.")
+        if design.evaluated == 0:
+            notes.append(f"The search was cut before it tried anything, so {name} stands in.")
+        else:
+            notes.append(f"Nothing found beats {beaten}, so that is the recommendation.")
     return notes
 
 

@@ -59,7 +59,7 @@ def missed_at_load(
     interval: tuple[float, float] | None = None,
     network: Network | None = None,
 ) -> UnreachableTargetError:
-    """Say that a class loses at least `least_loss` among `users` users, which `best` reaches.
+    """Say that the nearest design, in which a class sends `best`, loses `least_loss` of it.
 
     A simulated loss comes with its `interval`. If the `network` leaves too many users uncovered,
     the error says so too.
@@ -67,15 +67,20 @@ def missed_at_load(
     loss = f"{least_loss:.4g}"
     if interval is not None:
         loss += f" (simulated, {text.interval(*interval, '.3g')})"
-    if targets.has_classes:
-        nearest = f"in the design that came nearest to all targets, its least loss is {loss}"
-    else:
-        nearest = f"the least loss found at that load is {loss}"
+    load = text.counted(users, "user")
+    target = targets.describe(class_index)
     uncovered = None if network is None else _lack_of_coverage(network, targets.rates[class_index])
-    fix = uncovered or "loosen the target, or lower the load"
+    if not targets.has_classes:
+        fix = uncovered or "loosen the target, or lower the load"
+        return UnreachableTargetError(
+            f"{target} is out of reach with {load}: the least loss found at that load is {loss}, "
+            f"with {best:.4g}; {fix}"
+        )
+    # The classes compete, so the one that is worst off might meet its target at the others' cost.
+    fix = uncovered or "loosen any of the targets, or lower the load"
     return UnreachableTargetError(
-        f"{targets.describe(class_index)} is out of reach with {text.counted(users, 'user')}: "
-        f"{nearest}, with {best:.4g}; {fix}"
+        f"the targets together are out of reach with {load}: the design that came nearest misses "
+        f"{target} most, with a loss of {loss} from {best:.4g}; {fix}"
     )
 
 
