@@ -140,3 +140,26 @@ def test_the_age_is_drawn_against_the_update_rate_with_its_least(ax):
     assert line_called(ax, "least age").get_xydata().tolist() == [
         [least.update_rate, least.mean_age]
     ]
+
+
+def test_theory_stretches_the_axis_once_however_many_curves_there_are(ax):
+    network = lo.Network(single_station=True, slots=20)
+    classes = dict.fromkeys("abcd", 0.25)
+    curve = lo.simulate("x^3", network, classes=classes, users=[8, 12], frames=2000)
+    lowest = min(point.plr for each in curve.classes for point in each.points)
+    assert lo.plot_plr(curve, ax).get_ylim()[0] == pytest.approx(lowest / 200)
+
+
+def test_a_design_for_classes_shows_the_throughput_of_all_users(ax):
+    network = lo.Network(single_station=True, slots=10)
+    best = lo.design(network, classes={"a": 0.2, "b": 0.8}, target_plr=[0.01, 0.2], degrees=[1, 4])
+    lines = lo.plot_throughput(best, ax, prediction=False).lines
+    [everyone] = [line for line in lines if "(all)" in line.get_label()]
+    assert list(everyone.get_ydata()) == pytest.approx(list(best.throughput))
+
+
+def test_a_character_that_the_font_lacks_gets_one_note(cli):
+    status, _, err = cli("predict x^2 --delta 3 --classes 警報=0.5,b=0.5 --plot a.png")
+    assert status == 0
+    assert err.count("font lacks") == 1
+    assert "Glyph" not in err

@@ -1,6 +1,6 @@
 """Loss rate and throughput against load, and the figure that holds both."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -76,9 +76,13 @@ def plot_plr(
     lowest = _lowest_of_formulas(chart.formulas)
     for formula in chart.formulas:
         draw_line(ax, formula.load, _above_zero(formula.plr), formula_label(formula, label))
+    lowest_of_theory = 1.0
     for series in chart.series:
-        name = series_label(series, chart, label)
-        lowest = _draw_losses(ax, series, name, prediction, lowest)
+        style, lowest_point = _draw_losses(ax, series, series_label(series, chart, label))
+        lowest = min(lowest, lowest_point)
+        if prediction:
+            lowest_of_theory = min(lowest_of_theory, _draw_theory(ax, series, style))
+    lowest = min(lowest, max(lowest_of_theory, lowest * _ROOM_FOR_THEORY))
     if uncovered:
         lowest = min(lowest, _draw_uncovered_shares(ax, chart.series))
     for target in chart.targets:
@@ -152,8 +156,8 @@ def draw_panels(result: Result, figure: "Figure", *, prediction: bool) -> None:
         )
 
 
-def _draw_losses(ax: "Axes", series: Series, label: str, prediction: bool, lowest: float) -> float:
-    """Draw one curve of loss rates. Returns the lowest rate to show, which was `lowest` before."""
+def _draw_losses(ax: "Axes", series: Series, label: str) -> tuple[Mapping[str, str], float]:
+    """Draw one curve of loss rates, and return its style and the lowest rate to show."""
     points = in_rising_load(series.points)
     load = column(points, "load")
     plr = column(points, "plr")
@@ -166,26 +170,29 @@ def _draw_losses(ax: "Axes", series: Series, label: str, prediction: bool, lowes
     if lossless.any():
         name = once(ax, "no loss: upper bound")
         ax.plot(load[lossless], high[lossless], color=colour, marker="$↓$", ms=8, ls="", label=name)
-    lowest = min(lowest, _lowest_above_zero(np.where(lossless, high, plr)))
+    lowest = _lowest_above_zero(np.where(lossless, high, plr))
 
     if series.target_plr is not None:
         name = once(ax, literal(f"target ({series.name})"))
         ax.axhline(series.target_plr, color=colour, linewidth=1, linestyle=":", label=name)
         lowest = min(lowest, series.target_plr)
-    if not prediction:
-        return lowest
+    return style, lowest
 
+
+def _draw_theory(ax: "Axes", series: Series, style: Mapping[str, str]) -> float:
+    """Add the exact and the estimated loss rates to a curve, and return the lowest of them."""
+    lowest = 1.0
     exact = exact_of(series)
     if exact is not None:
         exact_load, exact_plr = exact
         draw_exact(ax, exact_load, _above_zero(exact_plr), style)
-        lowest = min(lowest, max(_lowest_above_zero(exact_plr), lowest * _ROOM_FOR_THEORY))
-    estimate = estimate_of(series, load)
+        lowest = _lowest_above_zero(exact_plr)
+    estimate = estimate_of(series, column(in_rising_load(series.points), "load"))
     if estimate is not None:
         tree_load, tree_plr = estimate
         # A rate of 0 would end the line, where it should run off the foot of the axes.
         draw_estimate(ax, tree_load, np.maximum(tree_plr, 1e-300), style)
-        lowest = min(lowest, max(tree_plr.min(), lowest * _ROOM_FOR_THEORY))
+        lowest = min(lowest, tree_plr.min())
     return lowest
 
 

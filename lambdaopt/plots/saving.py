@@ -1,8 +1,11 @@
 """A result's standard figure as a file, with no display and without pyplot's global state."""
 
+import logging
 import os
 import threading
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from lambdaopt.common.libraries import survive_mplbackend
@@ -36,6 +39,10 @@ _SETTINGS = {
 # matplotlib takes these only from its global settings. Two threads that each changed them and
 # put back what they found could leave them changed.
 _lock = threading.Lock()
+
+_MISSING_GLYPH = "Glyph "
+
+logger = logging.getLogger(__name__)
 
 
 def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
@@ -74,7 +81,23 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
         if matplotlib.rcParams["text.usetex"]:
             # The fonts that such a style names are LaTeX's too.
             settings["font.family"] = "DejaVu Sans"
-        with matplotlib.rc_context(settings):
+        with matplotlib.rc_context(settings), _noting_missing_glyphs():
             figure = Figure(figsize=(6.4, 5.2), layout="constrained")
             _PAINTERS[result._plot](result, figure)
             figure.savefig(path, dpi=150, bbox_inches="tight")
+
+
+@contextmanager
+def _noting_missing_glyphs() -> Iterator[None]:
+    """Turn matplotlib's warnings of characters that its font lacks into one note."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _MISSING_GLYPH)
+        yield
+    others = [each for each in caught if not str(each.message).startswith(_MISSING_GLYPH)]
+    for each in others:
+        warnings.showwarning(each.message, each.category, each.filename, each.lineno)
+    if len(others) < len(caught):
+        logger.info(
+            "the figure shows boxes for characters that its font lacks; name a font that has them "
+            "as font.family in your matplotlibrc"
+        )

@@ -57,6 +57,7 @@ _TITLES = {
     "threshold": "Threshold estimate G•",
     "throughput": "Throughput T (packets per station per slot)",
     "update_rate": "Update rate (readings per device per slot)",
+    "update_rates": "Update rate (readings per device per slot)",
     "users": "Users per frame",
 }
 _SYMBOLS = {"delta": "δ", "erasure": "ε", "multipacket": "K"}

@@ -99,7 +99,7 @@ def _series_by_distribution(design: "Design") -> list[Series]:
 
 
 def _class_series(design: "Design") -> list[Series]:
-    """Return each class's curve, and that of the best design with one distribution for all."""
+    """Return the curves of each class, of all together, and of one distribution for all."""
     series = [
         Series(
             name=each.name,
@@ -114,6 +114,8 @@ def _class_series(design: "Design") -> list[Series]:
         )
         for each in design.classes or ()
     ]
+    everyone = name_for_everyone(each.name for each in design.classes or ())
+    series.append(_series(design, everyone, design.distribution, design.points))
     for each in design.baselines[:1]:
         series.append(_series(design, each.name, each.distribution, each.points))
     return series

@@ -57,7 +57,7 @@ def test_each_class_has_its_keys_its_row_and_its_curve(best):
     assert [row["class"] for row in rows] == ["alarms", "meters", "all"]
     assert rows[0]["distribution"] == best.classes[0].distribution
     assert rows[-1]["gain"] == best.baselines[0].gain
-    assert [series.target_plr for series in best._chart().series] == [0.01, 0.2, None]
+    assert [series.target_plr for series in best._chart().series] == [0.01, 0.2, None, None]
 
 
 def test_the_least_energy_meets_every_target_in_a_coarse_table():
@@ -92,7 +92,7 @@ def test_an_interrupt_in_the_search_for_classes_still_gives_each_its_distributio
 def test_a_refusal_names_the_class():
     with pytest.raises(lo.UnreachableTargetError, match=r"of class 'alarms' .* uncovered"):
         lo.design(PAPER, classes=CLASSES, target_plr=[0.001, 0.1])
-    with pytest.raises(lo.UnreachableTargetError, match=r"of class '\w+' .* with 18 users"):
+    with pytest.raises(lo.UnreachableTargetError, match=r"together .* 18 users.* class '\w+'"):
         lo.design(ALONE, users=18, budget=1, frames=50, **OPTIONS)
 
 
