@@ -23,7 +23,7 @@ _DURATIONS = {"years": _YEAR, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
 class Counted(NamedTuple):
-    """The rows that have a counter: its key, the time, the station and a mark of the device."""
+    """The rows that have a counter: its key, the time, the station, and 8 bits of the device."""
 
     key: Indices
     seconds: Floats
@@ -88,6 +88,7 @@ class _Gaps:
         self.device[self.message] = rows.device[kept]
         self.start = np.full(count, np.nan)
         np.fmin.at(self.start, self.message, rows.seconds[kept])
+        # Messages are numbered by their counter's key, and then by their time.
         self.gap = np.append(np.diff(self.start), np.nan)
         self.gap[:-1][self.key[1:] != self.key[:-1]] = np.nan
         self.is_apart = ~np.isnan(self.gap)
@@ -118,6 +119,7 @@ class _Gaps:
             return None
         around = (abs(middle) - _TOLERANCE, abs(middle) + _TOLERANCE)
         low, high = np.searchsorted(self._periods, around)
+        # It is a counter's period if a station hears one again after it, in over 1% of the cases.
         return None if 100 * (high - low) > sharing else middle
 
 

@@ -5,6 +5,14 @@
 A record with neither is a message of its own, unless another file holds the very same record.
 The rest of this file mends the rule's inputs where a log shows that they mislead: ids that come
 round again, counters with no times to tell their rounds apart, and clocks that are wrong.
+
+`Rows` has an array for each column, with text reduced to 64-bit keys:
+
+    id       the key of the row's id; 0 for none; negative for the rows of one record without an id
+    counter  the key of its device and frame counter together; 0 for none, which is not counter 0
+    seconds  its time, or NaN
+
+A *part* is the rows of one table, and a record's *labels* are a key of its other fields.
 """
 
 from collections.abc import Sequence
@@ -37,7 +45,7 @@ def number_messages(rows: Rows, names: Sequence[str], given: GivenColumns, notes
     _name_untimed_records(rows)
     _name_records_across_files(rows, notes)
     _take_returning_ids_for_counters(rows)
-    _drop_counters_that_return_untimed(rows, given)
+    _drop_counters_that_return_untimed(rows, given, notes)
 
     by_counter = _by_counter_and_time(rows, names, given, notes)
     has_id = rows.id != 0
@@ -187,7 +195,7 @@ def _take_returning_ids_for_counters(rows: Rows) -> None:
     start_anew = split_by_time(heard, seconds).max() + 1 > count_distinct(heard)
     if not start_anew and rows.parts[0].file != rows.parts[-1].file:
         ids = rows.id[is_heard]
-        by_hour = split_by_time(ids, seconds / 60)
+        by_hour = split_by_time(ids, seconds / 60)  # This makes the rule's minute an hour.
         in_files = count_distinct(combined(ids, rows.files()[is_heard]))
         start_anew = min(int(by_hour.max()) + 1, in_files) > count_distinct(ids)
     if start_anew:
@@ -195,7 +203,7 @@ def _take_returning_ids_for_counters(rows: Rows) -> None:
         rows.id[is_serial] = 0
 
 
-def _drop_counters_that_return_untimed(rows: Rows, given: GivenColumns) -> None:
+def _drop_counters_that_return_untimed(rows: Rows, given: GivenColumns, notes: Notes) -> None:
     """With no times, go by the ids alone if a station hears one counter under two of them."""
     has_both = (rows.id != 0) & (rows.counter != 0) & np.isnan(rows.seconds) & (rows.station >= 0)
     if not has_both.any():
@@ -219,6 +227,10 @@ def _drop_counters_that_return_untimed(rows: Rows, given: GivenColumns) -> None:
             f"every row has its own {tables[0].id_title}, but rows share a device and counter; "
             f"use {given.advice(message=tables[0].counter_title)}"
         )
+    notes.remark(
+        "With no times, a counter that comes again cannot be told from a late copy, so records "
+        "with equal counters stay apart; a time column would join the copies."
+    )
     rows.counter[(rows.id != 0) & np.isnan(rows.seconds)] = 0
 
 

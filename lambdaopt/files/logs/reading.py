@@ -177,7 +177,7 @@ class FileReader:
             if not (is_small and self._read_json_table(source, reading)):
                 raise _unknown_json(error.sample, reading.given) from None
         log.notes.skip("event", "from other stages of an uplink", other_stages)
-        log.file += 1
+        log.file += 1  # A mark that tells this file's rows from the next one's, and no count.
         if len(log.parts) > parts_before:
             return
         if other_stages:

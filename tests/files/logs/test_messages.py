@@ -190,3 +190,13 @@ def test_relays_and_brokers_beside_a_named_station(read):
     heard += [{"id": "border", "metadata": {"relay_id": relay}} for relay in "xy"]
     log = json.dumps({"via": [*heard, {"id": "border"}, {"id": "?"}, {"id": "q", "crc": "bad"}]})
     assert read(log, reception_columns="station=via.id") == network(["abcde"])
+
+
+def test_untimed_counters_that_are_set_aside_get_a_note(read, caplog):
+    def event(name, station):
+        record = {"deduplicationId": name, "devEui": "0011223344556677", "fCnt": 7}
+        return json.dumps(record | {"rxInfo": [{"gatewayId": station, "rssi": -90}]})
+
+    found = read("\n".join([event("a", "mill"), event("b", "mill"), event("c", "quay")]))
+    assert found["receptions"]["messages"] == 3
+    assert "equal counters stay apart" in caplog.text
