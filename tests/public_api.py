@@ -79,6 +79,8 @@ def keys(value, path=""):
 def json_keys():
     small = lo.Network(stations=8, slots=8, delta=6)
     sites = lo.site_network([(0, 0), (5, 0)], radius=9, slots=8, channel="fading")
+    finite = lo.Network(single_station=True, slots=8, population=40)
+    classes = {"alarms": 0.1, "meters": 0.9}
     store = ROOT / "tests/data/store-v1.db"
     results = {
         "threshold": lo.threshold("x^2", delta=6),
@@ -90,6 +92,14 @@ def json_keys():
         "simulate --sites": lo.simulate("x^2", sites, users=4, frames=5),
         "verify": lo.verify("x^2", small, frames=5),
         "design": lo.design(small, budget=1, frames=50),
+        "simulate --classes --population": lo.simulate(
+            "x^2", finite, classes=classes, target_plr=0.2, frames=200
+        ),
+        "predict --classes --population": lo.predict(
+            "x^2", single_station=True, slots=8, population=40, classes=classes
+        ),
+        "design --classes": lo.design(finite, classes=classes, target_plr=[0.1, 0.2], budget=1),
+        "threshold --sweep": lo.sweep(lo.threshold, over={"delta": [6]}, distribution="x^2"),
         "runs list": lo.list_runs(store),
         "runs export": lo.export_runs(store),
     }

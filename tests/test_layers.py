@@ -1,4 +1,5 @@
 import ast
+import functools
 
 from tests.helpers import ROOT
 
@@ -22,7 +23,12 @@ def layer(part):
     return next(index for index, parts in enumerate(LAYERS) if part in parts)
 
 
+@functools.cache
 def imports():
+    return list(_imports())
+
+
+def _imports():
     for path in (ROOT / "lambdaopt").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             parts = path.relative_to(ROOT / "lambdaopt").with_suffix("").parts
