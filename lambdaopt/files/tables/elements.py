@@ -1,8 +1,7 @@
 """XML as a stream of ElementTree's elements."""
 
 from collections.abc import Collection, Iterable, Iterator
-from typing import cast
-from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLPullParser
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.parsers import expat
 
 
@@ -55,19 +54,24 @@ def _refuse_entity(*declaration: object) -> None:
 
 
 def rows_in(blocks: Iterable[bytes]) -> Iterator[Element]:
-    """Yield each row of a worksheet as it ends, with the namespace in its tags, and empty it.
+    """Yield each row of a worksheet once it has ended, with the namespace in its tags.
 
-    A sheet has a great many elements, and ElementTree's own parser is twice as quick.
+    A sheet has a great many elements. So ElementTree's own parser builds them with no call to
+    Python, and the finished rows are taken from its growing tree after each block.
     """
-    parser: XMLPullParser[Element] = XMLPullParser(["end"])
+    builder = TreeBuilder()
+    document = builder.start("document", {})  # The builder shows no root of its own until the end.
+    parser = XMLParser(target=builder)
     try:
         for block in blocks:
             if b"<!ENTITY" in block:
                 _refuse_entity()
             parser.feed(block)
-            ended = cast(Iterator[tuple[str, Element]], parser.read_events())
-            found = [each for _, each in ended if each.tag.endswith("}row") or each.tag == "row"]
-            yield from _emptied(found)
+            for rows in document.findall("*/{*}sheetData"):
+                yield from rows[:-1]  # The last may go on in the next block.
+                del rows[:-1]
         parser.close()
     except ParseError as error:
         raise ValueError(f"a sheet is not valid XML ({error}); export it again") from None
+    for rows in document.findall("*/{*}sheetData"):
+        yield from rows
