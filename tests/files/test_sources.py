@@ -18,6 +18,7 @@ from tests.files.helpers import (
     features,
     listed,
     on_grid,
+    rows,
     table,
 )
 
@@ -303,6 +304,22 @@ def test_units(read, text):
 )
 def test_no_position_is_dropped_in_silence(read, text, said):
     assert said in str(read(text))
+
+
+def with_a_gap(zone):
+    """Degrees beside the grid of zone 32, which alone has the last place."""
+    *full, last = rows(f"LAT,LON,EAST,NORTH,{zone}", code=32632)
+    return "\n".join(["lat,lon,easting,northing,utm zone", *full, ",," + last.split(",", 2)[2]])
+
+
+def test_a_grid_fills_the_gaps_in_degrees(read):
+    assert_same(read(with_a_gap("32N")))
+
+
+def test_a_grid_in_a_wrong_system_fills_no_gaps(read):
+    sites = read(with_a_gap("33N"))
+    assert len(sites.positions) == 2
+    assert "line 4 (a position only in 'northing' and 'easting')" in str(sites)
 
 
 def test_a_longitude_rounded_past_180(read):

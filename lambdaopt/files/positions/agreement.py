@@ -154,6 +154,17 @@ def _is_ground(metres: Located, degrees: Located) -> bool:
     return bool(abs(fit.scale - 1) < 0.005 and fit.residuals.max() < tolerance)
 
 
+def _converts_to_the_same(degrees: Located, metres: Located, crs: str) -> bool:
+    """Say whether a grid's points lie at the degrees of the same rows.
+
+    Agreeing in shape is not enough, since a wrong zone or datum moves all points alike.
+    """
+    rows, ours, theirs = _shared(degrees, metres)
+    if not rows:
+        return True
+    return bool(_degrees_apart(systems.metres_to_degrees(theirs, crs), ours).max() <= 1)
+
+
 def _fill_gaps(sheet: Sheet, best: Located, other: Located) -> None:
     """Add another source's positions in the rows that the best one leaves empty."""
     skipped = best.numbers.skipped
@@ -163,7 +174,7 @@ def _fill_gaps(sheet: Sheet, best: Located, other: Located) -> None:
         return
     rows = other.rows[is_gap]
     points = other.points[is_gap]
-    if best.geographic and other.crs:
+    if best.geographic and other.crs and _converts_to_the_same(best, other, other.crs):
         points = systems.metres_to_degrees(points, other.crs)
     elif not (best.geographic and other.geographic) or other.numbers.doubt:
         skipped.update(dict.fromkeys(rows.tolist(), f"a position only in {_titles(sheet, other)}"))
