@@ -2,7 +2,8 @@
 
 A wrong clock shows as one counter at two times, heard by different stations, again and again with
 the same gap. A counter that has come round looks the same but for one thing: there, some station
-hears it both times.
+hears it both times. One device that is restarted under other stations looks just the same, so
+that case is left to the user.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.files.logs.cells import Flags, Indices
 from lambdaopt.files.logs.grouping import SAME_TIME, linked, run_starts, split_by_time
+from lambdaopt.files.logs.options import GivenColumns
 from lambdaopt.files.tables.request import Notes
 
 # Gaps within so many seconds of each other are the same.
@@ -32,13 +34,27 @@ class Counted(NamedTuple):
 
 
 class WrongClock(NamedTuple):
-    """A station, and about how many seconds its clock is ahead."""
+    """A station, and about how many seconds its clock is ahead, or seems to be."""
 
     name: str
     offset: float
+    may_be_a_restart: bool = False
 
-    def __str__(self) -> str:
-        return f"the clock of {shown(self.name)} is at times {_in_words(self.offset)} the others"
+    def question(self, given: GivenColumns) -> str:
+        """Return what was seen, and the options that settle it."""
+        clock = f"the clock of {shown(self.name)}"
+        offset = _in_words(self.offset)
+        if self.may_be_a_restart:
+            return (
+                f"either {clock} is {offset} the others, or a device started its counter anew "
+                f"under other stations; if the clock is wrong use {given.advice(time='none')}, "
+                f"and if it is right use {given.advice(clocks='right')}"
+            )
+        return (
+            f"{clock} is at times {offset} the others, which splits its messages; name a column "
+            "of the server's times with time=NAME, or go by the counters alone with "
+            f"{given.advice(time='none')}"
+        )
 
 
 def split_with_right_clocks(
@@ -46,19 +62,19 @@ def split_with_right_clocks(
 ) -> tuple[Indices, WrongClock | None]:
     """Number the rows as `split_by_time` does, after taking out any clock's steady offset.
 
-    Also return a clock that is wrong in a way that cannot be mended, if there is one.
+    Also return a clock that cannot be mended, or that may be right after all, if there is one.
     """
     message = split_by_time(rows.key, rows.seconds)
     gaps = _Gaps(rows, message)
     if not gaps.is_apart.any():
         return message, None
-    offsets, unsteady = _steady_offsets(gaps, names, notes)
+    offsets, in_doubt = _steady_offsets(gaps, names, notes)
     if offsets.any():
         seconds = rows.seconds - np.where(rows.station >= 0, offsets[rows.station], 0)
         rows = Counted(rows.key, seconds, rows.station, rows.device)
         message = split_by_time(rows.key, rows.seconds)
         gaps = _Gaps(rows, message)
-    return message, unsteady or _wrong_at_times(gaps, names)
+    return message, in_doubt or _wrong_at_times(gaps, names)
 
 
 class _Gaps:
@@ -126,10 +142,11 @@ class _Gaps:
 def _steady_offsets(
     gaps: _Gaps, names: Sequence[str], notes: Notes
 ) -> tuple[Floats, WrongClock | None]:
-    """Return how far each station's clock is ahead, and any clock that is years off unsteadily.
+    """Return how far each station's clock is ahead, and any clock that the user must decide on.
 
     Stations that ever hear a message at one time share a clock, which goes by the first of them.
-    For each counter, the clock with the most receptions is taken to be right.
+    For each counter, the clock with the most receptions is taken to be right. The user decides if
+    a clock is years off unsteadily, or if a restart would explain its offset as well.
     """
     clock_of_row = linked(gaps.station.astype(np.int64), gaps.message)
     sizes = np.bincount(clock_of_row, minlength=len(names))
@@ -151,7 +168,7 @@ def _steady_offsets(
     best = heard[is_best][np.cumsum(is_best) - 1][~is_best]
     other = heard[~is_best]
 
-    unsteady = None
+    in_doubt = None
     for rows in _groups(rank[other] * len(names) + rank[best], least=2):
         clock = by_rank[rank[other[rows[0]]]]
         right_clock = by_rank[rank[best[rows[0]]]]
@@ -159,15 +176,29 @@ def _steady_offsets(
             continue
         differences = gaps.start[other[rows]] - gaps.start[best[rows]]
         offset = gaps.steady_offset(differences, least=2)
-        if offset is not None:
+        if offset is not None and _may_be_a_restart(gaps, best[rows], other[rows], offset):
+            in_doubt = WrongClock(names[clock], offset, may_be_a_restart=True)
+        elif offset is not None:
             offsets[clock] = offset + offsets[right_clock]
             notes.remark(
                 f"The clock of {shown(names[clock])} is {_in_words(offset)} that of "
                 f"{shown(names[right_clock])}; its times were moved to match."
             )
         elif len(rows) > 2 and abs(np.median(differences)) > _YEAR:
-            unsteady = WrongClock(names[clock], float(np.median(differences)))
-    return offsets[clock_of_station], unsteady
+            in_doubt = WrongClock(names[clock], float(np.median(differences)))
+    return offsets[clock_of_station], in_doubt
+
+
+def _may_be_a_restart(gaps: _Gaps, first: Indices, second: Indices, offset: float) -> bool:
+    """Say whether these messages, paired by counter, could be two runs of one device.
+
+    One run must end before the other starts. Nobody logs two runs that are a year apart.
+    """
+    devices = gaps.device[first]
+    if devices.min() != devices.max() or abs(offset) > _YEAR:
+        return False
+    earlier, later = (first, second) if offset > 0 else (second, first)
+    return bool(gaps.start[earlier].max() < gaps.start[later].min())
 
 
 def _wrong_at_times(gaps: _Gaps, names: Sequence[str]) -> WrongClock | None:

@@ -73,14 +73,14 @@ def _by_counter_and_time(
     with_counter = Counted(
         rows.counter[kept], rows.seconds[kept], rows.station[kept], rows.device[kept]
     )
-    found, wrong_clock = split_with_right_clocks(with_counter, names, notes)
+    if given.clocks == "right":
+        found, wrong_clock = split_by_time(with_counter.key, with_counter.seconds), None
+    else:
+        found, wrong_clock = split_with_right_clocks(with_counter, names, notes)
     # Rows with ids hold together whatever their times say.
     depends_on_times = not rows.id[kept].all()
     if wrong_clock and depends_on_times:
-        raise ValueError(
-            f"{wrong_clock}, which splits its messages; name a column of the server's times with "
-            f"time=NAME, or go by the counters alone with {given.advice(time='none')}"
-        )
+        raise ValueError(wrong_clock.question(given))
     more = int(found.max()) + 1 - count_distinct(with_counter.key)
     if more and depends_on_times:
         units = sorted({part.time_unit for part in rows.parts} - {""})

@@ -115,7 +115,7 @@ def measured_network(
         reader.read([on_disk(path) for path in files_in(paths)])
         if reader.files_read > len(paths):
             source = f"{reader.files_read:,} files of {source}"
-    elif given or layer or encoding:
+    elif given.items() or layer or encoding:
         raise ValueError("reception_columns, layer and encoding are for files; drop them")
     with about(source):
         heard = _from_rows(gathered, given) if paths else _from_sets(log, gathered)

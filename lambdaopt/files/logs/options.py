@@ -10,13 +10,16 @@ from lambdaopt.common.checks import shown
 LONG_FIX = "--reception-columns message=A+B,station=C"
 WIDE_FIX = f"{LONG_FIX}, or if each station has a column, stations=FIRST:LAST"
 
-_LONG_KEYS = {"message", "time", "station", "rssi"}
-_WIDE_KEYS = {"message", "time", "stations", "unheard"}
+_LONG_KEYS = {"message", "time", "clocks", "station", "rssi"}
+_WIDE_KEYS = {"message", "time", "clocks", "stations", "unheard"}
 
 
 @dataclasses.dataclass(frozen=True)
 class GivenColumns:
-    """The keys of --reception-columns, each None if it is left to be recognised."""
+    """The keys of --reception-columns, each None if it is left to be recognised.
+
+    `clocks` names no column. It is "right" if the user vouches for every station's clock.
+    """
 
     message: str | None = None
     station: str | None = None
@@ -24,9 +27,11 @@ class GivenColumns:
     time: str | None = None
     stations: str | None = None
     unheard: str | None = None
+    clocks: str | None = None
 
     def __bool__(self) -> bool:
-        return self != _NONE_GIVEN
+        """Say whether anything was said about the columns."""
+        return bool(self.items().keys() - {"clocks"})
 
     def items(self) -> dict[str, str]:
         """Return the keys that were given, with their values."""
@@ -34,8 +39,9 @@ class GivenColumns:
         return {key: value for key, value in pairs if value is not None}
 
     def names(self) -> list[str]:
-        """Return the single names and numbers in all values."""
-        return [part.strip() for value in self.items().values() for part in re.split("[+:]", value)]
+        """Return the single names and numbers that were given for the columns."""
+        values = [value for key, value in self.items().items() if key != "clocks"]
+        return [part.strip() for value in values for part in re.split("[+:]", value)]
 
     def paths(self) -> list[str]:
         """Return the JSON paths that were given beside the station's."""
@@ -47,9 +53,6 @@ class GivenColumns:
         """Return the whole option to type: what was given, with these changes."""
         text = ",".join(f"{key}={value}" for key, value in (self.items() | changes).items())
         return f"--reception-columns {shlex.quote(text)}"
-
-
-_NONE_GIVEN = GivenColumns()
 
 
 def given_columns(columns: str | Mapping[str, str] | None) -> GivenColumns:
@@ -68,5 +71,10 @@ def given_columns(columns: str | Mapping[str, str] | None) -> GivenColumns:
         raise ValueError(
             f"cannot read --reception-columns {shown(columns)}; write "
             "message=A+B,station=C,rssi=D,time=E, or stations=FIRST:LAST,unheard=-200"
+        )
+    if given.get("clocks", "right") != "right":
+        raise ValueError(
+            f"--reception-columns cannot take clocks={shown(given['clocks'])}; write clocks=right "
+            "to trust every station's clock, or time=none to ignore the times"
         )
     return GivenColumns(**given)

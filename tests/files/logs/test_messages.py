@@ -130,6 +130,43 @@ def test_a_clock_that_cannot_be_mended_is_asked_about(error, read):
     assert read(log, reception_columns="time=none") == right
 
 
+def two_runs(devices, gap):
+    """Ten counters under a and b, and the same ten under c and d, `gap` seconds later."""
+    return [
+        (device, k, start + 100 * k, stations)
+        for device in devices
+        for start, stations in [(0, "ab"), (gap, "cd")]
+        for k in range(10)
+    ]
+
+
+@pytest.mark.parametrize("gap", [1000, -1000, 86_400])
+def test_a_restart_under_other_stations_is_asked_about(gap, read):
+    log = as_table(two_runs("x", gap))
+    with pytest.raises(ValueError, match=r"clock of 'c'.*counter anew.*time=none.*clocks=right"):
+        read(log)
+    assert read(log, reception_columns="clocks=right") == network(["ab", "cd"] * 10)
+    assert read(log, reception_columns="time=none") == network(["abcd"] * 10)
+
+
+@pytest.mark.parametrize("form", [as_chirpstack, as_things_stack])
+def test_a_restart_under_other_stations_keeps_events_apart(form, read):
+    assert read(form(two_runs("x", 86_400))) == network(["ab", "cd"] * 10)
+
+
+@pytest.mark.parametrize("gap", [420, -420, 6.3e8], ids=["ahead", "behind", "years"])
+def test_runs_that_overlap_or_are_years_apart_are_a_wrong_clock(gap, read):
+    assert read(as_table(two_runs("x", gap))) == network(["abcd"] * 10)
+
+
+def test_clocks_that_are_said_to_be_right_are_not_moved(read):
+    log = as_table(two_runs("xy", 86_400))
+    assert read(log) == network(["abcd"] * 20)
+    assert read(log, reception_columns="clocks=right") == network(["ab", "cd"] * 20)
+    with pytest.raises(ValueError, match=r"clocks='wrong'.*clocks=right.*time=none"):
+        read(log, reception_columns="clocks=wrong")
+
+
 def test_counters_that_come_round_are_no_wrong_clock(read, caplog):
     # Both devices pass from one station to the other, and no message reaches both.
     uplinks = [(d, k % 4, 100 * k, "ab"[k > 5]) for d in "xy" for k in range(12)]
