@@ -25,6 +25,12 @@ def test_the_default_design_beats_the_paper_on_other_frames(design_store):
     assert best.baselines[2].gain == pytest.approx(best.max_load / best.baselines[2].max_load - 1)
 
 
+def test_a_race_whose_frames_never_collapse_does_not_decide_the_design():
+    # This seed's race favours 0.4x^2+0.56x^3+0.04x^8, which carries fewer users than x^3 does.
+    best = lo.design(PAPER, target_plr=0.005, seed=31, max_time=np.inf)
+    assert best.improved and best.max_users_low > best.baselines[1].max_users_high
+
+
 def test_degree_one_wins_at_a_loose_target():
     best = lo.design(PAPER, target_plr=0.1, max_degree=3, budget=40, frames=500)
     assert best.distribution.get(1, 0) >= 0.2 and best.max_load > 0.385

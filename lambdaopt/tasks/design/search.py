@@ -1,7 +1,7 @@
 """The search for the best plan by simulation.
 
 1. A race among the starts and the plans that the optimiser proposes.
-2. For some goals, a survey around the race's leader.
+2. Without classes, a survey around the race's leader.
 3. Finals among a few of the best, on new frames.
 4. With classes, the winning mixture is shared out among them and rounded.
 """
@@ -205,7 +205,7 @@ class _Search:
             self._report(done, self._leader, finalists[0].score)
 
     def _surveyed(self) -> dict[Plan, float]:
-        """Return the values that a survey predicts, if the goal has one."""
+        """Return the values that a survey predicts; with classes there are none."""
         if self._survey_work == 0:
             return {}
         centre = self._leader.distribution

@@ -37,7 +37,7 @@ class MaxLoad(Goal):
     """Carry the most users in a frame while every class meets its target."""
 
     name = "max_load"
-    effort = Effort(precision=0.005, work=36 * 2**20, per_call=0.025, survey=0)
+    effort = Effort(precision=0.005, work=36 * 2**20, per_call=0.025, survey=10)
     users = None
     targets: Targets
 
