@@ -33,7 +33,7 @@ def draw_gains(
         "right", (lambda users: users / one_for_all - 1, lambda gain: (gain + 1) * one_for_all)
     )
     gain_axis.set_ylabel("Gain")
-    gain_axis.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    gain_axis.yaxis.set_major_formatter(PercentFormatter(1))
 
     about = {"stations": network.stations, "one_for_all": one_for_all}
     return [about | row | {"gain": row["max_users"] / one_for_all - 1} for row in designs.rows]

@@ -33,7 +33,7 @@ def run(study: Study) -> None:
         lo.plot_sweep(gains, ax)
         ax.set_title(f"40 stations, target PLR {target}")
         ax.set(ylabel="Gain in load over the analytic optimum", ylim=(0, None))
-        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
     study.save("design_gain", figure, rows)
 
 
