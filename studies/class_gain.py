@@ -22,8 +22,7 @@ def draw_gains(
     designs = lo.sweep(
         lo.design, over={"classes": classes}, network=network, target_plr=targets, **effort
     )
-    # This does not depend on the shares, so it is designed once, at the default precision.
-    effort.pop("precision", None)
+    # This does not depend on the shares, so it is designed once.
     one_for_all = lo.design(network, target_plr=min(targets), **effort).max_users
 
     ax.axhline(one_for_all, color="0.3", linestyle="--", label="one distribution for all")
@@ -56,7 +55,7 @@ def run(study: Study) -> list[dict[str, Any]]:
         shares=study.size([0.02, 0.1, 0.3, 0.6], [0.1]),
         targets=[0.005, 0.05],
         max_time=math.inf,
-        **study.size({"precision": 0.01}, {"frames": 100, "budget": 5, "degrees": [2, 3]}),
+        **study.size({}, {"frames": 100, "budget": 5, "degrees": [2, 3]}),
     )
     right.set_title("40 stations, simulated; targets 0.005 and 0.05")
 

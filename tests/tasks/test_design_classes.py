@@ -39,6 +39,13 @@ def test_classes_carry_as_many_users_as_the_exact_design(best):
     assert one_for_all.gain == pytest.approx(best.max_users / one_for_all.max_users - 1)
 
 
+def test_one_unlucky_heat_does_not_decide_the_design():
+    # With this seed, a search without the rematch ends below 500 users. About 560 can be had.
+    options = {"precision": 0.01, "seed": 23, "max_time": np.inf}
+    classes = {"alarms": 0.1, "meters": 0.9}
+    assert lo.design(PAPER, classes=classes, target_plr=[0.005, 0.05], **options).max_users > 530
+
+
 def test_the_figures_are_those_of_the_printed_distributions(best):
     lines = [line.split() for line in str(best).splitlines()[:2]]
     printed = {name: distribution for _, distribution, _, name in lines}

@@ -56,6 +56,8 @@ class Race:
         The work after which no new plan may enter, in full evaluations.
     report : callable
         Is told the race after each new plan.
+    stream : str
+        Names the frames of its heats. Races with different names meet different frames.
 
     Attributes
     ----------
@@ -68,7 +70,13 @@ class Race:
         The frames of each plan's heats together.
     """
 
-    def __init__(self, trials: Trials, allowance: float, report: Callable[["Race"], None]) -> None:
+    def __init__(
+        self,
+        trials: Trials,
+        allowance: float,
+        report: Callable[["Race"], None],
+        stream: str = "heat",
+    ) -> None:
         self.leader: Plan | None = None
         self.values: dict[Plan, float] = {}
         self.estimates: dict[Plan, Estimates] = {}
@@ -77,6 +85,7 @@ class Race:
         self._allowance = allowance
         self._spent_before = trials.spent
         self._report = report
+        self._stream = stream
         self._leading: list[Score] = []  # the leader's score after each heat
 
     @property
@@ -133,7 +142,7 @@ class Race:
         totals: list[Estimates] = []
         scores: list[Score] = []
         for number, heat in enumerate(HEATS):
-            totals = self._trials.run([plan], f"heat {number}", heat.share, totals)
+            totals = self._trials.run([plan], f"{self._stream} {number}", heat.share, totals)
             self.estimates[plan] = totals[0]
             score = self._goal.score(plan, totals[0])
             scores.append(score)

@@ -1,7 +1,7 @@
 """The search for the best plan by simulation.
 
 1. A race among the starts and the plans that the optimiser proposes.
-2. Without classes, a survey around the race's leader.
+2. A second opinion from new frames: a survey around the race's leader, or with classes a rematch.
 3. Finals among a few of the best, on new frames.
 4. With classes, the winning mixture is shared out among them and rounded.
 """
@@ -109,22 +109,28 @@ class _Search:
         frames = frames_per_evaluation(runner, request, job, first_plans)
         self._trials = Trials(runner, job, self._goal, frames)
         effort = self._goal.effort
-        # The score of classes has a kink where another class gets worst off, so no quadratic fits
-        # it, and their race gets the survey's work.
-        self._survey_work = 0.0 if self._goal.has_classes else effort.survey
         allowance = effort.per_call * max(self._budget, _LEAST_BUDGET)
-        allowance += effort.survey - self._survey_work
         self._race = Race(self._trials, allowance, self._report_race)
+        # The score of classes has a kink where another class gets worst off, so no quadratic fits
+        # it, and a rematch gets the survey's work.
+        self._rematch_work = effort.survey if self._goal.has_classes else 0.0
+        self._survey_work = effort.survey - self._rematch_work
+        self._racing_work = allowance + self._rematch_work
 
         self._leader = first_plans[0]
+        self._earlier_leaders: list[Plan] = []
+        self._raced_earlier: set[Plan] = set()
         self._reserve: list[Plan] = []
         self._from_finals: dict[Plan, Estimates] = {}
         self._cut_by: str | None = None
 
     def run(self) -> Outcome:
-        race = self._race
         with self._until(_RACE_ENDS):
-            self._run_race()
+            self._run_race(self._starts)
+        if self._rematch_work > 0 and self._cut_by is None and self._may_go_on():
+            with self._until(_RACE_ENDS):
+                self._run_rematch()
+        race = self._race
         self._leader = race.leader or self._leader
         if self._may_go_on():
             with self._until(1.0):
@@ -136,13 +142,13 @@ class _Search:
         return Outcome(
             contenders=contenders,
             score=None if race.leader is None else race.best,
-            evaluated=len(race.values),
+            evaluated=len(self._raced_earlier | race.values.keys()),
             cut_by=self._cut_by,
         )
 
-    def _run_race(self) -> None:
+    def _run_race(self, starts: Sequence[Floats]) -> None:
         race = self._race
-        starts = sorted(self._starts, key=lambda each: -race.enter(self._plan_at(each)))
+        starts = sorted(starts, key=lambda each: -race.enter(self._plan_at(each)))
         if self._goal.is_hopeless(race.best):
             return
         self._descend_to_the_targets()
@@ -157,6 +163,21 @@ class _Search:
             budget=self._budget,
             seed=self._request.settings.seed,
         )
+
+    def _run_rematch(self) -> None:
+        """Race the starts again on new frames, against the leader.
+
+        A small class has few losses in a heat. One bad frame can then hold all plans to the same
+        poor score, and the best of them drop out by chance.
+        """
+        leader = self._race.leader
+        assert leader is not None
+        rematch = Race(self._trials, self._rematch_work, self._report_race, stream="rematch")
+        rematch.enter(leader)
+        self._earlier_leaders.append(leader)
+        self._raced_earlier.update(self._race.values)
+        self._race = rematch
+        self._run_race([self._space.weights(leader.distribution), *self._starts])
 
     def _descend_to_the_targets(self) -> None:
         """Bisect from the leader towards plans that would beat it if only they met the targets.
@@ -193,7 +214,8 @@ class _Search:
             field = list(dict.fromkeys([*favourites, *others]))[:_FINALISTS_AFTER_A_SURVEY]
             challengers = set(field) - set(favourites)
         else:
-            others = [*map(Plan, variants(self._space, first)), *race.ranking()]
+            close = map(Plan, variants(self._space, first))
+            others = [*self._earlier_leaders, *close, *race.ranking()]
             field = list(dict.fromkeys([*favourites, *others]))[:_FINALISTS]
             challengers = set()
 
@@ -281,7 +303,8 @@ class _Search:
 
     def _report_race(self, race: Race) -> None:
         assert race.leader is not None
-        self._report(_RACE_ENDS * min(race.done, 1.0), race.leader, race.best)
+        done = min(self._trials.spent / self._racing_work, 1.0)
+        self._report(_RACE_ENDS * done, race.leader, race.best)
 
     def _report(self, done: float, leader: Plan, score: Score) -> None:
         figure = self._goal.describe(score, self._request.network)

@@ -45,7 +45,7 @@ class Effort:
     per_call : float
         The full evaluations that the race may spend for each call of the optimiser's budget.
     survey : float
-        Those spent on a survey around the race's leader.
+        Those spent on a survey around the race's leader, or with classes on a rematch.
     """
 
     precision: float
