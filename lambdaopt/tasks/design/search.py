@@ -8,7 +8,9 @@
 
 import contextlib
 import dataclasses
+import itertools
 import math
+from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -110,7 +112,7 @@ class _Search:
         self._trials = Trials(runner, job, self._goal, frames)
         effort = self._goal.effort
         allowance = effort.per_call * max(self._budget, _LEAST_BUDGET)
-        self._race = Race(self._trials, allowance, self._report_race)
+        self._races = [Race(self._trials, allowance, self._report_race)]  # the latest first
         # The score of classes has a kink where another class gets worst off, so no quadratic fits
         # it, and a rematch gets the survey's work.
         self._rematch_work = effort.survey if self._goal.has_classes else 0.0
@@ -118,11 +120,14 @@ class _Search:
         self._racing_work = allowance + self._rematch_work
 
         self._leader = first_plans[0]
-        self._earlier_leaders: list[Plan] = []
-        self._raced_earlier: set[Plan] = set()
         self._reserve: list[Plan] = []
         self._from_finals: dict[Plan, Estimates] = {}
         self._cut_by: str | None = None
+
+    @property
+    def _race(self) -> Race:
+        """The latest race."""
+        return self._races[0]
 
     def run(self) -> Outcome:
         with self._until(_RACE_ENDS):
@@ -142,7 +147,7 @@ class _Search:
         return Outcome(
             contenders=contenders,
             score=None if race.leader is None else race.best,
-            evaluated=len(self._raced_earlier | race.values.keys()),
+            evaluated=len({plan for each in self._races for plan in each.values}),
             cut_by=self._cut_by,
         )
 
@@ -174,9 +179,7 @@ class _Search:
         assert leader is not None
         rematch = Race(self._trials, self._rematch_work, self._report_race, stream="rematch")
         rematch.enter(leader)
-        self._earlier_leaders.append(leader)
-        self._raced_earlier.update(self._race.values)
-        self._race = rematch
+        self._races.insert(0, rematch)
         self._run_race([self._space.weights(leader.distribution), *self._starts])
 
     def _descend_to_the_targets(self) -> None:
@@ -202,11 +205,12 @@ class _Search:
         race = self._race
         self._trials.focus([race.best])
         predicted = self._surveyed()
-        values = predicted or race.values
-        self._reserve = self._best_plans(values, _TRUST_NEAR_THE_WINNER)
-        self._reserve += self._best_plans(race.values, _TRUST_IN_THE_LAST_RESORT)
+        raced = [each.values for each in self._races]
+        opinions = [predicted] if predicted else raced
+        self._reserve = self._best_plans(opinions, _TRUST_NEAR_THE_WINNER)
+        self._reserve += self._best_plans(raced, _TRUST_IN_THE_LAST_RESORT)
 
-        favourites = self._best_plans(values, _TRUST_IN_FINALS)
+        favourites = self._best_plans(opinions, _TRUST_IN_FINALS)
         first = favourites[0].distribution
         if predicted:
             # The finals only guard against a poor fit, and against a better plan further off.
@@ -214,8 +218,7 @@ class _Search:
             field = list(dict.fromkeys([*favourites, *others]))[:_FINALISTS_AFTER_A_SURVEY]
             challengers = set(field) - set(favourites)
         else:
-            close = map(Plan, variants(self._space, first))
-            others = [*self._earlier_leaders, *close, *race.ranking()]
+            others = [*map(Plan, variants(self._space, first)), *race.ranking()]
             field = list(dict.fromkeys([*favourites, *others]))[:_FINALISTS]
             challengers = set()
 
@@ -234,11 +237,13 @@ class _Search:
         seed = self._request.settings.seed
         return survey(self._trials, self._space, centre, self._survey_work, seed)
 
-    def _best_plans(self, values: Mapping[Plan, float], trusts: Sequence[float]) -> list[Plan]:
-        """Return the plan of most merit for each factor on the values."""
-        plans = list(values)
+    def _best_plans(
+        self, opinions: Sequence[Mapping[Plan, float]], trusts: Sequence[float]
+    ) -> list[Plan]:
+        """Return the plan of most merit by each set of values, for each factor on them."""
         found = []
-        for trust in trusts:
+        for trust, values in itertools.product(trusts, opinions):
+            plans = list(values)
             merits = [self._goal.merit(plan, trust * values[plan]) for plan in plans]
             found.append(plans[merits.index(max(merits))])
         return found
@@ -248,7 +253,7 @@ class _Search:
         targets = self._goal.targets
         assert targets is not None
         space = self._request.space
-        simulated = self._race.estimates | self._from_finals
+        simulated = ChainMap(self._from_finals, *(race.estimates for race in self._races))
         plans = []
         for mixture in mixtures:
             if mixture in simulated:
@@ -277,7 +282,7 @@ class _Search:
                     race.challenge(plan)
         if race.leader is None:
             return []
-        return [race.leader, *self._best_plans(race.values, _TRUST_NEAR_THE_WINNER)]
+        return [race.leader, *self._best_plans([race.values], _TRUST_NEAR_THE_WINNER)]
 
     def _may_go_on(self) -> bool:
         """Return whether the race has left a leader to build on, and frames can still be had."""
