@@ -113,11 +113,7 @@ class _Search:
         effort = self._goal.effort
         allowance = effort.per_call * max(self._budget, _LEAST_BUDGET)
         self._races = [Race(self._trials, allowance, self._report_race)]  # the latest first
-        # The score of classes has a kink where another class gets worst off, so no quadratic fits
-        # it, and a rematch gets the survey's work.
-        self._rematch_work = effort.survey if self._goal.has_classes else 0.0
-        self._survey_work = effort.survey - self._rematch_work
-        self._racing_work = allowance + self._rematch_work
+        self._racing_work = allowance + (effort.survey if self._goal.has_classes else 0.0)
 
         self._leader = first_plans[0]
         self._reserve: list[Plan] = []
@@ -132,7 +128,7 @@ class _Search:
     def run(self) -> Outcome:
         with self._until(_RACE_ENDS):
             self._run_race(self._starts)
-        if self._rematch_work > 0 and self._cut_by is None and self._may_go_on():
+        if self._goal.has_classes and self._cut_by is None and self._may_go_on():
             with self._until(_RACE_ENDS):
                 self._run_rematch()
         race = self._race
@@ -177,7 +173,7 @@ class _Search:
         """
         leader = self._race.leader
         assert leader is not None
-        rematch = Race(self._trials, self._rematch_work, self._report_race, stream="rematch")
+        rematch = Race(self._trials, self._goal.effort.survey, self._report_race, stream="rematch")
         rematch.enter(leader)
         self._races.insert(0, rematch)
         self._run_race([self._space.weights(leader.distribution), *self._starts])
@@ -230,12 +226,16 @@ class _Search:
             self._report(done, self._leader, finalists[0].score)
 
     def _surveyed(self) -> dict[Plan, float]:
-        """Return the values that a survey predicts; with classes there are none."""
-        if self._survey_work == 0:
+        """Return the values that a survey predicts; with classes there are none.
+
+        Their score has a kink where another class gets worst off, so no quadratic fits it, and the
+        rematch has had the survey's work.
+        """
+        if self._goal.has_classes:
             return {}
         centre = self._leader.distribution
         seed = self._request.settings.seed
-        return survey(self._trials, self._space, centre, self._survey_work, seed)
+        return survey(self._trials, self._space, centre, self._goal.effort.survey, seed)
 
     def _best_plans(
         self, opinions: Sequence[Mapping[Plan, float]], trusts: Sequence[float]
