@@ -127,6 +127,11 @@ class _Gaps:
         self.is_apart[earlier[later == earlier + 1]] = False
         self._periods = np.sort(self.start[later] - self.start[earlier])
 
+    def is_one_device(self, messages: Indices) -> bool:
+        """Say whether these messages all come from one device, as far as its 8 bits tell."""
+        devices = self.device[messages]
+        return bool(devices.min() == devices.max())
+
     def steady_offset(self, gaps: Floats, least: int) -> float | None:
         """Return the gap that most of these share, unless counters come round after that time."""
         middle = float(np.sort(gaps)[len(gaps) // 2])
@@ -192,10 +197,9 @@ def _steady_offsets(
 def _may_be_a_restart(gaps: _Gaps, first: Indices, second: Indices, offset: float) -> bool:
     """Say whether these messages, paired by counter, could be two runs of one device.
 
-    One run must end before the other starts. Nobody logs two runs that are a year apart.
+    One run must end before the other starts. An offset of over a year is taken for a clock's.
     """
-    devices = gaps.device[first]
-    if devices.min() != devices.max() or abs(offset) > _YEAR:
+    if not gaps.is_one_device(first) or abs(offset) > _YEAR:
         return False
     earlier, later = (first, second) if offset > 0 else (second, first)
     return bool(gaps.start[earlier].max() < gaps.start[later].min())
@@ -218,8 +222,7 @@ def _wrong_at_times(gaps: _Gaps, names: Sequence[str]) -> WrongClock | None:
         if offset is None:
             continue
         # One device that was restarted somewhere else would look the same.
-        devices = gaps.device[message[rows][abs(ahead[rows] - offset) <= _TOLERANCE]]
-        if devices.min() != devices.max():
+        if not gaps.is_one_device(message[rows][abs(ahead[rows] - offset) <= _TOLERANCE]):
             return WrongClock(names[lowest[message[rows[0]]]], offset)
     return None
 

@@ -31,7 +31,7 @@ class GivenColumns:
 
     def __bool__(self) -> bool:
         """Say whether anything was said about the columns."""
-        return bool(self.items().keys() - {"clocks"})
+        return bool(self.names())
 
     def items(self) -> dict[str, str]:
         """Return the keys that were given, with their values."""
