@@ -61,11 +61,11 @@ from .results.threshold import Optimum, Table1, Table1Row, Threshold
 from .running.options import RunOptions
 from .simulation.estimates import MaxLoad, Point
 from .tasks.decode_frame import decode_frame
-from .tasks.design.task import design
-from .tasks.finite import finite_plr
+from .tasks.design import design
+from .tasks.finite_plr import finite_plr
 from .tasks.loss_map import loss_map
 from .tasks.optimize import optimize
-from .tasks.optimize_network import optimize_and_verify
+from .tasks.optimize_and_verify import optimize_and_verify
 from .tasks.predict import predict
 from .tasks.runs import export_runs, list_runs, merge_runs
 from .tasks.simulate import simulate

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import lambdaopt as lo
+from lambdaopt.calling.keywords import FlatCaller
 from lambdaopt.cli.given_options import GivenOptions
 from lambdaopt.cli.output import Output, writing
 from lambdaopt.common.errors import RunError
 from lambdaopt.common.records import Result
-from lambdaopt.tasks.keywords import FlatCaller
 
 _INPUT_FILES = ("sites", "area", "devices", "receptions")
 

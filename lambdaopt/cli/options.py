@@ -1,8 +1,8 @@
 """The options that commands share, under the headings of their help.
 
 An option reaches the library as the keyword of its own name: ``--erasure 0.1`` is ``erasure=0.1``.
-`lambdaopt.tasks.networks` builds the network and its channel from the keywords that describe them,
-and the command's function gets the rest.
+`lambdaopt.calling.networks` builds the network and its channel from the keywords that describe
+them, and the command's function gets the rest.
 """
 
 from lambdaopt.cli.declaring import (
@@ -23,9 +23,9 @@ from lambdaopt.model.channels import CHANNELS
 from lambdaopt.model.channels.fading import Fading
 from lambdaopt.model.coverage import DEFAULT_SLOTS, DEFAULT_STATIONS
 from lambdaopt.model.decoders import DECODERS, DEFAULT_DECODER
+from lambdaopt.model.load_grid import DEFAULT_TARGETS
 from lambdaopt.optimizers.nevergrad_search import ALGORITHMS
 from lambdaopt.optimizers.space import DEFAULT_MAX_DEGREE
-from lambdaopt.tasks.load_grid import DEFAULT_TARGETS
 
 ARGUMENTS = "Arguments"
 
@@ -227,5 +227,6 @@ OUTPUT = "Output"
 
 JSON = Option("--json", SWITCH, "", "Print one JSON object instead of the table.")
 CSV = Option("--csv", TEXT, "FILE", "Also write the table as CSV.")
+LATEX = Option("--latex", TEXT, "FILE", "Also write the table as LaTeX, for booktabs.")
 PLOT = Option("--plot", TEXT, "FILE", "Also draw a figure: .png, .pdf or .svg.")
 MAP = Option("--map", TEXT, "FILE", "Also draw the loss rate across the area.")

@@ -15,7 +15,7 @@ from lambdaopt.cli.output import Output
 _FILE = Option("file", TEXT, "FILE", "A file written by --store.", required=True)
 
 
-@command({options.ARGUMENTS: [_FILE], options.OUTPUT: [options.JSON, options.CSV]})
+@command({options.ARGUMENTS: [_FILE], options.OUTPUT: [options.JSON, options.CSV, options.LATEX]})
 def list_runs(given: GivenOptions) -> None:
     """List the curves in a store."""
     output = Output.taken_from(given)
@@ -30,7 +30,7 @@ def list_runs(given: GivenOptions) -> None:
             Option("out", TEXT, "OUT", "The store to add to, or to make.", required=True),
             Option("inputs", TEXTS, "IN", "The stores to read.", required=True),
         ],
-        options.OUTPUT: [options.JSON, options.CSV],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX],
     }
 )
 def merge(given: GivenOptions) -> None:
@@ -57,7 +57,7 @@ def _matches(pattern: str) -> list[str]:
             Option("--job", TEXT, "ID", "Only the job whose id starts with this."),
             dataclasses.replace(options.TARGETS, default="as stored"),
         ],
-        options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT],
     }
 )
 def export(given: GivenOptions) -> None:

@@ -26,7 +26,7 @@ from lambdaopt.cli.given_options import GivenOptions
         options.CHANNEL_AND_DECODER: options.SIMULATED_CHANNEL,
         options.RUN: options.RUNNING,
         options.STUDY: [options.SWEEP],
-        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT, options.MAP],
     }
 )
 def simulate(given: GivenOptions) -> None:
@@ -51,7 +51,7 @@ _CANDIDATES = Option(
         options.REAL_NETWORK: options.FILES_OF_A_NETWORK,
         options.CHANNEL_AND_DECODER: options.SIMULATED_CHANNEL,
         options.RUN: options.RUNNING,
-        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT, options.MAP],
     }
 )
 def verify(given: GivenOptions) -> None:
@@ -104,7 +104,7 @@ _DESIGN_METHOD = [
         options.SEARCH: [*options.LIMITS, *_DESIGN_METHOD, *options.EFFORT],
         options.RUN: options.RUNNING,
         options.STUDY: [options.SWEEP],
-        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT, options.MAP],
     }
 )
 def design(given: GivenOptions) -> None:

@@ -3,6 +3,7 @@
 import dataclasses
 
 import lambdaopt as lo
+from lambdaopt.calling.networks import FILE_KEYWORDS
 from lambdaopt.cli import options
 from lambdaopt.cli.calling import answer
 from lambdaopt.cli.command import command
@@ -10,7 +11,6 @@ from lambdaopt.cli.declaring import SWITCH, WHOLE, WORD, Option
 from lambdaopt.cli.distributions import settle_distribution
 from lambdaopt.cli.given_options import GivenOptions
 from lambdaopt.common.checks import note_unused
-from lambdaopt.tasks.networks import FILE_KEYWORDS
 
 _VERIFY = Option(
     "--verify", SWITCH, "", "Also simulate it beside crdsa and irsa, as Run below says."
@@ -39,7 +39,7 @@ _ONLY_WITH_VERIFY = [
         options.SEARCH: [*options.LIMITS, _METHOD, *options.EFFORT],
         options.RUN: options.RUNNING,
         options.STUDY: [options.SWEEP],
-        options.OUTPUT: [options.JSON, options.CSV, options.PLOT, options.MAP],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT, options.MAP],
     }
 )
 def optimize(given: GivenOptions) -> None:
@@ -54,7 +54,7 @@ def optimize(given: GivenOptions) -> None:
         return
     _refuse_simulation_options(given)
     if any(keyword in given for keyword in FILE_KEYWORDS):
-        from lambdaopt.tasks.optimize_network import optimize_for_network
+        from lambdaopt.tasks.optimize_and_verify import optimize_for_network
 
         # Only a frame that is simulated, or named, limits the degrees.
         given.keywords["fit_frame"] = "slots" in given
@@ -86,7 +86,7 @@ def _refuse_simulation_options(given: GivenOptions) -> None:
         options.NETWORK: options.COVERAGE,
         options.CHANNEL_AND_DECODER: options.CHANNEL,
         options.STUDY: [options.SWEEP],
-        options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT],
     }
 )
 def threshold(given: GivenOptions) -> None:
@@ -98,7 +98,7 @@ def threshold(given: GivenOptions) -> None:
     answer(lo.threshold, given)
 
 
-@command({options.OUTPUT: [options.JSON, options.CSV]})
+@command({options.OUTPUT: [options.JSON, options.CSV, options.LATEX]})
 def table1(given: GivenOptions) -> None:
     """Print the paper's Table 1 beside the proved optima."""
     answer(lo.table1, given)
@@ -123,7 +123,7 @@ _SLOTS_TO_PREDICT = dataclasses.replace(
         options.NETWORK: [*options.COVERAGE, _SLOTS_TO_PREDICT, *options.TRAFFIC],
         options.CHANNEL_AND_DECODER: [options.DECODER, *options.CHANNEL],
         options.STUDY: [options.SWEEP],
-        options.OUTPUT: [options.JSON, options.CSV, options.PLOT],
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT],
     }
 )
 def predict(given: GivenOptions) -> None:

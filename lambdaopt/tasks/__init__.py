@@ -1,1 +1,1 @@
-"""One function for each command. They compute; `results` words what they find."""
+"""One file for each command: its public function, which checks the arguments and does the work."""

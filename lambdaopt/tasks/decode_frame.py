@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
+from lambdaopt.common.task import checked_by
 from lambdaopt.model.decoders import DEFAULT_DECODER, Reach, reach_of
 from lambdaopt.results.frame import DecodedFrame
-from lambdaopt.tasks.checking import checked_by
 
 User = TypeVar("User", bound=Hashable)
 PerUser: TypeAlias = Mapping[User, Iterable[Hashable]] | Sequence[Iterable[Hashable]]

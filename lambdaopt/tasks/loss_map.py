@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.task import checked_by
+from lambdaopt.measuring.curve_fields import point_at
+from lambdaopt.measuring.run_record import checked_network, record_fields
+from lambdaopt.model import load_grid
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
 from lambdaopt.model.placements.base import Region
@@ -19,10 +23,6 @@ from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, open_runner
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
-from lambdaopt.tasks import load_grid
-from lambdaopt.tasks.checking import checked_by
-from lambdaopt.tasks.curve_fields import point_at
-from lambdaopt.tasks.run_setting import checked_network, record_fields
 
 logger = logging.getLogger(__name__)
 

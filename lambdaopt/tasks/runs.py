@@ -6,6 +6,8 @@ from contextlib import closing
 from typing import TypeAlias
 
 from lambdaopt.common import checks
+from lambdaopt.measuring.curve_fields import curve_fields
+from lambdaopt.model import load_grid
 from lambdaopt.model.classes import ClassDistributions, UserClass
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.summary import NetworkSummary
@@ -14,8 +16,6 @@ from lambdaopt.running.packing import tallied_users
 from lambdaopt.running.store import Store, StoredJob
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import MEASURE
-from lambdaopt.tasks import load_grid
-from lambdaopt.tasks.curve_fields import curve_fields
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

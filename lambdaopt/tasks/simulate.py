@@ -6,6 +6,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Unpack
 
 from lambdaopt.common.checks import note_unused, shown
+from lambdaopt.common.task import task
+from lambdaopt.measuring.by_hearing import losses_by_hearing
+from lambdaopt.measuring.curve_fields import class_estimates, curve_fields
+from lambdaopt.measuring.exact_beside import beside_simulation, classes_beside_simulation
+from lambdaopt.measuring.pilot import pilot_job, users_past_peak
+from lambdaopt.measuring.run_record import (
+    checked_network,
+    never_cancels,
+    note_unused_run,
+    record_fields,
+)
+from lambdaopt.model import load_grid
 from lambdaopt.model.classes import (
     ClassDistributions,
     ClassesLike,
@@ -21,18 +33,6 @@ from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, Runner, open_runner
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Job
-from lambdaopt.tasks import load_grid
-from lambdaopt.tasks.checking import checked_by
-from lambdaopt.tasks.curve_fields import class_estimates, curve_fields
-from lambdaopt.tasks.finite import beside_simulation, classes_beside_simulation
-from lambdaopt.tasks.hearing import losses_by_hearing
-from lambdaopt.tasks.pilot import pilot_job, users_past_peak
-from lambdaopt.tasks.run_setting import (
-    checked_network,
-    never_cancels,
-    note_unused_run,
-    record_fields,
-)
 
 logger = logging.getLogger(__name__)
 
@@ -57,42 +57,36 @@ class SimulationRequest:
         return pilot_job(self.network, self.distribution, self.settings, self.classes)
 
 
-def check_simulate(
-    distribution: DistributionsLike,
-    network: Network,
-    *,
-    loads: load_grid.Loads = None,
-    users: load_grid.UserCounts = None,
-    update_rates: load_grid.UpdateRates = None,
-    target_plr: float | Iterable[float] = load_grid.DEFAULT_TARGETS,
-    classes: ClassesLike | None = None,
-    **options: Unpack[RunOptions],
-) -> SimulationRequest:
-    """Check the arguments of `simulate`, without simulating anything."""
-    if classes is None:
-        _refuse_several(distribution)
-        of_classes = None
-        of_everyone = DegreeDistribution(distribution)  # type: ignore[arg-type]
-    else:
-        of_classes = checked_classes(classes).with_distributions(distribution)
-        of_everyone = of_classes.mixture
-    request = SimulationRequest(
-        distribution=of_everyone,
-        classes=of_classes,
-        settings=settings_of(options),
-        targets=load_grid.checked_targets(target_plr),
-        network=checked_network(network),
-        users=load_grid.checked_users(network, loads, users, update_rates),
+def _simulated(request: SimulationRequest) -> Simulation:
+    _give_notes(request)
+    network = request.network
+    settings = request.settings
+    with open_runner(settings) as runner:
+        if request.users is None:
+            top = users_past_peak(runner, request.pilot(), request.targets)
+            counts = load_grid.even_users(top, network.checks, network.population)
+            job = request.job([1, *counts])
+        else:
+            counts = request.users
+            job = request.job(counts)
+        if runner.store:
+            runner.store.note_request(job, counts, request.targets)
+        run = _curve_run(runner, job, settings, counts)
+        runner.run([run], settings.max_time, show=True)
+        by_hearing = losses_by_hearing(runner, run, request.targets, counts[-1])
+    fields = curve_fields(run.estimates, counts, request.targets, network.summary, request.classes)
+    if fields["classes"]:
+        fields["classes"] = _with_exact_rates(fields["classes"], request, counts)
+    return Simulation(
+        distribution=request.distribution,
+        by_hearing=by_hearing,
+        finite_plr=beside_simulation(request.distribution, network, settings, counts),
+        **fields,
+        **record_fields(network, settings, run.stopped_by),
     )
-    # Making a job checks that its frame fits.
-    if request.users is None:
-        request.pilot()
-    else:
-        request.job(request.users)
-    return request
 
 
-@checked_by(check_simulate)
+@task(_simulated)
 def simulate(
     distribution: DistributionsLike,
     network: Network,
@@ -103,7 +97,7 @@ def simulate(
     target_plr: float | Iterable[float] = load_grid.DEFAULT_TARGETS,
     classes: ClassesLike | None = None,
     **options: Unpack[RunOptions],
-) -> Simulation:
+) -> SimulationRequest:
     """Estimate the loss rate and the throughput against the load, with 95% intervals.
 
     The peak, the largest load that meets each target and the least age are resolved to one user,
@@ -151,41 +145,27 @@ def simulate(
     >>> curve.plr.round(3).tolist(), curve.stopped_by
     ([0.005, 0.014], 'frames')
     """
-    request = check_simulate(
-        distribution,
-        network,
-        loads=loads,
-        users=users,
-        update_rates=update_rates,
-        target_plr=target_plr,
-        classes=classes,
-        **options,
+    if classes is None:
+        _refuse_several(distribution)
+        of_classes = None
+        of_everyone = DegreeDistribution(distribution)  # type: ignore[arg-type]
+    else:
+        of_classes = checked_classes(classes).with_distributions(distribution)
+        of_everyone = of_classes.mixture
+    request = SimulationRequest(
+        distribution=of_everyone,
+        classes=of_classes,
+        settings=settings_of(options),
+        targets=load_grid.checked_targets(target_plr),
+        network=checked_network(network),
+        users=load_grid.checked_users(network, loads, users, update_rates),
     )
-    _give_notes(request)
-    settings = request.settings
-    with open_runner(settings) as runner:
-        if request.users is None:
-            top = users_past_peak(runner, request.pilot(), request.targets)
-            counts = load_grid.even_users(top, network.checks, network.population)
-            job = request.job([1, *counts])
-        else:
-            counts = request.users
-            job = request.job(counts)
-        if runner.store:
-            runner.store.note_request(job, counts, request.targets)
-        run = _curve_run(runner, job, settings, counts)
-        runner.run([run], settings.max_time, show=True)
-        by_hearing = losses_by_hearing(runner, run, request.targets, counts[-1])
-    fields = curve_fields(run.estimates, counts, request.targets, network.summary, request.classes)
-    if fields["classes"]:
-        fields["classes"] = _with_exact_rates(fields["classes"], request, counts)
-    return Simulation(
-        distribution=request.distribution,
-        by_hearing=by_hearing,
-        finite_plr=beside_simulation(request.distribution, network, settings, counts),
-        **fields,
-        **record_fields(network, settings, run.stopped_by),
-    )
+    # Making a job checks that its frame fits.
+    if request.users is None:
+        request.pilot()
+    else:
+        request.job(request.users)
+    return request
 
 
 def _refuse_several(distribution: object) -> None:

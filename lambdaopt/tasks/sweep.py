@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from lambdaopt.calling.keywords import FlatCaller
 from lambdaopt.common import checks
 from lambdaopt.common.errors import RunError, UnreachableTargetError
 from lambdaopt.common.interrupts import noticing_ctrl_c
 from lambdaopt.common.notes_once import notes_once
 from lambdaopt.common.progress import ProgressLike, Report, reporting, silent
 from lambdaopt.common.records import Row
+from lambdaopt.common.task import check_call
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results.sweep import Sweep, sweep_of
 from lambdaopt.results.swept_point import SweptPoint, describe_labels
 from lambdaopt.running.sharing import SharedResources, shared_resources
-from lambdaopt.tasks.checking import check_call
-from lambdaopt.tasks.keywords import FlatCaller
 
 MAX_SWEEP_POINTS = 10_000
 

@@ -1,31 +1,16 @@
 """The threshold estimate of one distribution."""
 
-import math
-from typing import NamedTuple
-
-from lambdaopt.analysis.converse import converse_bound
-from lambdaopt.analysis.finite_grid import checked_grid_points, grid_threshold
-from lambdaopt.analysis.fixed_points import FixedPoints, stability_bounds
+from lambdaopt.analysis.finite_grid import checked_grid_points
 from lambdaopt.analysis.slot_curves import ChannelLike
-from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
-from lambdaopt.results.threshold import Threshold
-from lambdaopt.results.threshold_text import threshold_notes
-from lambdaopt.tasks.analysis_setting import (
-    AnalysisSetting,
+from lambdaopt.asymptotic.setting import (
     checked_at_plr,
     checked_setting,
     note_unused_network,
 )
-from lambdaopt.tasks.checking import checked_by
-
-
-class ThresholdRequest(NamedTuple):
-    """The checked arguments of `threshold`."""
-
-    distribution: DegreeDistribution
-    setting: AnalysisSetting
-    at_plr: float | None
-    grid_points: int | None
+from lambdaopt.asymptotic.threshold import ThresholdRequest, threshold_of
+from lambdaopt.common.task import checked_by
+from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.results.threshold import Threshold
 
 
 def check_threshold(
@@ -114,49 +99,3 @@ def threshold(
     )
     note_unused_network(request.setting, unused_stations=stations is not None and radius is None)
     return threshold_of(request)
-
-
-def threshold_of(request: ThresholdRequest) -> Threshold:
-    """Compute the threshold and its bounds, from arguments that are checked already."""
-    distribution = request.distribution
-    setting = request.setting
-    tree = FixedPoints(distribution, setting.delta, setting.curve)
-    plr_floor = float(tree.loss(0.0))
-
-    exact = tree.threshold(request.at_plr)
-    reported = exact
-    if request.grid_points is not None:
-        reported = grid_threshold(distribution, setting.delta, setting.curve, request.grid_points)
-
-    stability, degree_two = None, None
-    if setting.receiver.plain and request.at_plr is None:
-        stability, degree_two = stability_bounds(distribution, setting.delta)
-    converse = None
-    if setting.delta is None:
-        converse = converse_bound(
-            distribution.mean_degree, channel=setting.channel, at_plr=request.at_plr
-        )
-
-    return Threshold(
-        distribution=distribution,
-        delta=setting.delta,
-        channel=setting.channel,
-        at_plr=request.at_plr,
-        grid_points=request.grid_points,
-        threshold=reported,
-        exact_threshold=exact,
-        stability_bound=stability,
-        degree_two_bound=degree_two,
-        converse_bound=converse,
-        mean_degree=distribution.mean_degree,
-        uncovered=0.0 if setting.delta is None else math.exp(-setting.delta),
-        plr_floor=plr_floor,
-        notes=threshold_notes(
-            distribution,
-            delta=setting.delta,
-            grid_points=request.grid_points,
-            at_plr=request.at_plr,
-            missed_alone=setting.curve.floor,
-            plr_floor=plr_floor,
-        ),
-    )

@@ -10,7 +10,18 @@ import numpy as np
 
 from lambdaopt.analysis.fixed_points import FixedPoints
 from lambdaopt.analysis.slot_curves import SlotCurve, slot_curve_of
+from lambdaopt.asymptotic.for_network import basis_of
 from lambdaopt.common import checks
+from lambdaopt.common.task import checked_by
+from lambdaopt.measuring.by_hearing import losses_by_hearing_at
+from lambdaopt.measuring.curve_fields import CurveFields, curve_fields, point_at
+from lambdaopt.measuring.curve_precision import CurvePrecision, finest_max_load
+from lambdaopt.measuring.exact_beside import beside_simulation
+from lambdaopt.measuring.narrowing import NarrowedCurve, narrow
+from lambdaopt.measuring.pilot import pilot_job, users_past_peak
+from lambdaopt.measuring.ranking import rank
+from lambdaopt.measuring.run_record import checked_network, note_unused_run, record_fields
+from lambdaopt.model import load_grid
 from lambdaopt.model.coverage import describe_delta
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
 from lambdaopt.model.network import Network
@@ -23,17 +34,6 @@ from lambdaopt.results.threshold import Optimum
 from lambdaopt.running.options import RunOptions, Settings, settings_of
 from lambdaopt.running.runner import Run, Runner, open_runner, overall_stop
 from lambdaopt.simulation.estimates import Estimates
-from lambdaopt.tasks import load_grid
-from lambdaopt.tasks.basis import basis_of
-from lambdaopt.tasks.checking import checked_by
-from lambdaopt.tasks.curve_fields import CurveFields, curve_fields, point_at
-from lambdaopt.tasks.curve_precision import CurvePrecision, finest_max_load
-from lambdaopt.tasks.finite import beside_simulation
-from lambdaopt.tasks.hearing import losses_by_hearing_at
-from lambdaopt.tasks.narrowing import NarrowedCurve, narrow
-from lambdaopt.tasks.pilot import pilot_job, users_past_peak
-from lambdaopt.tasks.ranking import rank
-from lambdaopt.tasks.run_setting import checked_network, note_unused_run, record_fields
 
 logger = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
+from lambdaopt.design.exact import effort, figures
 from lambdaopt.exact import frame
-from lambdaopt.tasks.design.exact import effort, figures
 from tests.exact.test_design import single
 
 ALARMS = {"alarms": 0.2, "meters": 0.8}

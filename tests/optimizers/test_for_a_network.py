@@ -5,8 +5,8 @@ import logging
 import pytest
 
 import lambdaopt as lo
-from lambdaopt.tasks.checking import check_call
-from lambdaopt.tasks.optimize_network import optimize_and_verify, optimize_for_network
+from lambdaopt.common.task import check_call
+from lambdaopt.tasks.optimize_and_verify import optimize_and_verify, optimize_for_network
 
 
 def test_it_equals_the_two_calls_made_by_hand(caplog):

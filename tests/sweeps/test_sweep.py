@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.tasks.checking import checked_by
+from lambdaopt.common.task import checked_by
 from tests.helpers import ROOT, strict_json
 
 SMALL = {"stations": 8, "slots": 10, "delta": 5}

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
+from lambdaopt.design.rounding import deployable
+from lambdaopt.design.variants import stretched, tilted
 from lambdaopt.running.runner import Runner
-from lambdaopt.tasks.design.rounding import deployable
-from lambdaopt.tasks.design.variants import stretched, tilted
 from tests.helpers import PAPER, ROOT
 
 SMALL = lo.Network(stations=10, slots=10, delta=6)

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
+from lambdaopt.common.task import check_call
+from lambdaopt.design.rounding import deployable_classes
 from lambdaopt.model.classes import checked_classes
-from lambdaopt.tasks.checking import check_call
-from lambdaopt.tasks.design.rounding import deployable_classes
 from tests.helpers import PAPER, strict_json
 
 ALONE = lo.Network(single_station=True, slots=20)

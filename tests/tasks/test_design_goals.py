@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
-from lambdaopt.tasks.checking import check_call
-from lambdaopt.tasks.design.goals.base import Score
-from lambdaopt.tasks.design.goals.peak import PeakThroughput
-from lambdaopt.tasks.design.survey import survey
+from lambdaopt.common.task import check_call
+from lambdaopt.design.goals.base import Score
+from lambdaopt.design.goals.peak import PeakThroughput
+from lambdaopt.design.survey import survey
 from tests.helpers import PAPER, strict_json
 
 SMALL = lo.Network(stations=10, slots=10, delta=6)

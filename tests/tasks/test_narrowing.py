@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
+from lambdaopt.design.measure_windows import FigureMeasurement
+from lambdaopt.measuring.ranking import Figure, load_figure
+from lambdaopt.measuring.stopping import StoppingRule, load_step
 from lambdaopt.running.options import settings_of
 from lambdaopt.running.runner import Runner, open_runner
-from lambdaopt.tasks.ranking import Figure, load_figure
-from lambdaopt.tasks.stopping import StoppingRule, load_step
-from lambdaopt.tasks.windows import FigureMeasurement
 
 ONE_STATION = lo.Network(single_station=True, slots=100)
 # Without cancellation the loss rate rises gradually, so the lowest loads need the most frames.

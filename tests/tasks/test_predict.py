@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
-from lambdaopt.tasks.checking import check_call
+from lambdaopt.common.task import check_call
 from tests.helpers import strict_json
 
 ALARMS = {"alarms": 0.1, "meters": 0.9}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
-from lambdaopt.tasks.checking import check_call
+from lambdaopt.common.task import check_call
 from tests.helpers import PAPER, strict_json
 from tests.tasks.plain_station import decoded
 

@@ -1,0 +1,1 @@
+"""The threshold estimate and its optimum: the and-or tree joined to the optimisers."""
