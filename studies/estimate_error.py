@@ -9,7 +9,7 @@ import lambdaopt as lo
 def peak_error(
     size: tuple[int, int], delta: float, boundary: str, effort: int
 ) -> dict[str, float | None]:
-    """Compare the predicted peak of x² with the simulated one, over about `effort` checks."""
+    """Compare the predicted peak of x² with that simulated on about `effort` check nodes."""
     stations, slots = size
     network = lo.Network(stations=stations, slots=slots, delta=delta, boundary=boundary)
     [found] = lo.verify("x^2", network, frames=max(12, effort // network.checks)).candidates

@@ -1,4 +1,4 @@
-"""Every figure of results in the paper, and each number that it states beside ours."""
+"""Every plot of results in the paper, and each number that it states beside ours."""
 
 import paper_decoders
 import paper_fading

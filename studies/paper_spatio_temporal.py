@@ -1,7 +1,5 @@
 """The paper's spatio-temporal curves: x² at δ = 9 and 11, and irsa at δ = 9."""
 
-import math
-
 from claims import Claim, claims_of, loads_to, rows_of
 from common import Study, main
 
@@ -19,7 +17,8 @@ THROUGHPUT_AT_LOAD_027 = {"x², δ = 11": 0.27, "irsa, δ = 9": 0.22}
 def run(study: Study) -> list[Claim]:
     figure, (left, right) = study.figure()
     frames, rows = study.size(100_000, 300), []
-    claims = [Claim("δ = 9, far from the border", "least PLR", 0.00012, math.exp(-9))]
+    least_plr = lo.threshold("x^2", delta=9).uncovered
+    claims = [Claim("δ = 9, far from the border", "least PLR", 0.00012, least_plr)]
     for label, distribution, delta, peak, loads in CURVES:
         curve = lo.simulate(
             distribution, lo.Network(delta=delta), loads=loads_to(0.5), frames=frames

@@ -1,4 +1,4 @@
-"""Other receivers: our figures beside other people's, and the best threshold for each energy."""
+"""Other receivers: our values beside other people's, and the best threshold for each energy."""
 
 import numpy as np
 from common import LINES, Study, decorate, main

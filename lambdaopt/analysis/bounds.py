@@ -15,7 +15,13 @@ _HIGHEST_LOAD = 1e15
 
 
 def aloha_success(load: ArrayLike) -> Floats:
-    """Compute e^(−H), the success rate of one station without cancellation, in endless frames.
+    """Compute the asymptotic success probability of slotted ALOHA at a single station.
+
+    Each user sends once, and nothing is cancelled:
+
+    .. math:: P = e^{-H}
+
+    See Jakovetić et al. (2015), Section II-B.
 
     Parameters
     ----------
@@ -25,7 +31,7 @@ def aloha_success(load: ArrayLike) -> Floats:
     Returns
     -------
     numpy.ndarray
-        The chance that a user is collected, at each load.
+        The probability that a user is collected, at each load.
 
     Raises
     ------
@@ -36,7 +42,14 @@ def aloha_success(load: ArrayLike) -> Floats:
 
 
 def irsa_success(distribution: DistributionLike, load: ArrayLike) -> Floats:
-    """Compute ρ(H), the success rate of one station with cancellation, in endless frames.
+    r"""Compute the asymptotic success probability of IRSA at a single station.
+
+    The station uses successive interference cancellation (SIC) across its slots. With p the largest
+    fixed point of density evolution,
+
+    .. math:: P_1(H) = 1 - \Lambda(p), \qquad p = 1 - e^{-H \Lambda'(p)}
+
+    The analysis is that of Liva (2011). Jakovetić et al. (2015), Section II-B, call it ρ(H).
 
     Parameters
     ----------
@@ -48,7 +61,7 @@ def irsa_success(distribution: DistributionLike, load: ArrayLike) -> Floats:
     Returns
     -------
     numpy.ndarray
-        The chance that a user is collected, at each load.
+        The probability that a user is collected, at each load.
 
     Raises
     ------
@@ -71,9 +84,11 @@ def spatial_plr_lower_bound(load: ArrayLike, *, delta: float) -> Floats:
 
 
 def spatial_success_upper_bound(load: ArrayLike, *, delta: float) -> Floats:
-    """Bound the success rate of spatial decoding with Λ = x from above, in a large network.
+    r"""Bound the success probability of spatial decoding with Λ = x from above, asymptotically.
 
-    The bound is 1 − e^(−δ) − (1 − e^(−δ/4)) e^(−2δ) (1 − e^(−Gδ/4)).
+    .. math:: P \le 1 - e^{-\delta} - (1 - e^{-\delta/4})\, e^{-2\delta}\, (1 - e^{-G\delta/4})
+
+    This is Lemma 4, equation (6), of Jakovetić et al. (2015).
 
     Parameters
     ----------
@@ -96,9 +111,14 @@ def spatial_success_upper_bound(load: ArrayLike, *, delta: float) -> Floats:
 
 
 def spatial_slope_lower_bound(delta: float) -> float:
-    """Bound from below how fast the loss of spatial decoding with Λ = x rises from load 0.
+    r"""Bound from below how fast the loss of spatial decoding with Λ = x rises from load 0.
 
-    The bound is δ e^(−2δ) (1 − e^(−δ/4)) / 4. It is positive, so the threshold is 0.
+    .. math::
+
+        \left.\frac{d\,\mathrm{PLR}}{dG}\right|_{G=0}
+        \ge \frac{\delta}{4}\, e^{-2\delta}\, (1 - e^{-\delta/4})
+
+    The bound is positive, so the threshold is 0. This is Corollary 5 of Jakovetić et al. (2015).
 
     Parameters
     ----------
@@ -122,10 +142,12 @@ def spatial_slope_lower_bound(delta: float) -> float:
 def temporal_success_lower_bound(
     distribution: DistributionLike, load: ArrayLike, *, delta: float
 ) -> Floats:
-    """Bound the success rate of temporal decoding from below, in a large network.
+    r"""Bound the success probability of temporal decoding from below, asymptotically.
 
-    The bound is (1 − e^(−δ)) ρ(4δG), where ρ is `irsa_success`. It holds for spatio-temporal
-    decoding too.
+    .. math:: P \ge (1 - e^{-\delta})\, P_1(4 \delta G)
+
+    Here P₁ is `irsa_success`. This is Theorem 6 of Jakovetić et al. (2015), and it holds for
+    spatio-temporal decoding too.
 
     Parameters
     ----------
@@ -152,9 +174,12 @@ def temporal_success_lower_bound(
 
 
 def temporal_threshold_lower_bound(distribution: DistributionLike, *, delta: float) -> float:
-    """Bound the true threshold of temporal and of spatio-temporal decoding from below.
+    r"""Bound the true threshold of temporal and of spatio-temporal decoding from below.
 
-    The bound is H* / (4δ), where H* is the distribution's threshold at a single station.
+    .. math:: G^\star \ge \frac{H^\star}{4 \delta}
+
+    Here `H*` is the distribution's threshold at a single station. This is Corollary 7 of Jakovetić
+    et al. (2015).
 
     Parameters
     ----------
@@ -178,12 +203,16 @@ def temporal_threshold_lower_bound(distribution: DistributionLike, *, delta: flo
 
 
 def delta_for_coverage(epsilon: float) -> float:
-    """Compute ln(1/ε), the least δ that covers a share 1 − ε of the users far from the border.
+    r"""Compute the least δ at which at most a share U is uncovered, far from the border.
+
+    .. math:: \delta = \ln(1/U)
+
+    This is the coverage requirement of Jakovetić et al. (2015), Section II-C.
 
     Parameters
     ----------
     epsilon : float
-        ε, the share of users that may be uncovered; above 0 and below 1.
+        U, the share of users that may be uncovered; above 0 and below 1.
 
     Returns
     -------
@@ -193,7 +222,7 @@ def delta_for_coverage(epsilon: float) -> float:
     Raises
     ------
     ValueError
-        If ε is not above 0 and below 1.
+        If `epsilon` is not above 0 and below 1.
 
     Examples
     --------
@@ -204,14 +233,18 @@ def delta_for_coverage(epsilon: float) -> float:
 
 
 def noncooperative_peak_lower_bound(epsilon: float) -> float:
-    """Bound the best peak throughput of non-cooperative decoding from below, at a coverage.
+    r"""Bound the best peak throughput of non-cooperative decoding from below, at a coverage.
 
-    At coverage 1 − ε the bound is (1 − ε) / (e ln(1/ε)).
+    Over all δ that leave at most a share U of the users uncovered,
+
+    .. math:: T^\star \ge \frac{1 - U}{e \ln(1/U)}
+
+    This is Corollary 2 of Jakovetić et al. (2015).
 
     Parameters
     ----------
     epsilon : float
-        ε, the share of users that may be uncovered; above 0 and below 1.
+        U, the share of users that may be uncovered; above 0 and below 1.
 
     Returns
     -------
@@ -221,23 +254,27 @@ def noncooperative_peak_lower_bound(epsilon: float) -> float:
     Raises
     ------
     ValueError
-        If ε is not above 0 and below 1.
+        If `epsilon` is not above 0 and below 1.
     """
     return 1 / delta_for_coverage(epsilon) * (1 - epsilon) / math.e
 
 
 def temporal_peak_lower_bound(distribution: DistributionLike, epsilon: float) -> float:
-    """Bound the best peak throughput of temporal decoding from below, at a coverage.
+    r"""Bound the best peak throughput of temporal decoding from below, at a coverage.
 
-    At coverage 1 − ε the bound is H* (1 − ε) / (4 ln(1/ε)), where H* is the distribution's
-    threshold at a single station.
+    Over all δ that leave at most a share U of the users uncovered,
+
+    .. math:: T^\star \ge \frac{H^\star (1 - U)}{4 \ln(1/U)}
+
+    Here `H*` is the distribution's threshold at a single station. This is Corollary 8 of Jakovetić
+    et al. (2015).
 
     Parameters
     ----------
     distribution : DegreeDistribution, str, mapping or sequence
         The distribution Λ, in any form that `DegreeDistribution` reads.
     epsilon : float
-        ε, the share of users that may be uncovered; above 0 and below 1.
+        U, the share of users that may be uncovered; above 0 and below 1.
 
     Returns
     -------
@@ -247,7 +284,7 @@ def temporal_peak_lower_bound(distribution: DistributionLike, epsilon: float) ->
     Raises
     ------
     ValueError
-        If the distribution cannot be read, or ε is not above 0 and below 1.
+        If the distribution cannot be read, or `epsilon` is not above 0 and below 1.
     """
     delta = delta_for_coverage(epsilon)
     return temporal_threshold_lower_bound(distribution, delta=delta) * (1 - epsilon)

@@ -15,10 +15,15 @@ _WEIGHTS = np.array([5, 8, 5]) / 18
 def converse_bound(
     mean_degree: float, *, channel: ChannelLike = "collision", at_plr: float | None = None
 ) -> float:
-    """Compute the load that no distribution with a given mean degree passes at a single station.
+    r"""Compute the load that no distribution with a given mean degree passes at a single station.
 
-    It is the largest G with G (1 − P) = ∫ (1 − p(y)) dy from 0 to G λ, where p is the slot curve.
-    For plain collisions and P = 0, that is G = 1 − e^(−Gλ).
+    With p the receiver's slot curve, it is the largest G for which
+
+    .. math:: G\,(1 - \mathrm{PLR}^*) = \int_0^{G\lambda} \bigl(1 - p(y)\bigr)\, dy
+
+    This is the area theorem of iterative decoding, applied to the slot curve. For plain collisions
+    and no loss it reads G = 1 − exp(−Gλ). For Rayleigh fading it gives the values in Y. Takahashi's
+    slides for Globecom 2023.
 
     Parameters
     ----------
@@ -27,7 +32,7 @@ def converse_bound(
     channel : str, Collision, Fading or object, default "collision"
         The receiver, as in `threshold`.
     at_plr : float, optional
-        The loss rate P at which the threshold is taken; 0 by default.
+        The loss rate at which the threshold is taken; 0 by default.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""How many stations hear a user, and how many users a check holds, far from the border."""
+"""How many stations hear a user, and how many users a check node holds, far from the border."""
 
 from numpy.typing import ArrayLike
 
@@ -16,9 +16,11 @@ def _disc_area(delta: float, stations: int) -> float:
 
 
 def user_degree_pmf(degree: ArrayLike, *, delta: float, stations: int | None = None) -> Floats:
-    """Compute the chance that a given number of stations hear a user far from the border.
+    r"""Compute the probability that a given number of stations hear a user far from the border.
 
-    The law is Binomial(m, π r²), and Poisson(δ) in the limit of many stations.
+    .. math:: \mathrm{Binomial}(m, \pi r^2) \;\to\; \mathrm{Poisson}(\delta)
+
+    The limit is that of many stations. See Jakovetić et al. (2015), Section III.
 
     Parameters
     ----------
@@ -32,7 +34,7 @@ def user_degree_pmf(degree: ArrayLike, *, delta: float, stations: int | None = N
     Returns
     -------
     numpy.ndarray
-        The chance of each of `degree`.
+        The probability of each of `degree`.
 
     Raises
     ------
@@ -60,10 +62,16 @@ def check_degree_pmf(
     stations: int | None = None,
     slots: int | None = None,
 ) -> Floats:
-    """Compute the chance that a check, one slot at one station, holds a given number of users.
+    r"""Compute the probability that a check node holds a given number of users.
 
-    The law is Poisson(G δ λ) in the limit. With `stations` and `slots` it is Binomial(n, π r² λ /
-    τ), where n = round(G τ m).
+    A check node is one slot at one station. With n = round(G τ m) users, the law is
+
+    .. math::
+
+        \mathrm{Binomial}(n, \pi r^2 \lambda / \tau) \;\to\; \mathrm{Poisson}(G \delta \lambda)
+
+    The limit is taken unless `stations` and `slots` are given. See Jakovetić et al. (2015),
+    Section III.
 
     Parameters
     ----------
@@ -83,7 +91,7 @@ def check_degree_pmf(
     Returns
     -------
     numpy.ndarray
-        The chance of each of `degree`.
+        The probability of each of `degree`.
 
     Raises
     ------
@@ -99,5 +107,5 @@ def check_degree_pmf(
     if stations is None or slots is None:
         raise ValueError("give both stations and slots for a finite network, or neither")
     slots = checks.whole("slots", slots, distribution.max_degree)
-    chance = _disc_area(delta, stations) * distribution.mean_degree / slots
-    return binom.pmf(degree, round(load * slots * stations), chance)
+    probability = _disc_area(delta, stations) * distribution.mean_degree / slots
+    return binom.pmf(degree, round(load * slots * stations), probability)

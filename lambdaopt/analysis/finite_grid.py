@@ -1,4 +1,7 @@
-"""The paper's way to the threshold: test f(q) < q at q = j/J only."""
+"""The paper's way to the threshold: test f(q) < q at q = j/J only.
+
+This is equation (8) of Jakovetić et al. (2015).
+"""
 
 import numpy as np
 

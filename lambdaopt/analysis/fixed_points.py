@@ -1,12 +1,12 @@
 """The fixed points of the and-or tree, found without iterating.
 
-A check holds Poisson(y) unresolved replicas, and misses a given one with the chance p(y), the slot
-curve. Then y is a fixed point at load G exactly when
+A check node holds Poisson(y) unresolved replicas, and misses a given one with the probability p(y),
+the slot curve. Then y is a fixed point at load G exactly when
 
     pressure(y) := Γ′(p(y)) / y = 1 / G.
 
 The threshold is one over the highest pressure, and the limit of the iteration is the last y at
-which the pressure reaches 1 / G. At a loss rate P, only those y count that lose more than P. The
+which the pressure reaches 1 / G. At a given loss rate, only those y count that lose more. The
 narrow dips near p = 1 are about one unit of ln(1 − p) wide for every δ and degree, so the curve's
 grid finds them all. The pressure and the loss are linear in Λ.
 """
@@ -101,7 +101,7 @@ class FixedPoints:
         return float(1 / heights.max())
 
     def missed(self, load: Floats) -> Floats:
-        """p at the largest fixed point of each load: the chance that a check misses a replica.
+        """p, the probability that a check node misses a replica, at each load's last fixed point.
 
         Users who draw their degree from any Λ′ in this traffic are lost at the rate Γ′(p), which
         `node_polynomial` gives.
@@ -143,10 +143,13 @@ def and_or_plr(
     delta: float | None,
     channel: ChannelLike = "collision",
 ) -> Floats:
-    """Compute the loss rate that the and-or tree predicts after endless steps.
+    r"""Compute the asymptotic loss rate that the and-or tree predicts.
 
-    It is Γ at the largest fixed point, and is as accurate beside the threshold as anywhere else. At
-    the threshold it is the limit from below, e^(−δ).
+    .. math:: \mathrm{PLR} \approx \Gamma(p), \qquad p = 1 - \chi\bigl(1 - \gamma(p)\bigr)
+
+    This is equation (7) of Jakovetić et al. (2015), at the largest fixed point p, which is the
+    limit of `and_or_iterates`. It is as accurate beside the threshold as anywhere else. At the
+    threshold it is the limit from below, exp(−δ).
 
     Parameters
     ----------
@@ -182,7 +185,10 @@ def and_or_plr(
 def stability_bounds(
     distribution: DegreeDistribution, delta: float | None
 ) -> tuple[float | None, float | None]:
-    """e^δ / (δ (2Λ_2 + δΛ_1)) and the looser e^δ / (2 δ Λ_2); None where one is infinite."""
+    """e^δ / (δ (2Λ_2 + δΛ_1)) and the looser e^δ / (2 δ Λ_2); None where one is infinite.
+
+    See Jakovetić et al. (2015), Section IV-D.
+    """
     factor = delta_factor(delta)
     exponent = delta_exponent(delta)
     ones = distribution.get(1, 0.0)

@@ -1,4 +1,4 @@
-"""Non-cooperative decoding with Λ = x: the chance that a user is collected.
+"""Non-cooperative decoding with Λ = x: the probability that a user is collected.
 
 The paper's alternating series lose every digit as δ grows. Here a user is collected when a
 station lies in V, the part of its disc that no interferer covers, which is stable for any δ.
@@ -27,7 +27,7 @@ def _checked_moderate_delta(delta: float) -> float:
 def _success_by_interferers(success: Callable[[Floats], Floats]) -> Floats:
     """E[success(V)] for each number of interferers in the table.
 
-    Each interferer spares a point with chance 3/4, so E[V] is known, and corrects the sampling.
+    Each interferer spares a point with probability 3/4, so E[V] is known and corrects the sampling.
     """
     table = free_area_table()
     free = np.arange(SPOTS + 1) / SPOTS
@@ -44,10 +44,16 @@ def _success_by_interferers(success: Callable[[Floats], Floats]) -> Floats:
 
 
 def noncooperative_success(load: ArrayLike, *, delta: float) -> Floats:
-    """Compute the success rate of non-cooperative decoding with Λ = x, in a large network.
+    r"""Compute the asymptotic success probability of non-cooperative decoding with Λ = x.
 
-    It is E[1 − exp(−δV)], where V is the part of a user's disc that none of Poisson(4δG)
-    interferers covers. The formula is exact, and is evaluated to within 0.001 for δ up to 30.
+    .. math::
+
+        P = \sum_{k \ge 1} (-1)^{k-1} \frac{\delta^k}{k!}\, \mathbb{E}[e^{-\delta G \alpha_k}]
+        = \mathbb{E}[1 - e^{-\delta V}]
+
+    The series is Theorem 1(b), equation (5), of Jakovetić et al. (2015). It loses every digit as δ
+    grows, so the second form is evaluated, to within 0.001 for δ up to 30. There V is the part of a
+    user's disc that none of Poisson(4δG) interferers covers.
 
     Parameters
     ----------
@@ -59,7 +65,7 @@ def noncooperative_success(load: ArrayLike, *, delta: float) -> Floats:
     Returns
     -------
     numpy.ndarray
-        The chance that a user is collected, at each load.
+        The probability that a user is collected, at each load.
 
     Raises
     ------
@@ -78,15 +84,17 @@ def noncooperative_success(load: ArrayLike, *, delta: float) -> Floats:
     given = _success_by_interferers(lambda free: -np.expm1(-delta * free))
     interferers = np.arange(len(given))
     mean = 4 * delta * load[..., None]
-    chances = np.exp(xlogy(interferers, mean) - mean - gammaln(interferers + 1))
+    probabilities = np.exp(xlogy(interferers, mean) - mean - gammaln(interferers + 1))
     least = noncooperative_success_lower_bound(load, delta=delta)
-    return np.clip(chances @ given, least, given[0])
+    return np.clip(probabilities @ given, least, given[0])
 
 
 def noncooperative_success_lower_bound(load: ArrayLike, *, delta: float) -> Floats:
-    """Bound the success rate of non-cooperative decoding with Λ = x from below.
+    r"""Bound the asymptotic success probability of non-cooperative decoding with Λ = x from below.
 
-    In a large network the bound is (1 − e^(−δ)) e^(−δG).
+    .. math:: P \ge (1 - e^{-\delta})\, e^{-\delta G}
+
+    This is the bound in Theorem 1(b), equation (5), of Jakovetić et al. (2015).
 
     Parameters
     ----------
@@ -110,10 +118,14 @@ def noncooperative_success_lower_bound(load: ArrayLike, *, delta: float) -> Floa
 
 
 def noncooperative_success_mean_area(load: ArrayLike, *, delta: float) -> Floats:
-    """Compute the paper's approximation of `noncooperative_success`, which takes mean areas.
+    r"""Compute the paper's approximation of `noncooperative_success`, which takes mean areas.
 
-    It is Σ (−1)^(k−1) δ^k/k! exp(−δ G ᾱ_k), where ᾱ_k is `mean_union_area`. It is summed in
-    extended precision, and runs high: by 10% at δ = 9 and G = 0.2.
+    .. math::
+
+        P \approx \sum_{k \ge 1} (-1)^{k-1} \frac{\delta^k}{k!}\, e^{-\delta G \bar\alpha_k}
+
+    The areas are those of `mean_union_area`. The series follows Theorem 1 in Jakovetić et al.
+    (2015). It is summed in extended precision, and runs high: by 10% at δ = 9 and G = 0.2.
 
     Parameters
     ----------
@@ -164,10 +176,15 @@ def noncooperative_success_mean_area(load: ArrayLike, *, delta: float) -> Floats
 
 
 def noncooperative_slope(delta: float) -> float:
-    """Compute how fast the loss of non-cooperative decoding with Λ = x rises from load 0.
+    r"""Compute how fast the loss of non-cooperative decoding with Λ = x rises from load 0.
 
-    The slope is δ Σ (−1)^(k−1) ᾱ_k δ^k/k!. It is computed as δ ∫₀² (e^(−δ(1−L)) − e^(−δ)) 2x dx,
-    which has no cancellation; L(x) is the overlap of two discs x radii apart.
+    .. math::
+
+        \delta \sum_{k \ge 1} (-1)^{k-1}\, \bar\alpha_k \frac{\delta^k}{k!}
+        = \delta \int_0^2 \bigl(e^{-\delta (1 - L(x))} - e^{-\delta}\bigr)\, 2x\, dx
+
+    The series is Corollary 3 of Jakovetić et al. (2015). The integral is evaluated, since it loses
+    no digits. L(x) is the overlap of two unit-area discs x radii apart.
 
     Parameters
     ----------
@@ -197,11 +214,15 @@ def noncooperative_slope(delta: float) -> float:
 def noncooperative_success_finite(
     users: ArrayLike, *, stations: int, slots: int, radius: float
 ) -> Floats:
-    """Compute the success rate of non-cooperative decoding with Λ = x, in a finite network.
+    r"""Compute the success probability of non-cooperative decoding with Λ = x, in a finite network.
 
-    It is P° = E[1 − (1 − π r² V)^m], for a user at least 2r from the border. V is the part of that
-    user's disc that none of Binomial(n − 1, 4π r²/τ) interferers covers. The accuracy is that of
-    `noncooperative_success`.
+    For a user at least 2r from the border,
+
+    .. math:: P^\circ = \mathbb{E}\bigl[1 - (1 - \pi r^2 V)^m\bigr]
+
+    V is the part of that user's disc that none of Binomial(n − 1, 4π r²/τ) interferers covers. This
+    is a stable form of Theorem 1(a), equation (4), of Jakovetić et al. (2015). The accuracy is that
+    of `noncooperative_success`.
 
     Parameters
     ----------
@@ -233,16 +254,18 @@ def noncooperative_success_finite(
     _checked_moderate_delta(stations * disc)
     others = np.round(checks.array_between("users", users, 1, 1e18)) - 1
     given = _success_by_interferers(lambda free: -np.expm1(stations * np.log1p(-disc * free)))
-    chances = binom.pmf(np.arange(len(given)), others[..., None], 4 * disc / slots)
-    return np.minimum(chances @ given, given[0])
+    probabilities = binom.pmf(np.arange(len(given)), others[..., None], 4 * disc / slots)
+    return np.minimum(probabilities @ given, given[0])
 
 
 def noncooperative_success_finite_bounds(
     users: ArrayLike, *, stations: int, slots: int, radius: float
 ) -> tuple[Floats, Floats]:
-    """Bound the success rate P of non-cooperative decoding over all users of a finite square.
+    r"""Bound the success probability of non-cooperative decoding over all users of a square.
 
-    With P° from `noncooperative_success_finite`, P° (1 − 4r)² ≤ P ≤ P° (1 − 4r)² + 8r − 16r².
+    .. math:: P^\circ (1 - 4r)^2 \le P \le P^\circ (1 - 4r)^2 + 8r - 16r^2
+
+    Here P° is `noncooperative_success_finite`. This is Theorem 1(a) of Jakovetić et al. (2015).
 
     Parameters
     ----------

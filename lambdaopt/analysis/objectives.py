@@ -16,7 +16,7 @@ from lambdaopt.analysis.tree import delta_factor, node_terms
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import DegreeDistribution
 
-# A peak moves a little with each solution, so rows at these distances from it save several rounds.
+# A peak moves a little with each solution, so rows at these distances from it save several solves.
 _AROUND_PEAK = np.array([-3e-2, -1e-2, -3e-3, -1e-3, 0, 1e-3, 3e-3, 1e-2, 3e-2])
 
 
@@ -59,9 +59,9 @@ class ThresholdObjective(_TreeObjective):
 
 
 class LossRateObjective(_TreeObjective):
-    """G•(P), read off a fixed grid. Where it is 0, a negative score says how far off P is.
+    """G•(PLR*), read off a fixed grid. Where it is 0, a negative score says how far off that is.
 
-    Only the pressure from y* on counts, where y* is the place at which the loss rate reaches P.
+    Only the pressure from y* on counts, where y* is the place at which the loss reaches PLR*.
     """
 
     def __init__(
@@ -95,11 +95,11 @@ class LossRateObjective(_TreeObjective):
         return float(1 / max(at_start, pressure[after:].max()))
 
     def exact(self, weights: Floats) -> float:
-        """G•(P) with no grid."""
+        """G•(PLR*) with no grid."""
         return self._tree(weights).threshold(self._plr)
 
     def limit(self, place: float) -> Floats:
-        """A row whose product with the weights is at most 0 if they lose at most P at this y."""
+        """A row whose product with the weights is at most 0 if they lose at most PLR* here."""
         losses = node_terms(self._curve(place), self._degrees, self._delta)
         return (losses - self._plr) / (self._plr - self._floors.min())
 

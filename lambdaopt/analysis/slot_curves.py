@@ -22,19 +22,19 @@ class HasSlotCurve(Protocol):
     """A receiver that can be analysed: a `Collision`, a `Fading` or a caller's own object."""
 
     def slot_curve(self, y: Floats, /) -> ArrayLike:
-        """The chance that a check does not decode a replica among Poisson(y) others."""
+        """The probability that a check node does not decode a replica among Poisson(y) others."""
 
 
 ChannelLike: TypeAlias = str | HasSlotCurve
 
 
 class SlotCurve:
-    """p(y), the chance that a check does not decode a replica among Poisson(y) others.
+    """p(y), the probability that a check node does not decode a replica among Poisson(y) others.
 
     Attributes
     ----------
     floor : float
-        p(0), the chance to miss a replica that is alone.
+        p(0), the probability of missing a replica that is alone.
     near_zero : float
         The y that stands for the limit at 0. Below it, p is not known to enough digits.
     grid : numpy.ndarray
@@ -54,7 +54,7 @@ class SlotCurve:
             raise ValueError(
                 f"{receiver.name}.slot_curve(y) is only {self._at_top():.6g} at "
                 f"y = {self._top:.2g}; it must rise to 1, since no receiver decodes a share of "
-                "endlessly many packets"
+                "infinitely many packets"
             )
         self.floor = float(self(0.0))
 
@@ -68,7 +68,7 @@ class SlotCurve:
 
     @functools.cached_property
     def scale(self) -> float:
-        """How many times as many replicas as under plain collisions halve the chance to decode."""
+        """The replicas that halve the probability of decoding, relative to plain collisions."""
         halved = self.grid[np.argmax(self(self.grid) >= (1 + self.floor) / 2)]
         return float(halved / math.log(2))
 

@@ -35,9 +35,11 @@ def node_terms(p: Floats, degrees: NDArray[np.int64], delta: float | None) -> Fl
 
 
 def node_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: float | None) -> Floats:
-    """Evaluate Γ(x) = Σ Λ_s exp(−δ(1 − x^s)), the generating function of a user's checks.
+    r"""Evaluate Γ, the generating function of the number of a user's check nodes.
 
-    For a single station it is Λ(x).
+    .. math:: \Gamma(x) = \sum_s \Lambda_s\, e^{-\delta (1 - x^s)}
+
+    For a single station it is Λ(x). See Jakovetić et al. (2015), Section III.
 
     Parameters
     ----------
@@ -69,9 +71,14 @@ def node_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: floa
 
 
 def edge_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: float | None) -> Floats:
-    """Evaluate γ(x) = Γ′(x) / Γ′(1), which is Γ as seen from one of a user's edges.
+    r"""Evaluate γ, which is Γ as seen from one of a user's edges.
 
-    It is Σ (s Λ_s / λ) x^(s−1) exp(−δ(1 − x^s)), without the exponential for a single station.
+    .. math::
+
+        \gamma(x) = \frac{\Gamma'(x)}{\Gamma'(1)}
+        = \sum_s \frac{s \Lambda_s}{\lambda}\, x^{s-1}\, e^{-\delta (1 - x^s)}
+
+    A single station has no exponential. This is equation (2) of Jakovetić et al. (2015).
 
     Parameters
     ----------
@@ -107,9 +114,12 @@ def edge_polynomial(distribution: DistributionLike, x: ArrayLike, *, delta: floa
 def check_polynomial(
     distribution: DistributionLike, x: ArrayLike, *, load: ArrayLike, delta: float | None
 ) -> Floats:
-    """Evaluate χ(x) = exp(−G δ λ (1 − x)), the generating function of a check's users.
+    r"""Evaluate χ, the generating function of the number of users at a check node.
 
-    A check is one slot at one station. For a single station, δ is left out.
+    .. math:: \chi(x) = e^{-G \delta \lambda (1 - x)}
+
+    A check node is one slot at one station. For a single station, δ is left out. This is
+    equation (3) of Jakovetić et al. (2015).
 
     Parameters
     ----------
@@ -150,17 +160,19 @@ def and_or_step(
     delta: float | None,
     channel: ChannelLike = "collision",
 ) -> Floats:
-    """Take one step of the and-or tree: f(q) = γ(1 − χ(1 − q)).
+    r"""Take one step of the and-or tree.
 
-    A load is below the threshold when f(q) < q on all of (0, 1]. With another `channel`, its slot
-    curve p(G δ λ q) takes the place of 1 − χ(1 − q).
+    .. math:: f(q) = \gamma\bigl(1 - \chi(1 - q)\bigr)
+
+    A load is below the threshold when f(q) < q on all of (0, 1]; see Jakovetić et al. (2015),
+    Section IV-D. With another `channel`, its slot curve p(G δ λ q) takes the place of 1 − χ(1 − q).
 
     Parameters
     ----------
     distribution : DegreeDistribution, str, mapping or sequence
         The distribution Λ, in any form that `DegreeDistribution` reads.
     q : array_like
-        The chance that an edge is unresolved, from 0 to 1.
+        The probability that an edge is unresolved, from 0 to 1.
     load : array_like
         The load G, in users per station per slot.
     delta : float or None
@@ -190,9 +202,9 @@ class AndOrIterates(NamedTuple):
     Attributes
     ----------
     p : numpy.ndarray
-        The chance that a check does not decode a given replica.
+        The probability that a check node does not decode a given replica.
     q : numpy.ndarray
-        The chance that a replica's user is not decoded at any of its other checks.
+        The probability that a replica's user is not decoded at any of its other check nodes.
     plr : numpy.ndarray
         Γ(p), the predicted loss rate.
     """
@@ -210,9 +222,13 @@ def and_or_iterates(
     steps: int,
     channel: ChannelLike = "collision",
 ) -> AndOrIterates:
-    """Iterate the and-or tree, and keep every step.
+    r"""Iterate the and-or tree, and keep every step.
 
-    From p_0 = q_0 = 1, the steps are q_i = γ(p_(i−1)) and p_i = 1 − χ(1 − q_i).
+    .. math::
+
+        p_0 = q_0 = 1, \qquad q_i = \gamma(p_{i-1}), \qquad p_i = 1 - \chi(1 - q_i)
+
+    These are the iterations under equation (7) of Jakovetić et al. (2015).
 
     Parameters
     ----------

@@ -32,11 +32,15 @@ def overlap_rule() -> tuple[Floats, Floats]:
 
 
 def mean_union_area(k: ArrayLike) -> Floats:
-    """Compute ᾱ_k, the mean area of the union of k discs that all cover one point.
+    r"""Compute the mean area of the union of k discs that all cover one point.
 
-    The discs have unit area, and their centres are uniform in a unit-area disc. Then ᾱ_k = ∫₀² (1 −
-    (1 − L(x))^k) 2x dx, where L(x) is the overlap of two discs x radii apart. The quadrature is
-    good to rounding error.
+    The discs have unit area, and their centres are uniform in a unit-area disc. With L(x) the
+    overlap of two discs x radii apart,
+
+    .. math:: \bar\alpha_k = \int_0^2 \bigl(1 - (1 - L(x))^k\bigr)\, 2x\, dx
+
+    Jakovetić et al. (2015) define these areas in Section IV-A, and sample them. The quadrature here
+    is good to rounding error.
 
     Parameters
     ----------
@@ -67,7 +71,8 @@ def sample_union_areas(k: int, samples: int, *, seed: int = 0) -> Floats:
     """Draw α_k, the area of the union of k discs that all cover one point.
 
     The discs have unit area, and their centres are uniform in a unit-area disc. The union's area is
-    an integral of its reach over all directions, which is taken to about 1e-4.
+    an integral of its reach over all directions, which is taken to about 1e-4. Jakovetić et al.
+    (2015) define α_k in Section IV-A.
 
     Parameters
     ----------

@@ -15,11 +15,12 @@ class DecodedFrame(Result):
     decoder : str
         Where a decoded user was cancelled.
     collected : tuple
-        The users that some station decoded, round by round.
+        The users that some station decoded, in the order of their iterations.
     lost : tuple
         The other users.
     rounds : dict
-        For each collected user, the round in which it was first decoded, counted from 1.
+        For each collected user, the iteration in which it was first decoded, counted from 1. These
+        are not the rounds that `max_rounds` caps; see `decode_frame`.
     version : str
         The version of lambdaopt that made the result.
     """
@@ -31,7 +32,7 @@ class DecodedFrame(Result):
 
     def __str__(self) -> str:
         rows = [(user, self.rounds.get(user, "lost")) for user in self.collected + self.lost]
-        return text.table([("user", "round"), *rows])
+        return text.table([("user", "iteration"), *rows])
 
     def _rows(self) -> list[Row]:
         users = self.collected + self.lost
@@ -41,4 +42,4 @@ class DecodedFrame(Result):
         return {"collected": len(self.collected), "lost": len(self.lost)}
 
     def _remarks(self) -> tuple[str, ...]:
-        return (f"With {self.decoder} decoding. A lost user has no round.",)
+        return (f"With {self.decoder} decoding. `round` is the iteration; a lost user has none.",)

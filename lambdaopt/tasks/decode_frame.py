@@ -1,4 +1,4 @@
-"""Decoding one frame that is given by hand, round by round."""
+"""Decoding one frame that is given by hand, one iteration at a time."""
 
 import dataclasses
 import itertools
@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from lambdaopt.common.task import checked_by
+from lambdaopt.common.task import task
 from lambdaopt.model.decoders import DEFAULT_DECODER, Reach, reach_of
 from lambdaopt.results.frame import DecodedFrame
 
@@ -14,7 +14,7 @@ User = TypeVar("User", bound=Hashable)
 PerUser: TypeAlias = Mapping[User, Iterable[Hashable]] | Sequence[Iterable[Hashable]]
 
 
-class _Check(NamedTuple):
+class _CheckNode(NamedTuple):
     """What one station receives in one slot."""
 
     station: Hashable
@@ -23,34 +23,36 @@ class _Check(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class GivenFrame:
-    """The stations that hear each user, the slots in which it sends, and the decoder's reach."""
+    """The stations that hear each user, the slots in which it sends, and the decoder."""
 
     stations: dict[Hashable, set[Hashable]]
     slots: dict[Hashable, set[Hashable]]
+    decoder: str
     reach: Reach
 
 
-def check_decode_frame(heard_by: PerUser[User], slots: PerUser[User], decoder: str) -> GivenFrame:
-    """Check the arguments of `decode_frame`."""
-    reach = reach_of(decoder)
-    frame = GivenFrame(
-        _set_of_each_user("heard_by", heard_by), _set_of_each_user("slots", slots), reach
+def _decoded(frame: GivenFrame) -> DecodedFrame:
+    iterations = _iterations(frame)
+    collected = [user for user in frame.stations if user in iterations]
+    collected.sort(key=lambda user: iterations[user])
+    return DecodedFrame(
+        decoder=frame.decoder,
+        collected=tuple(collected),
+        lost=tuple(user for user in frame.stations if user not in iterations),
+        rounds={user: iterations[user] for user in collected},
     )
-    unmatched = frame.stations.keys() ^ frame.slots.keys()
-    if unmatched:
-        raise ValueError(f"user {unmatched.pop()!r} is in only one of heard_by and slots")
-    return frame
 
 
-@checked_by(check_decode_frame)
+@task(_decoded)
 def decode_frame(
     heard_by: PerUser[User], slots: PerUser[User], decoder: str = DEFAULT_DECODER
-) -> DecodedFrame:
+) -> GivenFrame:
     """Decode a frame on the collision channel, given who hears each user and when it sends.
 
-    Rounds are the paper's iterations: in each, every station decodes all that it can on its own,
-    and the stations then exchange packets. So a decoder without exchange collects all its users in
-    round 1.
+    It counts the iterations of Jakovetić et al. (2015), Algorithm 2. In each, every station decodes
+    all that it can on its own by successive interference cancellation (SIC), and the stations then
+    exchange packets. So a decoder without exchange collects all its users in iteration 1. One
+    iteration can take many of the rounds that `max_rounds` caps in a simulation.
 
     Parameters
     ----------
@@ -64,7 +66,7 @@ def decode_frame(
     Returns
     -------
     DecodedFrame
-        The users collected, each with its round, and those lost.
+        The users collected, each with its iteration, and those lost.
 
     Raises
     ------
@@ -76,38 +78,38 @@ def decode_frame(
     >>> decode_frame({"a": [1, 2], "b": [2]}, {"a": [1], "b": [1]}, "spatial").rounds
     {'a': 1, 'b': 2}
     """
-    frame = check_decode_frame(heard_by, slots, decoder)
-    rounds = _rounds(frame)
-    collected = [user for user in frame.stations if user in rounds]
-    collected.sort(key=lambda user: rounds[user])
-    return DecodedFrame(
+    frame = GivenFrame(
+        stations=_set_of_each_user("heard_by", heard_by),
+        slots=_set_of_each_user("slots", slots),
         decoder=decoder,
-        collected=tuple(collected),
-        lost=tuple(user for user in frame.stations if user not in rounds),
-        rounds={user: rounds[user] for user in collected},
+        reach=reach_of(decoder),
     )
+    unmatched = frame.stations.keys() ^ frame.slots.keys()
+    if unmatched:
+        raise ValueError(f"user {unmatched.pop()!r} is in only one of heard_by and slots")
+    return frame
 
 
-def _rounds(frame: GivenFrame) -> dict[Hashable, int]:
-    """The round in which each collected user is first decoded."""
-    users_in: dict[_Check, set[Hashable]] = defaultdict(set)
+def _iterations(frame: GivenFrame) -> dict[Hashable, int]:
+    """The iteration in which each collected user is first decoded."""
+    users_in: dict[_CheckNode, set[Hashable]] = defaultdict(set)
     for user, stations in frame.stations.items():
         for station, slot in itertools.product(stations, frame.slots[user]):
-            users_in[_Check(station, slot)].add(user)
+            users_in[_CheckNode(station, slot)].add(user)
 
-    def cancel(user: Hashable, stations: Iterable[Hashable], slot: Hashable) -> list[_Check]:
-        """Cancel a user decoded in `slot`, and return the checks that this makes single."""
+    def cancel(user: Hashable, stations: Iterable[Hashable], slot: Hashable) -> list[_CheckNode]:
+        """Cancel a user decoded in `slot`, and return the check nodes that this makes single."""
         slots = frame.slots[user] if frame.reach.across_slots else {slot}
         made_single = []
-        for check in itertools.starmap(_Check, itertools.product(stations, slots)):
+        for check in itertools.starmap(_CheckNode, itertools.product(stations, slots)):
             if user in users_in[check]:
                 users_in[check].remove(user)
                 if len(users_in[check]) == 1:
                     made_single.append(check)
         return made_single
 
-    rounds: dict[Hashable, int] = {}
-    current_round = 1
+    iterations: dict[Hashable, int] = {}
+    iteration = 1
     singles = [check for check, users in users_in.items() if len(users) == 1]
     while singles:
         # Each station decodes on its own.
@@ -116,15 +118,15 @@ def _rounds(frame: GivenFrame) -> dict[Hashable, int]:
             check = singles.pop()
             if users_in[check]:
                 [user] = users_in[check]
-                rounds.setdefault(user, current_round)
+                iterations.setdefault(user, iteration)
                 decoded.append((user, check.slot))
                 singles += cancel(user, [check.station], check.slot)
         # The stations exchange what they have decoded.
         if frame.reach.across_stations:
             for user, slot in decoded:
                 singles += cancel(user, frame.stations[user], slot)
-        current_round += 1
-    return rounds
+        iteration += 1
+    return iterations
 
 
 def _set_of_each_user(name: str, given: PerUser[User]) -> dict[Hashable, set[Hashable]]:

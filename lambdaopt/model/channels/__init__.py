@@ -33,7 +33,7 @@ class Receiver(Protocol):
         """Whether it is the paper's collision channel."""
 
     def slot_curve(self, y: ArrayLike) -> Floats:
-        """Return the chance that a station does not decode a replica among Poisson(y) others."""
+        """Return the probability that a replica is not decoded among Poisson(y) others."""
 
     def without_slot_curve(self, single_station: bool) -> str:
         """Return why the slot curve does not hold here, or nothing if it does."""

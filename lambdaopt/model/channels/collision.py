@@ -21,7 +21,7 @@ class Collision:
     Parameters
     ----------
     erasure : float, default 0
-        The chance ε, below 1, that a station misses a replica, independently of all else. A
+        The probability ε, below 1, that a station misses a replica, independently of all else. A
         missed replica neither decodes nor interferes there.
     multipacket : int, default 1
         The number K, up to 255, of packets that a station can decode at once in a slot.
@@ -48,7 +48,7 @@ class Collision:
         # Adding 0 turns −0 into 0, which has another identity in a store.
         erasure = checks.between("--erasure", self.erasure, 0, 1) + 0.0
         if erasure == 1:
-            raise ValueError("--erasure 1 loses every replica; give a chance from 0 to below 1")
+            raise ValueError("--erasure 1 loses every replica; give a probability below 1")
         multipacket = checks.whole("--multipacket", self.multipacket, 1, MAX_MULTIPACKET)
         object.__setattr__(self, "erasure", erasure)
         object.__setattr__(self, "multipacket", multipacket)
@@ -58,9 +58,14 @@ class Collision:
         return self.erasure == 0 and self.multipacket == 1
 
     def slot_curve(self, y: ArrayLike) -> Floats:
-        """Return the chance that a station does not decode a replica among Poisson(y) others.
+        r"""Return the probability that a replica is not decoded among Poisson(y) others.
 
-        It is p(y) = ε + (1 − ε) P(Poisson((1 − ε) y) ≥ K).
+        .. math::
+
+            p(y) = \varepsilon
+            + (1 - \varepsilon) \Pr\bigl(\mathrm{Poisson}((1 - \varepsilon) y) \ge K\bigr)
+
+        With the defaults this is 1 − exp(−y), as in Liva (2011).
 
         Parameters
         ----------
@@ -70,7 +75,7 @@ class Collision:
         Returns
         -------
         ndarray
-            The chances, in the shape of `y`.
+            The probabilities, in the shape of `y`.
         """
         arrives = 1 - self.erasure
         interferers = arrives * np.asarray(y, dtype=float)

@@ -13,7 +13,7 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.model.region import radius_at_attenuation
 
 _DECIBELS = re.compile(r"(.*?)\s*db", re.IGNORECASE)
-# With θ ≥ 1, the chance that this many packets are all captured in one slot is below 1e-100.
+# With θ ≥ 1, the probability that this many packets are captured in one slot is below 1e-100.
 _MOST_CAPTURES = 40
 # exp() of this still fits in a float.
 _LARGEST_EXPONENT = 600
@@ -25,7 +25,8 @@ class Fading:
 
     Users control their power towards their closest station. In each slot a station decodes its
     strongest user if that user's power is at least `sinr` times the `noise` plus all other power.
-    Numbers are linear, text may end in dB, and the defaults are the paper's.
+    Numbers are linear, text may end in dB, and the defaults are those of Jakovetić et al. (2015),
+    Section VI.
 
     Parameters
     ----------
@@ -34,7 +35,7 @@ class Fading:
     path_loss : float, default 2
         The exponent α of the distance, from 0 to 10.
     sinr : float or str, default 1
-        The ratio θ that decoding needs.
+        The threshold θ on the ratio of signal to interference plus noise.
     residual : float or str, default 0
         The share of a cancelled user's power that stays behind as interference.
     shadowing : float or str, default 1
@@ -88,11 +89,17 @@ class Fading:
         object.__setattr__(self, "shadowing", _log_power_ratio("--shadowing", shadowing, 0, 5))
 
     def slot_curve(self, y: ArrayLike) -> Floats:
-        """Return the chance that one station does not decode a replica among Poisson(y) others.
+        r"""Return the probability that a replica is not decoded among Poisson(y) others.
 
-        With z = (1 + θ)^t it is 1 − Σ_t (y / √z)^(t−1) exp(−y (1 − 1/z) − (z − 1) × noise), where
-        term t is the chance that the replica is the t-th to be captured. These are the capture
-        probabilities of Clazzer, Paolini, Mambelli and Stefanović, summed over the others.
+        .. math::
+
+            p(y) = 1 - \sum_{t \ge 1} \left(\frac{y}{\sqrt{z}}\right)^{t-1}
+            \exp\left(-y \left(1 - \frac{1}{z}\right) - \frac{z - 1}{\mathrm{SNR}}\right),
+            \qquad z = (1 + \theta)^t
+
+        Term t is the probability that the replica is the t-th to be captured at a single station.
+        These are the capture probabilities of Clazzer, Paolini, Mambelli and Stefanović, summed
+        over the number of others.
 
         Parameters
         ----------
@@ -102,7 +109,7 @@ class Fading:
         Returns
         -------
         ndarray
-            The chances, in the shape of `y`.
+            The probabilities, in the shape of `y`.
 
         Raises
         ------
@@ -118,7 +125,7 @@ class Fading:
         others = np.asarray(y, dtype=float)[..., None]
         log_terms = (t - 1) * (np.log(np.maximum(others, 1e-300)) - np.log(z) / 2)
         log_terms -= others * (1 - 1 / z) + (z - 1) * self.noise
-        # The first term can be close to 1, so it is taken from 1 without cancellation.
+        # The first term can be close to 1, so it is taken from 1 without losing digits.
         not_first = -np.expm1(log_terms[..., 0])
         return np.clip(not_first - np.exp(log_terms[..., 1:]).sum(axis=-1), 0, 1)
 

@@ -18,7 +18,7 @@ class HasSlotCurve(Protocol):
     """What a caller's own receiver must have."""
 
     def slot_curve(self, y: Floats, /) -> ArrayLike:
-        """Return the chance that a replica is not decoded among Poisson(y) others."""
+        """Return the probability that a replica is not decoded among Poisson(y) others."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -36,10 +36,10 @@ class OwnReceiver:
 
     def slot_curve(self, y: ArrayLike) -> Floats:
         others = np.array(y, dtype=float).ravel()
-        chances = self._ask_source(others)
-        self._check_range(others, chances)
-        self._check_rising(others, chances)
-        cleaned = np.where(chances < _NEARLY_ZERO, 0.0, np.minimum(chances, 1.0))
+        probabilities = self._ask_source(others)
+        self._check_range(others, probabilities)
+        self._check_rising(others, probabilities)
+        cleaned = np.where(probabilities < _NEARLY_ZERO, 0.0, np.minimum(probabilities, 1.0))
         return cleaned.reshape(np.shape(y))
 
     def without_slot_curve(self, single_station: bool) -> str:
@@ -57,38 +57,40 @@ class OwnReceiver:
     def _ask_source(self, others: Floats) -> Floats:
         try:
             with np.errstate(all="ignore"):
-                chances = np.asarray(self.source.slot_curve(others.copy()), dtype=float)
+                probabilities = np.asarray(self.source.slot_curve(others.copy()), dtype=float)
         except (TypeError, ValueError) as error:
             raise self._fault(
                 f"must take a NumPy array and return numbers, but it failed with '{error}'; "
                 "numpy.vectorize adapts a function of one number"
             ) from error
-        if chances.shape != others.shape:
-            raise self._fault(f"must have the shape of y, {others.shape}, not {chances.shape}")
-        return chances
-
-    def _check_range(self, others: Floats, chances: Floats) -> None:
-        # Written this way round, it also catches NaN.
-        is_chance = (chances >= -_ROUNDING) & (chances <= 1 + _ROUNDING)
-        if not is_chance.all():
-            first = np.flatnonzero(~is_chance)[0]
+        if probabilities.shape != others.shape:
             raise self._fault(
-                f"is {chances[first]:.6g} at y = {others[first]:.6g}, outside the range of a "
-                "chance; keep it between 0 and 1"
+                f"must have the shape of y, {others.shape}, not {probabilities.shape}"
+            )
+        return probabilities
+
+    def _check_range(self, others: Floats, probabilities: Floats) -> None:
+        # Written this way round, it also catches NaN.
+        is_probability = (probabilities >= -_ROUNDING) & (probabilities <= 1 + _ROUNDING)
+        if not is_probability.all():
+            first = np.flatnonzero(~is_probability)[0]
+            raise self._fault(
+                f"is {probabilities[first]:.6g} at y = {others[first]:.6g}, outside the range of a "
+                "probability; keep it between 0 and 1"
             )
 
-    def _check_rising(self, others: Floats, chances: Floats) -> None:
+    def _check_rising(self, others: Floats, probabilities: Floats) -> None:
         order = np.argsort(others)
         others = others[order]
-        chances = chances[order]
-        has_fallen = np.maximum.accumulate(chances) - chances > _ROUNDING
+        probabilities = probabilities[order]
+        has_fallen = np.maximum.accumulate(probabilities) - probabilities > _ROUNDING
         if has_fallen.any():
             low = np.flatnonzero(has_fallen)[0]
-            high = chances[:low].argmax()
+            high = probabilities[:low].argmax()
             raise self._fault(
-                f"falls from {chances[high]:.10g} at y = {others[high]:.4g} to "
-                f"{chances[low]:.10g} at y = {others[low]:.4g}; it is the chance of not decoding, "
-                "and must never fall"
+                f"falls from {probabilities[high]:.10g} at y = {others[high]:.4g} to "
+                f"{probabilities[low]:.10g} at y = {others[low]:.4g}; it is the probability of not "
+                "decoding, and must never fall"
             )
 
     def _fault(self, words: str) -> ValueError:
