@@ -6,6 +6,10 @@ import types
 
 import numba
 import pytest
+from numba.core import caching
+
+from lambdaopt.simulation.kernels import cache, jit, pipeline, short_way
+from lambdaopt.simulation.kernels.stock_way import StockWay
 
 SOURCE = """
 from constants_elsewhere import FACTOR
@@ -83,3 +87,49 @@ def test_a_cache_that_cannot_be_written_after_all(load, tmp_path, caplog):
     assert not was_cached(scaled)
     assert "cannot keep the compiled simulator" in caplog.text
     assert "NUMBA_CACHE_DIR" in caplog.text
+
+
+def lacking(owner, name):
+    return lambda patch: patch.delattr(owner, name)
+
+
+def failing(owner, name):
+    return lambda patch: patch.setattr(owner, name, lambda *arguments: 1 / 0)
+
+
+@pytest.mark.parametrize(
+    "change_numba",
+    [
+        lambda patch: patch.setitem(sys.modules, short_way.__name__, None),
+        lacking(caching, "CompileResultCacheImpl"),
+        failing(pipeline._Whole, "_optimize_final_module"),
+        failing(pipeline._Part, "add_ir_module"),
+        failing(cache.KernelCache, "_key"),
+        lambda patch: patch.setattr(cache, "serialize", None),
+        lambda patch: patch.setattr(cache.KernelCache, "load_overload", lambda *arguments: None),
+    ],
+)
+def test_numbas_own_way_takes_over_if_a_private_part_fails(change_numba, load, monkeypatch, caplog):
+    caplog.set_level("INFO", "lambdaopt")
+    change_numba(monkeypatch)
+    assert type(jit._choose_way()) is StockWay
+    [note] = caplog.messages
+    assert f"does not work with numba {numba.__version__}" in note
+
+
+def test_the_short_way_works_with_this_numba_even_on_a_full_disk(load, monkeypatch, caplog):
+    def full(path, content):
+        raise OSError("No space left on device")
+
+    caplog.set_level("INFO", "lambdaopt")
+    assert type(jit._way) is short_way.ShortWay
+    monkeypatch.setattr(cache, "_write_whole", full)
+    assert type(jit._choose_way()) is short_way.ShortWay
+    assert not caplog.messages
+
+
+def test_numbas_own_cache_is_used_and_is_never_stale(load, monkeypatch):
+    monkeypatch.setattr(jit, "_way", StockWay())
+    assert not was_cached(load(factor=3))
+    assert load(factor=4)(5) == 20
+    assert was_cached(load(factor=3))

@@ -11,43 +11,16 @@ import logging
 import pickle
 import sys
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
-import numpy as np
 from numba.core import caching, serialize
 
 logger = logging.getLogger(__name__)
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_KERNELS_PACKAGE = __name__.rpartition(".")[0]
-
-
-def source_digest(function: Callable[..., object]) -> str:
-    """A digest of all that the function's compiled code can depend on.
-
-    That is the source of its module and of the kernel modules behind it, and the values of their
-    constants, which are compiled in wherever they were imported from.
-    """
-    namespaces = {function.__module__: function.__globals__}
-    _add_imported_kernels(function.__globals__, namespaces)
-    digest = hashlib.sha256()
-    for _, namespace in sorted(namespaces.items()):
-        digest.update(Path(namespace["__file__"]).read_bytes())
-        for name, value in namespace.items():
-            if isinstance(value, int | float | np.number | np.ndarray):
-                digest.update(name.encode() + np.asarray(value).tobytes())
-    return digest.hexdigest()[:10]
-
-
-def _add_imported_kernels(namespace: Mapping[str, Any], found: dict[str, dict[str, Any]]) -> None:
-    for value in namespace.values():
-        module = str(getattr(value, "__module__", ""))
-        if module.startswith(_KERNELS_PACKAGE) and module not in found:
-            found[module] = vars(sys.modules[module])
-            _add_imported_kernels(found[module], found)
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -74,12 +47,12 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
             content = self._path(key).read_bytes()
             data = content[_CHECKSUM_BYTES:]
             if content[:_CHECKSUM_BYTES] != _checksum(key, data):
-                raise ValueError("the cached code does not match its checksum")
+                raise OSError("the cached code does not match its checksum")
             return self._helper.rebuild(context, pickle.loads(data))
         except FileNotFoundError:
             return None
-        except Exception:
-            logger.info("the compiled simulator in %s is damaged or unreadable", self.cache_path)
+        except Exception as error:
+            self._not_loaded(error)
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -92,12 +65,18 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
             self._helper.locator.ensure_cache_path()
             _write_whole(self._path(key), _checksum(key, data) + data)
         except Exception as error:
-            logger.info(
-                "cannot keep the compiled simulator in %s (%s), so the next run compiles too; "
-                "set NUMBA_CACHE_DIR to another folder",
-                self.cache_path,
-                getattr(error, "strerror", None) or error,
-            )
+            self._not_saved(error)
+
+    def _not_loaded(self, error: Exception) -> None:
+        logger.info("the compiled simulator in %s is damaged or unreadable", self.cache_path)
+
+    def _not_saved(self, error: Exception) -> None:
+        logger.info(
+            "cannot keep the compiled simulator in %s (%s), so the next run compiles too; "
+            "set NUMBA_CACHE_DIR to another folder",
+            self.cache_path,
+            getattr(error, "strerror", None) or error,
+        )
 
     def _key(self, signature: Any, codegen: Any) -> bytes:
         processor = codegen.magic_tuple()

@@ -1,8 +1,7 @@
 """The decorators that make a function a kernel, and the arrays that kernels take."""
 
 import logging
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias, cast
 
 import numba
 import numpy as np
@@ -10,36 +9,52 @@ from numba.core import event
 from numpy.typing import DTypeLike, NDArray
 
 from lambdaopt.common.errors import RunError
-from lambdaopt.simulation.kernels.bare_arrays import bare
-from lambdaopt.simulation.kernels.cache import KernelCache, source_digest
-from lambdaopt.simulation.kernels.pipeline import PartCompiler, WholeCompiler
+from lambdaopt.simulation.kernels.stock_way import Function, StockWay
 
 # A kernel reads the integers of every array as plain ints, so their widths are no part of its type.
 Array: TypeAlias = NDArray[Any]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The start of a count that is passed to another kernel. numba would compile that kernel once for
 # Python's literal 0, and again for any other integer.
 ZERO = cast(int, np.int64(0))
 
 _CACHE_LINE = 64
-# Kernels allocate nothing, so they go without numba's reference counting. There is no fastmath:
-# a seed must give the same counts on every processor.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PART_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": PartCompiler}
 
 logger = logging.getLogger(__name__)
 _entry_points: list[object] = []
 
 
+def _choose_way() -> StockWay:
+    """The short way rests on private parts of numba, which any release may change."""
+    if numba.config.DISABLE_JIT:
+        return StockWay()
+    try:
+        from lambdaopt.simulation.kernels.short_way import ShortWay, run_trial
+
+        run_trial()
+    except Exception as error:
+        logger.info(
+            "the quick way to compile does not work with numba %s (%s), so numba's own is used; "
+            "the results are the same, and a first run takes longer",
+            numba.__version__,
+            type(error).__name__,
+        )
+        logger.debug("the trial of the quick way failed", exc_info=True)
+        return StockWay()
+    return ShortWay()
+
+
+_way = _choose_way()
+
+
 def kernel(function: Function) -> Function:
     """Make a compiled function that only other kernels call."""
-    return numba.njit(forceinline=False, no_rewrites=True, **_PART_OPTIONS)(function)
+    return _way.part(function, is_inline=False)
 
 
 def inline(function: Function) -> Function:
     """Make a kernel that is merged into its callers."""
-    return numba.njit(forceinline=True, no_rewrites=True, **_PART_OPTIONS)(function)
+    return _way.part(function, is_inline=True)
 
 
 def with_optional_parts(function: Function) -> Function:
@@ -47,24 +62,16 @@ def with_optional_parts(function: Function) -> Function:
 
     That takes numba's rewriting passes, which the other kernels save the time of.
     """
-    return numba.njit(forceinline=True, **_PART_OPTIONS)(function)
+    return _way.part(function, is_inline=True, rewrites=True)
 
 
 def entry(function: Function) -> Function:
     """Make a kernel that Python calls. It sees bare arrays, releases the GIL, and is cached."""
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
-    inner = with_optional_parts(function)
-
-    def call(*arguments: Any) -> Any:
-        return inner(*bare(arguments))
-
-    digest = source_digest(function)
-    # numba names the machine code after the function, and two kinds of code must not share a name.
-    call.__qualname__ = f"{function.__qualname__}_{digest}"
-    compiled = numba.njit(nogil=True, pipeline_class=WholeCompiler, **_OPTIONS)(call)
+    compiled = _way.entry(function)
     try:
-        compiled._cache = KernelCache(function, digest)  # As `cache=True` does with numba's own.
+        _way.keep_on_disk(compiled, function)
     except (RuntimeError, OSError):
         if not _entry_points:
             logger.info("no writable cache folder, so every run compiles; set NUMBA_CACHE_DIR")
