@@ -5,6 +5,7 @@ import sys
 import types
 
 import numba
+import numpy as np
 import pytest
 from numba.core import caching
 
@@ -133,3 +134,16 @@ def test_numbas_own_cache_is_used_and_is_never_stale(load, monkeypatch):
     assert not was_cached(load(factor=3))
     assert load(factor=4)(5) == 20
     assert was_cached(load(factor=3))
+
+
+def test_numbas_own_way_frees_no_array_that_it_was_lent():
+    def corner(arrays):
+        table, places = arrays
+        return table[places[0], places[1]]
+
+    compiled = StockWay().entry(corner)
+    table = np.arange(6).reshape(2, 3)
+    references = sys.getrefcount(table)
+    for _ in range(100):
+        assert compiled((table, np.array([1, 2]))) == 5
+    assert sys.getrefcount(table) == references

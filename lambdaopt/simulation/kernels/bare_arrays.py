@@ -14,6 +14,7 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 
@@ -63,7 +64,9 @@ def _bare(typing: Any, kind: Any) -> Any:
     """The value, with a bare array for each one-dimensional array in it or in its tuples."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _bare_value(context, builder, kind, args[0])
+        value = _bare_value(context, builder, kind, args[0])
+        # Where numba counts references, it takes the arrays that stay as they are for new ones.
+        return impl_ret_borrowed(context, builder, signature.return_type, value)
 
     return _bare_type(kind)(kind), emit
 
