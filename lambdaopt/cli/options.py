@@ -57,7 +57,7 @@ UPDATE_RATES = Option(
     "--update-rate",
     NUMBERS,
     "LIST",
-    "With --population, in place of --load: a device's chance of a new reading in a slot.",
+    "With --population, in place of --load: a device's probability of a new reading in a slot.",
     renamed="update_rates",
 )
 TARGETS = Option(
@@ -70,7 +70,7 @@ TARGETS = Option(
 CLASSES = Option(
     "--classes", TEXT, "LIST", "Classes of users with their shares: alarms=0.1,meters=0.9."
 )
-AT_PLR = Option("--at-plr", NUMBER, "P", "Take the threshold at this predicted loss rate.")
+AT_PLR = Option("--at-plr", NUMBER, "PLR", "Take the threshold at this predicted loss rate.")
 GRID_POINTS = Option("--grid-points", WHOLE, "J", "Use the paper's grid test on J points.")
 
 
@@ -83,6 +83,9 @@ COVERAGE = [
     Option("--single-station", SWITCH, "", "One station that hears everyone."),
 ]
 SLOTS = Option("--slots", WHOLE, "N", "Slots per frame.", DEFAULT_SLOTS)
+CARRIERS = Option(
+    "--carriers", WHOLE, "C", "Split the slots into C carriers; a user sends on one at a time.", 1
+)
 BOUNDARY = Option("--boundary", WORD, "NAME", "square or torus.", "square")
 TRAFFIC = [
     Option(
@@ -90,7 +93,7 @@ TRAFFIC = [
     ),
     Option("--population", WHOLE, "N", "Or N devices, each of which sends in a frame or does not."),
 ]
-SIMULATED_NETWORK = [*COVERAGE, SLOTS, BOUNDARY, *TRAFFIC]
+SIMULATED_NETWORK = [*COVERAGE, SLOTS, CARRIERS, BOUNDARY, *TRAFFIC]
 
 
 REAL_NETWORK = "Or a real network, from files"
@@ -136,12 +139,12 @@ MAX_ROUNDS = Option("--max-rounds", WHOLE, "N", "Collision: rounds of decoding."
 CHANNEL = [
     Option("--channel", WORD, "NAME", f"{' or '.join(CHANNELS)}; fading has capture.", "collision"),
     # The keywords of Collision
-    Option("--erasure", NUMBER, "E", "Collision: chance that a station misses a replica.", 0),
+    Option("--erasure", NUMBER, "E", "Collision: probability that a station misses a replica.", 0),
     Option("--multipacket", WHOLE, "K", "Collision: packets that a slot can decode at once.", 1),
     # The keywords of Fading
     Option("--noise", QUANTITY, "X", "Fading: noise power, linear or as -20dB.", Fading.noise),
     Option("--snr", QUANTITY, "X", "Fading: 1 / noise, in its place, as 100 or 20dB."),
-    Option("--sinr", QUANTITY, "X", "Fading: SINR needed to decode, as 2 or 3dB.", Fading.sinr),
+    Option("--sinr", QUANTITY, "X", "Fading: SINR threshold theta, as 2 or 3dB.", Fading.sinr),
     Option(
         "--shadowing",
         QUANTITY,

@@ -1,4 +1,4 @@
-"""A network: a placement, a channel, a traffic law and a number of slots."""
+"""A network: a placement, a channel, a traffic law and a frame of slots."""
 
 import dataclasses
 import math
@@ -61,6 +61,10 @@ class Network(_Parts):
         The number m of base stations, 40 by default.
     slots : int, default 40
         The number τ of slots in a frame.
+    carriers : int, default 1
+        The number C of carriers, which must divide the slots. The frame is then a grid of τ/C
+        times and C carriers, and a user sends on one carrier at a time: its replicas take distinct
+        times, each on a uniformly drawn carrier.
     delta : float, optional
         δ = m π r², the mean number of stations that hear a user far from the border. The
         attribute is None for a single station.
@@ -97,6 +101,8 @@ class Network(_Parts):
     0.41
     >>> print(Network(single_station=True, slots=100, population=4000))
     a single station, 100 slots, a population of 4,000 devices
+    >>> print(Network(single_station=True, slots=192, carriers=48))
+    a single station, 192 slots (4 times by 48 carriers)
     """
 
     stations: int
@@ -109,12 +115,14 @@ class Network(_Parts):
     layout: Layout | Receptions | None
     traffic: str
     population: int | None
+    carriers: int
 
     def __init__(
         self,
         *,
         stations: int | None = None,
         slots: int = DEFAULT_SLOTS,
+        carriers: int = 1,
         delta: float | None = None,
         radius: float | None = None,
         single_station: bool = False,
@@ -125,6 +133,7 @@ class Network(_Parts):
         population: int | None = None,
     ) -> None:
         slots = checks.whole("slots", slots, 1, MAX_SLOTS)
+        carriers = _checked_carriers(carriers, slots)
         boundary = checks.one_of("boundary", boundary, BOUNDARIES)
         receiver = checked_channel(channel)
 
@@ -143,7 +152,7 @@ class Network(_Parts):
                 "use the collision channel, or --sites with --devices"
             )
         traffic_law = checked_traffic(traffic, population)
-        summary = NetworkSummary(slots, placement.summary, receiver, traffic_law)
+        summary = NetworkSummary(slots, placement.summary, receiver, traffic_law, carriers)
         coverage_given = None
         if delta is not None:
             coverage_given = "delta"
@@ -153,6 +162,7 @@ class Network(_Parts):
         # This is how a frozen dataclass sets its own attributes.
         object.__setattr__(self, "stations", summary.placement.stations)
         object.__setattr__(self, "slots", slots)
+        object.__setattr__(self, "carriers", carriers)
         object.__setattr__(self, "delta", summary.placement.delta)
         object.__setattr__(self, "radius", summary.placement.radius)
         object.__setattr__(self, "single_station", bool(single_station))
@@ -171,6 +181,11 @@ class Network(_Parts):
     def checks(self) -> int:
         """The number τ m of (station, slot) pairs, which is the number of users at load 1."""
         return self.summary.checks
+
+    @property
+    def max_degree(self) -> int:
+        """The largest degree that fits in a frame, which is its number τ/C of times."""
+        return self.summary.max_degree
 
     @property
     def unit_radius(self) -> float:
@@ -214,6 +229,8 @@ def keywords_of(network: Network) -> dict[str, Any]:
     stations keep a radius that was given, and another fading channel computes its own.
     """
     keywords: dict[str, Any] = {"slots": network.slots, "channel": network.channel}
+    if network.carriers > 1:
+        keywords["carriers"] = network.carriers
     if network.layout is not None:
         keywords["layout"] = network.layout
     elif network.single_station:
@@ -227,6 +244,17 @@ def keywords_of(network: Network) -> dict[str, Any]:
     elif network.traffic != DEFAULT_TRAFFIC:
         keywords["traffic"] = network.traffic
     return keywords
+
+
+def _checked_carriers(carriers: object, slots: int) -> int:
+    count = checks.whole("--carriers", carriers, 1, MAX_SLOTS)
+    if slots % count != 0:
+        whole_times = math.ceil(slots / count) * count
+        raise ValueError(
+            f"--carriers {count} does not divide {slots} slots; --slots counts the times on all "
+            f"carriers together, so give a multiple of {count}, such as --slots {whole_times}"
+        )
+    return count
 
 
 def _check_beside_layout(

@@ -23,6 +23,7 @@ class NetworkSummary:
     placement: PlacementSummary
     receiver: Channel
     traffic_law: Traffic
+    carriers: int = 1
 
     @classmethod
     def from_dict(cls, network: Mapping[str, Any]) -> Self:
@@ -34,6 +35,7 @@ class NetworkSummary:
             placement=_placement_from_dict(network),
             receiver=CHANNELS[channel](**parameters),
             traffic_law=checked_traffic(network.get("traffic"), network.get("population")),
+            carriers=network.get("carriers", 1),
         )
 
     def identity(self) -> dict[str, Any]:
@@ -47,6 +49,8 @@ class NetworkSummary:
             identity[self.receiver.name] = parameters
         identity.update(self.traffic_law.identity())
         identity.update(self.placement.identity())
+        if self.carriers > 1:
+            identity["carriers"] = self.carriers
         return identity
 
     def to_dict(self) -> dict[str, Any]:
@@ -59,6 +63,7 @@ class NetworkSummary:
         data.update(self.placement.identity())
         data["traffic"] = self.traffic_law.name
         data["population"] = self.traffic_law.population
+        data["carriers"] = self.carriers
         return data
 
     def _first_release_keys(self) -> dict[str, Any]:
@@ -75,12 +80,14 @@ class NetworkSummary:
         }
 
     def __str__(self) -> str:
-        phrases = [
-            self.placement.describe(text.counted(self.slots, "slot")),
-            str(self.receiver),
-            str(self.traffic_law),
-        ]
+        slots = text.counted(self.slots, "slot")
+        if self.carriers > 1:
+            slots += f" ({self._grid()})"
+        phrases = [self.placement.describe(slots), str(self.receiver), str(self.traffic_law)]
         return ", ".join(phrase for phrase in phrases if phrase)
+
+    def _grid(self) -> str:
+        return f"{text.counted(self.max_degree, 'time')} by {self.carriers:,} carriers"
 
     def survey(self) -> str:
         """Return sentences on what was found out about a real network, or nothing."""
@@ -93,6 +100,24 @@ class NetworkSummary:
     def checks(self) -> int:
         """The number of (station, slot) pairs, which is the number of users at load 1."""
         return self.placement.stations * self.slots
+
+    @property
+    def max_degree(self) -> int:
+        """The largest degree that fits: a user sends at most once at each of the frame's times."""
+        return self.slots // self.carriers
+
+    def check_degree(self, degree: int) -> None:
+        """Refuse a degree that does not fit in a frame."""
+        if degree <= self.max_degree:
+            return
+        if self.carriers == 1:
+            raise ValueError(
+                f"degree {degree} does not fit in {self.slots} slots; lower it or raise --slots"
+            )
+        raise ValueError(
+            f"degree {degree} does not fit in {self._grid()}, since a user sends on one carrier "
+            f"at a time; lower it or --carriers, or raise --slots to {degree * self.carriers}"
+        )
 
     def cancels_everywhere(self, decoder: str) -> bool:
         """Say whether a decoded user is cancelled wherever it is heard, as the tree assumes."""
@@ -110,7 +135,7 @@ class NetworkSummary:
         return self.receiver.without_slot_curve(self.placement.single_station)
 
     def update_rate(self, users: float) -> float | None:
-        """Return a device's chance of a new reading in a slot, or None without a population."""
+        """Return a device's probability of a new reading in a slot, if there is a population."""
         return self.traffic_law.update_rate(users, self.slots)
 
     def mean_age(self, users: float, plr: float) -> float | None:

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from lambdaopt.common.errors import RunError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 APPLICATION_ID = int.from_bytes(b"LOPT")
 PATIENCE_SECONDS = 10.0
 # SQLite is deaf to Ctrl-C while it waits for a lock, so it waits only this long at a time.

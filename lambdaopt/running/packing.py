@@ -26,6 +26,7 @@ _FORMAT_1_KEYS = frozenset(
     | {"sites", "digest", "area", "area_km2", "covered_share", "mean_hearing"}
 )
 _FORMAT_3_KEYS = frozenset({"classes", "by_degree", "population"})
+_FORMAT_4_KEYS = frozenset({"carriers", "retries"})
 _BYTES_PER_VALUE = 8
 
 
@@ -33,6 +34,8 @@ def format_needed(description: Description) -> int:
     """Return the earliest format that can hold this job."""
     network = description["network"]
     keys = {*description, *network, *(network["fading"] or ()), *(network["sites"] or ())}
+    if keys & _FORMAT_4_KEYS:
+        return 4
     if keys & _FORMAT_3_KEYS:
         return 3
     return 1 if keys <= _FORMAT_1_KEYS else 2

@@ -33,5 +33,5 @@ def _run_while_frames_fit(
     sizes = job.sizes(slack)
     entry_point, arrays = prepare(job, sizes)
     tally = new_tally(job, sizes)
-    reached = entry_point(*arrays, tally, job.random_key, first, end, stop)
+    reached = entry_point(arrays, tally, job.random_key, first, end, stop)
     return counts_in(tally, job, reached - first)

@@ -99,12 +99,7 @@ class Job:
 
     def __post_init__(self) -> None:
         reach_of(self.decoder)  # Refuses an unknown decoder.
-        degree = self.distribution.max_degree
-        slots = self.network.slots
-        if degree > slots:
-            raise ValueError(
-                f"degree {degree} does not fit in {slots} slots; lower it or raise --slots"
-            )
+        self.network.summary.check_degree(self.distribution.max_degree)
         if self.max_rounds and not self.network.receiver.has_rounds:
             raise ValueError(
                 f"--max-rounds counts the rounds of the collision channel, and --channel "

@@ -222,7 +222,8 @@ def _collision_work(shape: Shape) -> int:
 
 def _placement_memory(shape: Shape, segments: int) -> int:
     """The bytes of the stations, the users, their replicas and their segments."""
-    return 12 * shape.replicas + 16 * segments + 75 * shape.users + 100 * shape.network.stations
+    for_replicas = (12 if shape.network.carriers == 1 else 16) * shape.replicas
+    return for_replicas + 16 * segments + 75 * shape.users + 100 * shape.network.stations
 
 
 def _segment_room(shape: Shape, patch_size: int) -> int:

@@ -189,7 +189,7 @@ def sql(path, statement):
 
 def newer(path):
     curve(frames=10, store=path)
-    sql(path, "PRAGMA user_version = 4")
+    sql(path, "PRAGMA user_version = 5")
 
 
 @pytest.mark.parametrize(
@@ -197,7 +197,7 @@ def newer(path):
     [
         (lambda path: path.write_text("load,plr\n"), "not a lambdaopt store"),
         (lambda path: sql(path, "CREATE TABLE jobs (x)"), "not a lambdaopt store"),
-        (newer, "format 4, newer"),
+        (newer, "format 5, newer"),
     ],
 )
 def test_other_files_are_refused_and_untouched(make, cause, path, tmp_path):

@@ -20,7 +20,7 @@ class Drawn:
             sizes = job.sizes(slack)
             entry_point, arrays = prepare(job, sizes)
             self.tally = new_tally(job, sizes)
-            if entry_point(*arrays, self.tally, job.random_key, frame, frame + 1, stop) > frame:
+            if entry_point(arrays, self.tally, job.random_key, frame, frame + 1, stop) > frame:
                 break
             slack *= 1.3
         self.space = SimpleNamespace(**{type(part).__name__.lower(): part for part in arrays})

@@ -1,8 +1,11 @@
 """Which entry point runs a job.
 
-An entry point takes its own arrays, and then (tally, key, first, end, stop). It adds the frames
-from `first` to before `end` to the tally, and returns the first frame that it did not finish. It
-stops early, with the tally whole, when `stop[0]` is set or a frame needs more room than it has.
+An entry point takes (arrays, tally, key, first, end, stop). It adds the frames from `first` to
+before `end` to the tally, and returns the first frame that it did not finish. It stops early, with
+the tally whole, when `stop[0]` is set or a frame needs more room than it has.
+
+It makes a frame in two steps. The first draws how many users come, and their places. The second,
+`decode(levels, frame_key, *arrays)`, draws what they send and decodes it, whoever placed them.
 """
 
 from collections.abc import Callable

@@ -1,9 +1,9 @@
 """Each user's degree, and the slots in which it sends.
 
 A replica is the record rank << OWNER | slot << ROW, and those of one user lie together. A user's
-slots are the first distinct ones among its *attempts*, which are its own sequence of draws. Few
-users draw a slot twice. So the first attempts of all users are made in one flat loop, 16 at a time,
-and then those few are mended.
+slots are the first distinct ones in its own sequence of draws. Few users draw a slot twice. So the
+first draws of all users are made in one flat loop, 16 at a time, and then those few are mended.
+With several carriers, `carriers` turns the same draws into slots.
 """
 
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lambdaopt.model.distribution import MAX_DEGREE
+from lambdaopt.simulation.kernels.carriers import RANK_BITS, draw_on_carriers
 from lambdaopt.simulation.kernels.jit import ZERO, inline, kernel
 from lambdaopt.simulation.kernels.lists import append_unset
 from lambdaopt.simulation.kernels.randomness import (
@@ -37,10 +38,11 @@ from lambdaopt.simulation.kernels.vectors import (
 )
 from lambdaopt.simulation.widths import FIELD_MASK, LANES, OWNER, ROW, SHORT_LANES
 
-# The counter of a draw is the user's number << _ATTEMPT_BITS | the attempt.
-_ATTEMPT_BITS = 20
-# By attempt: how far its state lies from that of the user's first.
+# The counter of a draw is the user's number << _TURN_BITS | its turn among the user's draws.
+_TURN_BITS = 20
+# By turn: how far its state lies from that of the user's first.
 _STATE_OFFSETS = (np.arange(MAX_DEGREE + SHORT_LANES, dtype=np.uint64) * STEP).view(np.int64)
+_TURN_TAGS = np.arange(MAX_DEGREE + SHORT_LANES, dtype=np.uint32) << RANK_BITS
 # Comparing costs every replica a step for each degree up to the highest, so it stops at this one.
 _MOST_COMPARED = LANES
 _LOWER_LANES = 2**SHORT_LANES - 1
@@ -52,10 +54,13 @@ def draw_replicas(users: Users, frame_key: int) -> bool:
     if len(users.degrees) > 1:
         _draw_degrees(users, draw(frame_key, DEGREES))
     key = draw(frame_key, SLOTS)
-    if not _list_attempts(users, key):
+    if not _list_draws(users, key):
         return False
-    _draw_slots(users)
-    _mend_repeats(users, key)
+    if users.carriers > 1:
+        draw_on_carriers(users)
+    else:
+        _draw_slots(users)
+        _mend_repeats(users, key)
     return True
 
 
@@ -71,20 +76,19 @@ def _draw_degrees(users: Users, key: int) -> None:
 
 
 @kernel
-def _list_attempts(users: Users, key: int) -> bool:
-    """Put the state of its draw in each replica, and the rank in its tag. False without room."""
-    zeros = load_short(users.tags, 0) & 0
+def _list_draws(users: Users, key: int) -> bool:
+    """Give each replica its draw's state, and the tag turn << RANK_BITS | rank, if all fit."""
     top = 0
     for rank in range(users.total[0]):
         degree = users.degree[rank]
         if top + degree > len(users.replicas):
             return False
-        state = state_of(key, users.number[rank] << _ATTEMPT_BITS)
-        attempt = 0
-        while attempt < degree:
-            store(users.replicas, top + attempt, load_short(_STATE_OFFSETS, attempt) + state)
-            store(users.tags, top + attempt, zeros + rank)
-            attempt += SHORT_LANES
+        state = state_of(key, users.number[rank] << _TURN_BITS)
+        turn = 0
+        while turn < degree:
+            store(users.replicas, top + turn, load_short(_STATE_OFFSETS, turn) + state)
+            store(users.tags, top + turn, load_short(_TURN_TAGS, turn) + rank)
+            turn += SHORT_LANES
         top += degree
         users.first_replica[rank + 1] = top
     return True
@@ -99,7 +103,7 @@ def _slot_from(bits: Any, slots: int) -> Any:
 
 @kernel
 def _draw_slots(users: Users) -> None:
-    """Turn each listed attempt into a replica, whether or not it repeats a slot."""
+    """Turn each listed draw into a replica, whether or not it repeats a slot."""
     for start in range(0, users.first_replica[users.total[0]], LANES):
         ranks = widened(load(users.tags, start))
         slots = _slot_from(mix_each(load(users.replicas, start)), users.slots)
@@ -163,10 +167,10 @@ def _mend(users: Users, key: int, rank: int) -> None:
         users.replicas[top] = replica
         top += users.latest[slot] != rank
         users.latest[slot] = rank
-    attempt = end - start
+    turn = end - start
     while top < end:
-        slot = _slot_from(draw(key, (users.number[rank] << _ATTEMPT_BITS) + attempt), users.slots)
+        slot = _slot_from(draw(key, (users.number[rank] << _TURN_BITS) + turn), users.slots)
         users.replicas[top] = (rank << OWNER) | (slot << ROW)
         top += users.latest[slot] != rank
         users.latest[slot] = rank
-        attempt += 1
+        turn += 1

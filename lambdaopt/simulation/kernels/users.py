@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lambdaopt.model.distribution import MAX_DEGREE
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW_63_BITS, draw_each
@@ -26,6 +27,7 @@ class Users(NamedTuple):
     """The users and their replicas, which `replicas` draws and explains."""
 
     slots: int
+    carriers: int
     capacity: int  # the most users that the arrays hold
     total: Array  # one number: the users of this frame
     degrees: Array  # the degrees in use
@@ -40,6 +42,7 @@ class Users(NamedTuple):
     first_replica: Array  # by rank, with one more at the end
     replicas: Array
     tags: Array  # by replica: scratch for finding the users who drew a slot twice
+    picks: Array  # by replica, after some padding: scratch for choosing the times of a grid
     latest: Array  # by slot: the rank that drew it last
     done: Array  # by rank: 1 once settled
     order: Array  # the ranks of the settled users, in the order in which they were settled
@@ -52,8 +55,10 @@ def new_users(job: Job, sizes: Sizes, side: int) -> Users:
     cumulative = np.cumsum(job.distribution.weights)[:-1]
     steps = [min(int(share * 2**63), LOW_63_BITS) for share in cumulative]
     drawn = aligned(count + LANES, np.int64)
+    picks = MAX_DEGREE + sizes.replicas + LANES if job.network.carriers > 1 else 0
     return Users(
         slots=job.network.slots,
+        carriers=job.network.carriers,
         capacity=count,
         total=np.zeros(1, np.int64),
         degrees=job.distribution.degrees,
@@ -69,6 +74,7 @@ def new_users(job: Job, sizes: Sizes, side: int) -> Users:
         # The slice hides the padding that vectors spill into.
         replicas=aligned(sizes.replicas + LANES, np.int64)[: sizes.replicas],
         tags=aligned(sizes.replicas + 2 * LANES, np.uint32),
+        picks=aligned(picks, np.uint32),
         latest=np.zeros(job.network.slots, np.int32),
         done=np.zeros(count, np.uint8),
         order=np.zeros(count + 1, np.uint32),

@@ -19,9 +19,10 @@ from lambdaopt.simulation.kernels.collision.logs import Log, draw_segments, log_
 from lambdaopt.simulation.kernels.collision.row_peeling import Peeling, new_peeling, peel_rows
 from lambdaopt.simulation.kernels.collision.rows import Graph, join_links, new_graph
 from lambdaopt.simulation.kernels.collision.segments import Segments, new_segments
-from lambdaopt.simulation.kernels.jit import Array, entry
-from lambdaopt.simulation.kernels.placing import Call, draw_places, new_places
-from lambdaopt.simulation.kernels.randomness import ERASURES, POSITIONS, draw
+from lambdaopt.simulation.kernels.jit import Array, entry, with_optional_parts
+from lambdaopt.simulation.kernels.one_pass import Levels
+from lambdaopt.simulation.kernels.placing import Call, FrameArrays, draw_places, new_places
+from lambdaopt.simulation.kernels.randomness import ERASURES, draw
 from lambdaopt.simulation.kernels.replicas import draw_replicas
 from lambdaopt.simulation.kernels.stations import Stations, cells_met
 from lambdaopt.simulation.kernels.tally import Tally, record_losses, record_places
@@ -30,8 +31,10 @@ from lambdaopt.simulation.sizes import Sizes
 from lambdaopt.simulation.widths import LANES, WORD
 
 
-@entry
-def collision_frames(
+@with_optional_parts
+def decode_collisions(
+    levels: Levels,
+    frame_key: int,
     users: Users,
     segments: Segments,
     stations: Stations | None,
@@ -43,45 +46,49 @@ def collision_frames(
     erasures: Array | None,
     graph: Graph | None,
     peeling: Peeling,  # None without a graph
-    tally: Tally,
-    key: int,
-    first: int,
-    end: int,
-    stop: Array,
+) -> bool:
+    """Let users who have their places send, and decode them. False if the frame does not fit."""
+    fits = True
+    if stations is not None:
+        fits = find_segments(segments, nearby, users, stations)
+    if log is not None:
+        fits = draw_segments(segments, log, users)
+    if not fits or not draw_replicas(users, frame_key):
+        return False
+
+    if columns is not None:
+        if not fill_columns(columns, segments, users):
+            return False
+        if erasures is not None and len(erasures) > 0:
+            erase(columns, erasures, segments, users, draw(frame_key, ERASURES))
+        peel_columns(columns, segments, rounds, users, levels)
+    if graph is not None:
+        if not join_links(graph, users):
+            return False
+        peel_rows(graph, peeling, users, levels)
+    return True
+
+
+@entry
+def collision_frames(
+    arrays: FrameArrays, tally: Tally, key: int, first: int, end: int, stop: Array
 ) -> int:
     """Simulate a range of frames, as `entry_points` describes."""
+    users, stations, area = arrays[0], arrays[2], arrays[3]
     for frame in range(first, end):
         frame_key = draw(key, frame)
         if stop[0] or not draw_arrivals(tally.arrivals, tally.levels.present, users, frame_key):
             return frame
-
-        fits = True
-        if stations is not None:
-            draw_places(stations, users, area, frame_key, frame == first)
-            fits = find_segments(segments, nearby, users, stations)
-        if log is not None:
-            fits = draw_segments(segments, log, users, draw(frame_key, POSITIONS))
-        if not fits or not draw_replicas(users, frame_key):
+        draw_places(stations, users, area, frame_key, frame == first)
+        if not decode_collisions(tally.levels, frame_key, *arrays):
             return frame
-
-        if columns is not None:
-            if not fill_columns(columns, segments, users):
-                return frame
-            if erasures is not None and len(erasures) > 0:
-                erase(columns, erasures, segments, users, draw(frame_key, ERASURES))
-            peel_columns(columns, segments, rounds, users, tally.levels)
-        if graph is not None:
-            if not join_links(graph, users):
-                return frame
-            peel_rows(graph, peeling, users, tally.levels)
-
         record_losses(tally, users)
         record_places(tally, users)
     return end
 
 
 class _Hearing(NamedTuple):
-    """The entry point's first arguments, which say who hears whom."""
+    """The first of a frame's arrays, which say who hears whom."""
 
     users: Users
     segments: Segments

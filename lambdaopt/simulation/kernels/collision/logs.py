@@ -10,7 +10,6 @@ from lambdaopt.simulation.kernels.areas import Shares, choose_spots, shares_of
 from lambdaopt.simulation.kernels.collision.segments import MOST_HEARING, Segments
 from lambdaopt.simulation.kernels.jit import ZERO, Array, kernel
 from lambdaopt.simulation.kernels.lists import append, append_changed
-from lambdaopt.simulation.kernels.randomness import draw
 from lambdaopt.simulation.kernels.users import Users
 from lambdaopt.simulation.station_sets import sets_as_bits
 from lambdaopt.simulation.widths import ALL_LANES, OWNER, ROW, SHORT_LANES
@@ -41,10 +40,8 @@ def log_of(receptions: Receptions, slots: int, patch_bits: int) -> Log:
 
 
 @kernel
-def draw_segments(segments: Segments, log: Log, users: Users, key: int) -> bool:
-    """Give each user the stations of one logged message. False if that needs more room."""
-    for number in range(users.total[0]):
-        users.drawn[number] = draw(key, number)
+def draw_segments(segments: Segments, log: Log, users: Users) -> bool:
+    """Give each user the stations of the message that its `drawn` chooses. False without room."""
     choose_spots(log.shares, users)
 
     # There is no grid, so a user's rank is its number.

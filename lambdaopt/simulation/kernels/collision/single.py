@@ -17,7 +17,7 @@ from lambdaopt.simulation.kernels.arrivals import draw_arrivals
 from lambdaopt.simulation.kernels.jit import ZERO, Array, entry, inline, kernel
 from lambdaopt.simulation.kernels.lists import append
 from lambdaopt.simulation.kernels.one_pass import WHOLE_FRAME, Levels, decode_every_level
-from lambdaopt.simulation.kernels.placing import Call
+from lambdaopt.simulation.kernels.placing import Call, FrameArrays
 from lambdaopt.simulation.kernels.randomness import draw
 from lambdaopt.simulation.kernels.replicas import draw_replicas
 from lambdaopt.simulation.kernels.tally import Tally, record_losses
@@ -114,17 +114,26 @@ def _peel(single: Single, users: Users, levels: Levels) -> None:
     decode_every_level(single, _delete, _decode, users, levels)
 
 
+@inline
+def decode_slots(levels: Levels, frame_key: int, users: Users, single: Single) -> bool:
+    """Let the users send, and decode them. False if the frame does not fit."""
+    if not draw_replicas(users, frame_key):
+        return False
+    _peel(single, users, levels)
+    return True
+
+
 @entry
 def single_station_frames(
-    users: Users, single: Single, tally: Tally, key: int, first: int, end: int, stop: Array
+    arrays: FrameArrays, tally: Tally, key: int, first: int, end: int, stop: Array
 ) -> int:
     """Simulate a range of frames, as `entry_points` describes."""
+    users, _ = arrays
     for frame in range(first, end):
         frame_key = draw(key, frame)
         if stop[0] or not draw_arrivals(tally.arrivals, tally.levels.present, users, frame_key):
             return frame
-        if not draw_replicas(users, frame_key):
+        if not decode_slots(tally.levels, frame_key, *arrays):
             return frame
-        _peel(single, users, tally.levels)
         record_losses(tally, users)
     return end
