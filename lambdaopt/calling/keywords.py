@@ -1,7 +1,11 @@
-"""Calling a task with flat keywords, as the command line and `sweep` do.
+"""Calling a function with flat keywords, as the command line and `sweep` do.
 
-A task takes a `network` or a `channel` as one object. Its caller may give their parts instead, such
-as ``slots=20, erasure=0.1``. All other keywords reach the task as they are.
+A function takes a `network` or a `channel` as one object. Its caller may give their parts instead,
+such as ``slots=20, erasure=0.1``. All other keywords reach the function as they are, and a part
+that is also one of its parameters reaches both.
+
+`threshold`, `optimize` and `predict` take a network or its parts, but not both. They get the parts,
+unless the keywords hold a network or name a file.
 """
 
 import difflib
@@ -12,12 +16,19 @@ from typing import Any
 
 from lambdaopt.calling.networks import (
     CHANNEL_KEYWORDS,
+    FILE_KEYWORDS,
     NETWORK_KEYWORDS,
     FileCache,
     Keywords,
     channel_from,
     network_from,
 )
+from lambdaopt.common.task import is_task
+from lambdaopt.model.channels import CHANNELS
+from lambdaopt.model.network import Network
+
+_WHOLE_NETWORK = frozenset({"network", "layout", *FILE_KEYWORDS})
+_FILES = frozenset({"sites", "receptions"})
 
 
 class FlatCaller:
@@ -28,7 +39,8 @@ class FlatCaller:
         self.parameters: set[str] = set()
         self._takes_any_keyword = False
         self._files = FileCache()
-        for parameter in inspect.signature(function).parameters.values():
+        signature = inspect.signature(function).parameters
+        for parameter in signature.values():
             if parameter.kind is not parameter.VAR_KEYWORD:
                 self.parameters.add(parameter.name)
             elif typing.get_origin(parameter.annotation) is typing.Unpack:
@@ -36,33 +48,44 @@ class FlatCaller:
                 self.parameters.update(typed_dict.__annotations__)
             else:
                 self._takes_any_keyword = True
+        self._is_task = is_task(function)
+        # functools.partial leaves a network that it has bound as the default.
+        self._default_network = signature["network"].default if "network" in signature else None
 
     def arguments(self, keywords: Keywords) -> dict[str, Any]:
         """The function's own arguments, with its network or channel built from their parts."""
-        known_parts = self._known_parts()
+        if isinstance(self._default_network, Network):
+            keywords = {"network": self._default_network, **keywords}
+        built, known_parts = self._what_to_build(keywords)
         arguments = {}
         parts = {}
         for name, value in keywords.items():
-            if name in known_parts:
-                parts[name] = value
-            elif name in self.parameters or self._takes_any_keyword:
+            if name not in known_parts:
+                if name not in self.parameters and not self._takes_any_keyword:
+                    raise ValueError(self._unknown(name))
                 arguments[name] = value
+            elif name in self.parameters and name != built and not self._is_task:
+                arguments[name] = value
+                if _is_a_part_here(name, keywords):
+                    parts[name] = value
             else:
-                raise ValueError(self._unknown(name))
+                parts[name] = value
 
-        if "network" in self.parameters:
+        if built == "network":
             arguments["network"] = self._network(parts)
         elif parts:
             arguments["channel"] = channel_from(parts)
         return arguments
 
-    def _known_parts(self) -> frozenset[str]:
-        """The keywords from which an argument is built, unless the function has them itself."""
+    def _what_to_build(self, keywords: Keywords) -> tuple[str | None, frozenset[str]]:
+        """The parameter that is built from parts, if there is one, and the keywords of those."""
         if "network" in self.parameters:
-            return NETWORK_KEYWORDS - (self.parameters - {"network"})
+            takes_parts = self._is_task and self._default_network is None
+            if not takes_parts or any(keywords.get(name) is not None for name in _WHOLE_NETWORK):
+                return "network", NETWORK_KEYWORDS
         if "channel" in self.parameters:
-            return CHANNEL_KEYWORDS - (self.parameters - {"channel"})
-        return frozenset()
+            return "channel", CHANNEL_KEYWORDS
+        return None, frozenset()
 
     def _network(self, parts: Keywords) -> object:
         if parts.keys() == {"network"}:
@@ -70,7 +93,19 @@ class FlatCaller:
         return network_from(parts, self._files)
 
     def _unknown(self, name: str) -> str:
-        known = sorted(self.parameters | self._known_parts())
+        _, parts = self._what_to_build({})
+        known = sorted(self.parameters | parts)
         alike = difflib.get_close_matches(name, known, n=1)
         advice = f"did you mean {alike[0]}?" if alike else f"it takes {', '.join(known)}"
         return f"{self.name} has no keyword {name!r}; {advice}"
+
+
+def _is_a_part_here(name: str, keywords: Keywords) -> bool:
+    """Whether this network has such a part. If not, `noise` or `area` is the function's own."""
+    if name in FILE_KEYWORDS - _FILES:
+        return any(keywords.get(source) is not None for source in _FILES)
+    if name in CHANNEL_KEYWORDS - {"channel"}:
+        channel = keywords.get("channel") or getattr(keywords.get("network"), "channel", None)
+        kind = CHANNELS.get(getattr(channel, "name", channel) or "collision")
+        return kind is not None and name in inspect.signature(kind).parameters
+    return True

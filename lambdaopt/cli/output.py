@@ -10,6 +10,7 @@ from pathlib import Path
 
 import lambdaopt as lo
 from lambdaopt.cli.given_options import GivenOptions
+from lambdaopt.common.output_files import check_writable, is_stream
 from lambdaopt.common.records import Result
 from lambdaopt.files.paths import files_in
 from lambdaopt.plots.formats import check_format
@@ -19,10 +20,11 @@ logger = logging.getLogger(__name__)
 
 @dataclasses.dataclass(frozen=True)
 class Output:
-    """The options --json, --csv, --plot and --map."""
+    """The options --json, --csv, --latex, --plot and --map."""
 
     json: bool
     csv: Path | None
+    latex: Path | None
     plot: Path | None
     map: Path | None
 
@@ -31,6 +33,7 @@ class Output:
         return cls(
             json=bool(given.take("json")),
             csv=_path(given.take("csv")),
+            latex=_path(given.take("latex")),
             plot=_path(given.take("plot")),
             map=_path(given.take("map")),
         )
@@ -40,10 +43,12 @@ class Output:
         for figure in (self.plot, self.map):
             if figure is not None:
                 check_format(figure)
-        outputs = [path for path in (self.csv, self.plot, self.map) if path is not None]
+        outputs = [path for path in (self.csv, self.latex, self.plot, self.map) if path is not None]
         folders = [Path(name) for name in inputs if os.path.isdir(name)]
         taken = [Path(name) for name in inputs]
-        for path in [*map(Path, stores), *outputs]:
+        # A pipe or a device takes one output after another, and holds nothing that could be lost.
+        files = [path for path in outputs if not is_stream(path)]
+        for path in [*map(Path, stores), *files]:
             if any(_is_same_file(path, other) for other in taken):
                 raise ValueError(
                     f"{path} is named twice, and would be overwritten; pick another name"
@@ -71,6 +76,9 @@ class Output:
         if self.csv is not None:
             with writing(self.csv):
                 result.to_csv(self.csv)
+        if self.latex is not None:
+            with writing(self.latex):
+                result.to_latex(self.latex)
         if self.plot is not None:
             with writing(self.plot):
                 lo.save_plot(result, self.plot)
@@ -110,11 +118,6 @@ def _is_same_file(first: Path, second: Path) -> bool:
 
 def _check_writable(path: Path) -> None:
     try:
-        if path.is_fifo():
-            return  # Opening and closing a pipe would end its reader.
-        existed = os.path.lexists(path)
-        path.open("ab").close()
+        check_writable(path)
     except OSError as error:
         raise ValueError(f"cannot write to {path}: {error.strerror}; pick another path") from None
-    if not existed:
-        path.unlink()

@@ -14,6 +14,8 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lambdaopt.common.labels import refuse_table
+
 Floats = NDArray[np.float64]
 
 _LONGEST_QUOTE = 60
@@ -86,6 +88,7 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
 
 def several(name: str, values: object, limit: int) -> list[Any]:
     """Return one value or many as a list of 1 to `limit` items, which are not checked."""
+    refuse_table(name, values)
     if isinstance(values, np.ndarray):
         values = values.ravel()[: limit + 1].tolist()
     if isinstance(values, str) or not isinstance(values, Iterable):

@@ -1,4 +1,8 @@
-"""Failures that are not bad input. Bad input raises ValueError."""
+"""Failures that callers tell apart. Any other bad input raises a plain ValueError."""
+
+
+class UnmetLimitsError(ValueError):
+    """No distribution within the limits will do. In a sweep, that is a point with no answer."""
 
 
 class RunError(RuntimeError):

@@ -6,15 +6,17 @@ import json
 import math
 import os
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
 
 from lambdaopt._version import __version__
-from lambdaopt.common import tables, text
+from lambdaopt.common import checks, tables, text
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.tables import Row as Row
+from lambdaopt.common.columns import Row as Row
+from lambdaopt.common.columns import columns_of, filled_columns, reason_in, subject_of
+from lambdaopt.common.output_files import write_whole
 
 if TYPE_CHECKING:
     import pandas
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _MOST_REPR_LINES = 3
+_MOST_COLUMNS = 1000
 
 
 class Plot(enum.Enum):
@@ -32,6 +35,7 @@ class Plot(enum.Enum):
     DESIGN = enum.auto()  # the same panels for a design and its baselines, with no prediction
     MAP = enum.auto()
     SWEEP = enum.auto()
+    RETRIES = enum.auto()
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
@@ -45,7 +49,7 @@ class Result:
     """The base of all results.
 
     A subclass defines ``__str__`` as the text that its command prints, and overrides the private
-    methods below. The CSV, the pandas frame, the HTML, the repr and a sweep's rows come from those.
+    methods below. The CSV, pandas, LaTeX, HTML, the repr and a sweep's rows come from those.
 
     Attributes
     ----------
@@ -86,7 +90,7 @@ class Result:
         Parameters
         ----------
         path : str or path
-            The file to write, in UTF-8.
+            The file to write, in UTF-8. It is replaced whole or not at all.
 
         Raises
         ------
@@ -106,29 +110,94 @@ class Result:
         """
         return tables.data_frame(self._rows())
 
+    def to_latex(
+        self, path: str | os.PathLike[str] | None = None, *, columns: Iterable[str] | None = None
+    ) -> str:
+        """Give the result's table as LaTeX, as ``--latex`` does.
+
+        It is a ``tabular`` that needs only the package booktabs. A distribution is mathematics, and
+        your own text stays text. A simulated value has its 95% interval, and is rounded to the
+        digits that this supports. Comments above the table hold the setting and the notes.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A file to write it to, in UTF-8. It is replaced whole or not at all.
+        columns : iterable of str, optional
+            The columns to print, by their names in `to_pandas`. The default is the main ones.
+
+        Returns
+        -------
+        str
+            The table.
+
+        Raises
+        ------
+        ValueError
+            If there is no such column.
+        OSError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import lambdaopt as lo
+        >>> table = lo.optimize(delta=3).to_latex(columns=["delta", "distribution", "threshold"])
+        >>> print(table.splitlines()[-3])
+        $3$ & $x^{2}$ & $0.7041$ \\\\
+        """
+        chosen = None if columns is None else checks.several("columns", columns, _MOST_COLUMNS)
+        table = self._latex(chosen)
+        if path is not None:
+            write_whole(path, table.encode("utf-8"))
+        return table
+
     def _rows(self) -> list[Row]:
         """The main table, which `to_csv` writes."""
         return [cells(self)]
 
     def _main_figures(self) -> Row:
-        """What was found, in one row, under the keys of the JSON and the most important first."""
+        """What was found, in one row, under the keys of the JSON and the most important first.
+
+        Beside a value that is missing, such as `max_load`, the key `max_load_reason` says why.
+        """
         return {}
 
     def _main_column(self) -> str | None:
-        """The key of the figure that answers the question; `_low` and `_high` name its interval."""
+        """The key of the value that a plot draws; `_low` and `_high` name its interval."""
         return None
 
+    def _answer_columns(self) -> Sequence[str]:
+        """The keys of the values that were asked for. A sweep keeps them even if they are empty."""
+        main = self._main_column()
+        return () if main is None else (main,)
+
+    def _latex_columns(self) -> Sequence[str]:
+        """The keys that are worth printing, in order, of `_rows` and of `_sweep_rows` alike.
+
+        A table leaves out those that it lacks or has no value for, and adds the intervals itself.
+        """
+        rows = self._rows()
+        figures = self._main_figures()
+        return [*figures] if figures and len(rows) == 1 else columns_of([*rows, figures])
+
+    def _latex(self, chosen: Sequence[str] | None) -> str:
+        from lambdaopt.common.latex.table import latex_table
+
+        rows = self._rows()
+        columns = printed_columns(rows, chosen, usual=self._latex_columns())
+        return latex_table(rows, columns, dict.fromkeys([*self._remarks(), *self._cautions()]))
+
     def _sweep_rows(self) -> list[Row]:
-        """Its rows in a sweep: the main figures, or one row for each load and class."""
+        """Its rows in a sweep: the main values, or one row for each load and class."""
         figures = self._main_figures()
         return [figures] if figures else self._rows()
 
     def _remarks(self) -> tuple[str, ...]:
-        """Sentences that belong beside the table: the setting, and what kind of figure it holds."""
+        """Sentences that belong beside the table: the setting, and what kind of value it holds."""
         return ()
 
     def _cautions(self) -> tuple[str, ...]:
-        """Sentences without which its figures could mislead, so that a sweep must repeat them."""
+        """Sentences without which its values could mislead, so that a sweep must repeat them."""
         return tuple(getattr(self, "notes", ()))
 
     def _repr_html_(self) -> str:
@@ -139,7 +208,7 @@ class Result:
         figures = [
             f"{name}={tables.brief(value)}"
             for name, value in self._main_figures().items()
-            if value is not None and not name.endswith(("_low", "_high"))
+            if value is not None and not name.endswith(("_low", "_high", "_reason"))
         ]
         summary = ", ".join(figures) or text.counted(len(self._rows()), "row")
         return textwrap.fill(
@@ -150,6 +219,22 @@ class Result:
             max_lines=_MOST_REPR_LINES,
             placeholder=" ...>",
         )
+
+
+def printed_columns(
+    rows: Sequence[Row], chosen: Sequence[str] | None, usual: Iterable[str]
+) -> list[str]:
+    """The columns that the user has `chosen`, or else the `usual` ones that say something."""
+    known = columns_of(rows)
+    if chosen is not None:
+        return [checks.one_of("column", name, known) for name in chosen]
+    filled = filled_columns(rows)
+    return [
+        name
+        for name in dict.fromkeys(usual)
+        if subject_of(name, known) == name
+        and (name in filled or any(reason_in(row, name) for row in rows))
+    ]
 
 
 def cells(record: object) -> Row:

@@ -3,17 +3,17 @@
 import csv
 import functools
 import html
+import io
 import numbers
-import os
 import re
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
+
+from lambdaopt.common.columns import Row, columns_of, filled_columns
+from lambdaopt.common.output_files import PathLike, write_whole
 
 if TYPE_CHECKING:
     import pandas
-
-Row: TypeAlias = dict[str, object]
-"""One line of a table: for each column a number, text, a distribution, or None if missing."""
 
 # A spreadsheet runs a cell that starts like this as a formula, even if the cell is quoted.
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
@@ -24,19 +24,15 @@ _MOST_HTML_ROWS = 60
 _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
 
-def columns_of(rows: Iterable[Row]) -> list[str]:
-    """The names of all columns, in the order in which they first appear."""
-    return list(dict.fromkeys(name for row in rows for name in row))
-
-
-def write_csv(rows: Sequence[Row], path: str | os.PathLike[str]) -> None:
+def write_csv(rows: Sequence[Row], path: PathLike) -> None:
     """Write the rows under a header, with an empty cell for a missing value."""
     columns = columns_of(rows)
-    with open(path, "w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow([_spreadsheet_cell(name) for name in columns])
-        for row in rows:
-            writer.writerow([_spreadsheet_cell(row.get(name)) for name in columns])
+    content = io.StringIO(newline="")
+    writer = csv.writer(content)
+    writer.writerow([_spreadsheet_cell(name) for name in columns])
+    for row in rows:
+        writer.writerow([_spreadsheet_cell(row.get(name)) for name in columns])
+    write_whole(path, content.getvalue().encode("utf-8"))
 
 
 def _spreadsheet_cell(value: object) -> object:
@@ -80,7 +76,7 @@ def brief(value: object) -> str:
 
 def html_page(title: str, rows: Sequence[Row], notes: Iterable[str]) -> str:
     """A titled table with a paragraph for each note. Columns without values are left out."""
-    columns = [name for name in columns_of(rows) if any(row.get(name) is not None for row in rows)]
+    columns = filled_columns(rows)
     if len(rows) == 1:
         # A single row is too wide for a page, so it is turned into a column.
         lines = [

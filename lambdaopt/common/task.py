@@ -55,6 +55,13 @@ def checked_by(check: Callable[..., object]) -> Callable[[Task], Task]:
     return register
 
 
+def is_task(function: Callable[..., object]) -> bool:
+    """Whether it is a task, perhaps with some arguments bound, and not a function of the user's."""
+    if isinstance(function, functools.partial):
+        function = function.func
+    return inspect.isfunction(function) and function in _CHECKS
+
+
 def check_call(task: Callable[..., object], keywords: Mapping[str, object]) -> None:
     """Raise what `task(**keywords)` would raise for bad input, without doing its work."""
     if isinstance(task, functools.partial):

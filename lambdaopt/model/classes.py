@@ -1,8 +1,8 @@
 """Classes of users, such as alarms and meters, each with its own distribution and target.
 
-A user belongs to class c with the chance π_c, its share, and draws its degree from that class's
-distribution Λ^c. The network sees only the mixture Λ = Σ π_c Λ^c. Given the mixture, a user's
-chance L_s of being lost depends on its degree s alone, so class c loses Σ Λ^c_s L_s.
+A user belongs to class c with the probability π_c, its share, and draws its degree from that
+class's distribution Λ^c. The network sees only the mixture Λ = Σ π_c Λ^c. Given the mixture, a
+user's probability L_s of being lost depends on its degree s alone, so class c loses Σ Λ^c_s L_s.
 """
 
 import dataclasses
@@ -17,8 +17,15 @@ import numpy as np
 
 from lambdaopt.common import checks, text
 from lambdaopt.common.checks import Floats, shown
-from lambdaopt.model.distribution import MAX_DEGREE, DegreeDistribution, DistributionLike
+from lambdaopt.common.labels import by_label, by_name, refuse_set
+from lambdaopt.model.distribution import (
+    MAX_DEGREE,
+    DegreeDistribution,
+    DistributionLike,
+    with_every_weight,
+)
 from lambdaopt.model.shares import scaled_to_one, without_rounding_noise
+from lambdaopt.model.spelling import is_degree_label, matrix_rows
 
 MIN_CLASSES = 2
 MAX_CLASSES = 8
@@ -62,12 +69,16 @@ class Classes:
 
     def with_distributions(self, given: object) -> "ClassDistributions":
         """Check one distribution for all classes or one for each, and give them out."""
+        refuse_set("the classes' distributions", given)
+        given = by_label("the classes' distributions", given)
         if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
             given = _listed(given)
             # The command line gives one distribution for all as a list of one.
             if len(given) == 1 and not checks.is_number(given[0]):
-                given = _distribution(given[0])
-        if _is_one_distribution(given):
+                given = matrix_rows(given[0]) or _distribution(given[0])
+        elif isinstance(given, str):
+            given = matrix_rows(given) or given
+        if is_one_distribution(given):
             return ClassDistributions(self.names, self.shares, (_distribution(given),) * len(self))
 
         distributions = []
@@ -86,7 +97,8 @@ class Classes:
                 "--classes needs a --target-plr for each class, in the order "
                 f"{self._quoted_names()}"
             )
-        in_order = self._one_for_each("target", given)
+        refuse_set("the classes' targets", given)
+        in_order = self._one_for_each("target", by_name("the classes' targets", given))
         return tuple(
             checks.fraction(f"the target PLR of class {shown(name)}", target)
             for name, target in zip(self.names, in_order, strict=True)
@@ -146,7 +158,7 @@ class ClassDistributions(Classes):
                 for share, distribution in zip(self.shares, self.distributions, strict=True)
             )
             weights[degree] = without_rounding_noise(math.fsum(parts))
-        return DegreeDistribution(weights)
+        return with_every_weight(weights)
 
     def degree_given_class(self) -> Floats:
         """Return Λ^c_s, with a row for each class and a column for each of the mixture's degrees.
@@ -165,7 +177,8 @@ def checked_classes(given: object) -> Classes:
     """
     if isinstance(given, Classes):
         return Classes(given.names, given.shares)
-    pairs = _pairs(given)
+    refuse_set("the classes", given)
+    pairs = _pairs(by_name("the classes", given))
     if not MIN_CLASSES <= len(pairs) <= MAX_CLASSES:
         raise ValueError(
             f"--classes takes from {MIN_CLASSES} to {MAX_CLASSES} classes, not {len(pairs)}; "
@@ -181,10 +194,10 @@ def checked_classes(given: object) -> Classes:
     return Classes(tuple(shares), tuple(shares.values()))
 
 
-def _is_one_distribution(given: object) -> bool:
+def is_one_distribution(given: object) -> bool:
     """Tell a distribution from a mapping or a list of them. A bare number is never one of them."""
     if isinstance(given, Mapping):
-        are_degrees = all(str(key).isdecimal() or checks.is_number(key) for key in given)
+        are_degrees = all(map(is_degree_label, given))
         return are_degrees and all(checks.is_number(value) for value in given.values())
     if isinstance(given, list):
         return len(given) > 0 and all(checks.is_number(item) for item in given)

@@ -18,6 +18,8 @@ from lambdaopt.model.spelling import Form, Reading, Terms
 MAX_DEGREE = 256
 # Weights up to this can be summed without overflow.
 _MAX_WEIGHT = 1e300
+# A solver leaves weights this near to 0, on either side, where it means 0.
+_DUST = 1e-9
 
 DistributionLike: TypeAlias = (
     str | Mapping[Any, float] | Iterable[float] | tuple[Sequence[int], Sequence[float]]
@@ -28,10 +30,11 @@ logger = logging.getLogger(__name__)
 
 
 class DegreeDistribution(Mapping[int, float]):
-    """An immutable mapping from a degree s to Λ_s, the chance that a user sends s replicas.
+    """An immutable mapping from a degree s to Λ_s, the probability that a user sends s replicas.
 
     It holds no zeros. ``str`` gives text that reads back exactly, and a format such as
-    ``f"{distribution:.3g}"`` applies to each weight.
+    ``f"{distribution:.3g}"`` applies to each weight. The format ``"latex"`` gives mathematics,
+    with six digits in each weight.
 
     Parameters
     ----------
@@ -39,8 +42,9 @@ class DegreeDistribution(Mapping[int, float]):
         A mapping from degrees to weights; a vector of weights that starts at degree 1; or a list
         of degrees and a list of weights. Text may be any of these, a polynomial, ``degree:weight``
         pairs, or a name: aloha, crdsa, irsa, or crdsa with its number of replicas, as in CRDSA-3.
-        It may be pasted from LaTeX, MATLAB or Python. Weights that sum to within 0.02 of 1 are
-        scaled to sum to 1.
+        It may be pasted from LaTeX, MATLAB or Python. A pandas Series is read by its labels, or
+        with the default index as a vector, and a NumPy polynomial by its powers. A weight within
+        1e-9 of 0 is 0, and weights that sum to within 0.02 of 1 are scaled to sum to 1.
 
     Raises
     ------
@@ -61,12 +65,17 @@ class DegreeDistribution(Mapping[int, float]):
     True
     >>> irsa == DegreeDistribution("[2 3 8], [0.5 0.28 0.22]")
     True
+    >>> format(irsa, "latex")
+    '0.5x^{2}+0.28x^{3}+0.22x^{8}'
     """
 
     __slots__ = ("_weights",)
     _weights: dict[int, float]
 
     def __init__(self, weights: DistributionLike) -> None:
+        if isinstance(weights, DegreeDistribution):
+            object.__setattr__(self, "_weights", weights._weights)
+            return
         reading = spelling.read(weights)
         edge_advice = _edge_advice(reading) if spelling.is_called_small_lambda(weights) else ""
         try:
@@ -175,15 +184,19 @@ class DegreeDistribution(Mapping[int, float]):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a DegreeDistribution cannot be changed")
 
-    def __reduce__(self) -> tuple[type, tuple[dict[int, float]]]:
-        return DegreeDistribution, (self._weights,)
+    def __reduce__(self) -> tuple[object, tuple[dict[int, float]]]:
+        return with_every_weight, (self._weights,)
 
     def __format__(self, spec: str) -> str:
         terms = []
         for degree, weight in self._weights.items():
-            coefficient = "" if weight == 1 else format(weight, spec)
-            power = "x" if degree == 1 else f"x^{degree}"
-            terms.append(coefficient + power)
+            if spec == "latex":
+                coefficient = np.format_float_positional(weight, 6, fractional=False, trim="-")
+                power = f"x^{{{degree}}}"
+            else:
+                coefficient = format(weight, spec)
+                power = f"x^{degree}"
+            terms.append(("" if weight == 1 else coefficient) + ("x" if degree == 1 else power))
         return "+".join(terms)
 
     def __str__(self) -> str:
@@ -193,18 +206,29 @@ class DegreeDistribution(Mapping[int, float]):
         return f"DegreeDistribution('{self}')"
 
 
-def _checked_weights(terms: Terms) -> dict[int, float]:
+def with_every_weight(weights: Mapping[int, float]) -> DegreeDistribution:
+    """A distribution of computed weights, in which even the least counts, as a rare class's."""
+    distribution = object.__new__(DegreeDistribution)
+    object.__setattr__(distribution, "_weights", _checked_weights(list(weights.items()), dust=0))
+    return distribution
+
+
+def _checked_weights(terms: Terms, dust: float = _DUST) -> dict[int, float]:
     """Return the weights by rising degree, with like terms added and zeros left out."""
     weights: dict[int, float] = {}
     for given_degree, weight in terms:
+        is_zero = isinstance(weight, numbers.Real) and abs(float(weight)) <= dust
+        if is_zero and given_degree == 0:
+            continue  # A polynomial has a constant term, and much code counts from degree 0.
         degree = checks.whole("a degree", given_degree, 1, MAX_DEGREE)
+        if is_zero:
+            continue
         if not (isinstance(weight, numbers.Real) and 0 <= float(weight) < _MAX_WEIGHT):
             raise ValueError(
                 f"the weight of degree {degree} is {checks.shown(weight)}; "
                 "weights must be finite and not negative"
             )
-        if weight != 0:
-            weights[degree] = weights.get(degree, 0.0) + float(weight)
+        weights[degree] = weights.get(degree, 0.0) + float(weight)
     return scaled_to_one(dict(sorted(weights.items())), "weights")
 
 
@@ -213,7 +237,7 @@ def _note_leading_zero(reading: Reading, as_read: str) -> None:
     if reading.form is not Form.VECTOR:
         return
     _, first_weight = reading.terms[0]
-    if first_weight == 0:
+    if checks.is_number(first_weight) and abs(first_weight) <= _DUST:
         logger.info(
             "the first weight is that of degree 1, so the list is read as %s; if it starts at "
             "degree 0, leave out its first 0",

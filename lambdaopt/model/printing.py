@@ -2,6 +2,7 @@
 
 import math
 
+from lambdaopt.common.latex.table import latex_of
 from lambdaopt.common.tables import brief
 from lambdaopt.model.distribution import DegreeDistribution
 
@@ -23,6 +24,7 @@ def printed(distribution: DegreeDistribution) -> str:
 
 
 brief.register(DegreeDistribution, printed)  # for HTML tables and reprs
+latex_of.register(DegreeDistribution, lambda distribution: f"${distribution:latex}$")
 
 
 def printed_exactly(distribution: DegreeDistribution) -> str:

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from lambdaopt.common.checks import is_number, shown
+from lambdaopt.common.labels import Coefficients, by_label, refuse_set
 from lambdaopt.model.pasted_text import NUMBER, WEIGHT, plain_form
 from lambdaopt.model.shares import SUM_TOLERANCE
 
@@ -35,6 +36,10 @@ _SIGNED_WEIGHT = re.compile(f"[+-]?{WEIGHT}")
 _LIST = r"[\[({][^][(){}]*[])}]"
 # Two lists, perhaps within one more pair of brackets. The second may still have its name.
 _TWO_LISTS = re.compile(rf"[\[({{]? ?({_LIST}) ?[,;]? ?(?:[^\W\d]\w* ?= ?)?({_LIST}) ?[])}}]?")
+# What parts the rows of a matrix: MATLAB's semicolon, or the brackets of Python's inner lists.
+_END_OF_ROW = re.compile(r"\] ?[,;]? ?\[|;")
+# A degree as a label: JSON writes it as text, and a sweep's table as weight_2.
+_DEGREE_LABEL = re.compile(r"(?:weight_)?(\d+)")
 # λ(x) = …, \lambda_2 = … or lambda = …, but not Python's `lambda x:`.
 _SMALL_LAMBDA = re.compile(r"[\s$]*(?:λ|\\?lambda)[^=:]*:?=|[\s$]*(?:λ|\\lambda)[^=(]*\(")
 
@@ -56,21 +61,75 @@ class Reading(NamedTuple):
 
 
 def read(given: object) -> Reading:
-    """Read text, a mapping, a vector of weights, or two lists of degrees and weights."""
+    """Read text, anything with labels, a vector of weights, or two lists of degrees and weights."""
+    rows = matrix_rows(given)
+    if rows is not None:
+        raise ValueError(
+            f"this matrix has {len(rows)} rows, and a distribution is one row; give one row as "
+            "each argument, or name a class for each row with --classes"
+        )
     if isinstance(given, str):
         return _read_text(given)
+    if not _is_two_lists(given):
+        given = by_label("a distribution", given)
     if isinstance(given, Mapping):
         terms = [(_degree_from_key(key), weight) for key, weight in given.items()]
-        return Reading(terms, Form.PAIRS)
+        return Reading(terms, Form.POLYNOMIAL if isinstance(given, Coefficients) else Form.PAIRS)
     if not isinstance(given, Iterable):
         raise ValueError(f"a distribution is text, a mapping or a vector, not {shown(given)}")
+    refuse_set("a distribution's weights", given)
 
     items = list(given)
-    if len(items) == 2 and all(isinstance(item, list | tuple | np.ndarray) for item in items):
+    if _is_two_lists(items):
+        for item in items:
+            refuse_set("the degrees and the weights", item)
         paired = _paired(list(items[0]), list(items[1]))
         if paired is not None:
             return Reading(paired, Form.PAIRS)
     return Reading(list(enumerate(items, start=1)), Form.VECTOR)
+
+
+def matrix_rows(given: object) -> list[list[float]] | None:
+    """The rows of a matrix of weights, such as ``[0 0 1; 0 .6 .4]``, or None for anything else."""
+    if isinstance(given, np.ndarray) and given.ndim == 2:
+        given = given.tolist()
+    if isinstance(given, str):
+        rows = _rows_of_text(given)
+    elif isinstance(given, list | tuple) and all(map(_is_list, given)):
+        rows = [list(row) for row in given]
+    else:
+        return None
+    # A list of degrees has a number above 1, and a column of weights has one in each row.
+    are_weights = all(is_number(item) and item <= 1 + SUM_TOLERANCE for row in rows for item in row)
+    return rows if are_weights and len(rows) > 1 and min(map(len, rows)) > 1 else None
+
+
+def _rows_of_text(text: str) -> list[list[float]]:
+    """The numbers of each row, or no rows if the text holds anything else."""
+    if len(text) > _MAX_LENGTH:
+        return []
+    # MATLAB also ends a row at a line break, but NumPy breaks a long vector into lines.
+    for lines_are_rows in (False, True):
+        plain = plain_form(re.sub(r"(?<=[\d.])\s*\n", ";", text) if lines_are_rows else text)
+        rows = [_numbers(row.strip("[]() ")) for row in _END_OF_ROW.split(plain)]
+        found = [row for row in rows if row is not None]
+        if len(found) < len(rows) or len(found) < 2:
+            continue
+        has_brackets = plain.startswith("[") and not lines_are_rows
+        if has_brackets or all(abs(sum(row) - 1) <= SUM_TOLERANCE for row in found):
+            return found
+    return []
+
+
+def _is_two_lists(given: object) -> bool:
+    return isinstance(given, list | tuple) and len(given) == 2 and all(map(_is_list, given))
+
+
+def _is_list(given: object) -> bool:
+    """Whether it holds values with no labels, or is a column of a table."""
+    if isinstance(given, np.ndarray):
+        return given.ndim == 1
+    return isinstance(given, list | tuple | set | frozenset | range) or hasattr(given, "to_list")
 
 
 def is_called_small_lambda(given: object) -> bool:
@@ -78,11 +137,14 @@ def is_called_small_lambda(given: object) -> bool:
     return isinstance(given, str) and _SMALL_LAMBDA.match(given) is not None
 
 
+def is_degree_label(key: object) -> bool:
+    """Say whether a mapping's key names a degree, and not a class or a candidate."""
+    return is_number(_degree_from_key(key))
+
+
 def _degree_from_key(key: object) -> object:
-    """JSON writes the degrees as text."""
-    if isinstance(key, str) and key.isdecimal():
-        return int(key)
-    return key
+    label = _DEGREE_LABEL.fullmatch(key) if isinstance(key, str) else None
+    return key if label is None else int(label[1])
 
 
 def _read_text(text: str) -> Reading:
@@ -182,8 +244,7 @@ def _paired(first: Sequence[object], second: Sequence[object]) -> Terms | None:
             f"the list of degrees has a length of {len(degrees)}, and that of weights "
             f"{len(weights)}; give one weight for each degree"
         )
-    # Code that counts from degree 0 lists that too, with no weight.
-    return [term for term in zip(degrees, weights, strict=True) if term != (0, 0)]
+    return list(zip(degrees, weights, strict=True))
 
 
 def _are_whole(values: Sequence[object]) -> bool:

@@ -6,7 +6,9 @@ from pathlib import Path
 FORMATS = ("png", "pdf", "svg", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 
 
-def check_format(path: str | os.PathLike[str]) -> None:
-    """Refuse a file name whose ending is no format that matplotlib writes."""
-    if Path(path).suffix.lower().lstrip(".") not in FORMATS:
+def check_format(path: str | os.PathLike[str]) -> str:
+    """Give the format that a file name's ending names, which must be one that matplotlib writes."""
+    ending = Path(path).suffix.lower().lstrip(".")
+    if ending not in FORMATS:
         raise ValueError(f"cannot tell a plot format from {path}; end it in .png, .pdf or .svg")
+    return ending

@@ -1,5 +1,6 @@
 """A result's standard figure as a file, with no display and without pyplot's global state."""
 
+import io
 import logging
 import os
 import threading
@@ -9,6 +10,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from lambdaopt.common.libraries import survive_mplbackend
+from lambdaopt.common.output_files import write_whole
 from lambdaopt.common.records import Plot, Result
 from lambdaopt.plots.curves import draw_panels
 from lambdaopt.plots.formats import check_format
@@ -57,7 +59,8 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
         What `threshold`, `optimize`, `predict`, `simulate`, `verify`, `design`, `loss_map`,
         `export_runs` or `sweep` returned.
     path : str or path
-        The file to write. Its ending, such as .png, .pdf or .svg, gives the format.
+        The file to write. Its ending, such as .png, .pdf or .svg, gives the format. It is
+        replaced whole or not at all.
 
     Raises
     ------
@@ -66,7 +69,7 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
     OSError
         If the file cannot be written.
     """
-    check_format(path)
+    file_format = check_format(path)
     if not isinstance(result, Result) or result._plot is None:
         raise ValueError(
             f"a {type(result).__name__} has no curves or other figure; give one result of "
@@ -76,6 +79,7 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
     import matplotlib
     from matplotlib.figure import Figure
 
+    content = io.BytesIO()
     with _lock:
         settings: dict[Any, object] = dict(_SETTINGS)
         if matplotlib.rcParams["text.usetex"]:
@@ -84,7 +88,8 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
         with matplotlib.rc_context(settings), _noting_missing_glyphs():
             figure = Figure(figsize=(6.4, 5.2), layout="constrained")
             _PAINTERS[result._plot](result, figure)
-            figure.savefig(path, dpi=150, bbox_inches="tight")
+            figure.savefig(content, format=file_format, dpi=150, bbox_inches="tight")
+    write_whole(path, content.getvalue())
 
 
 @contextmanager

@@ -11,8 +11,9 @@ import numpy as np
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.columns import columns_of
 from lambdaopt.common.records import Row
-from lambdaopt.common.tables import brief, columns_of
+from lambdaopt.common.tables import brief
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.plots.style import (
     axes_or_new,

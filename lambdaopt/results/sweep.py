@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
+from lambdaopt.common.columns import columns_of
 from lambdaopt.common.records import Plot, Result, Row, result
-from lambdaopt.common.tables import columns_of
 from lambdaopt.results.sweep_text import describe_sweep, sweep_notes
 from lambdaopt.results.swept_point import SweptPoint, main_column_of
 

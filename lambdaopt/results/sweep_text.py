@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from lambdaopt.common import text
+from lambdaopt.common.columns import columns_of
 from lambdaopt.common.records import Result, Row
-from lambdaopt.common.tables import brief, columns_of
+from lambdaopt.common.tables import brief
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.printing import printed
 from lambdaopt.results.swept_point import SweptPoint, describe_labels, main_column_of

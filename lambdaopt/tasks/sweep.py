@@ -12,7 +12,7 @@ import numpy as np
 
 from lambdaopt.calling.keywords import FlatCaller
 from lambdaopt.common import checks
-from lambdaopt.common.errors import RunError, UnreachableTargetError
+from lambdaopt.common.errors import RunError, UnmetLimitsError, UnreachableTargetError
 from lambdaopt.common.interrupts import noticing_ctrl_c
 from lambdaopt.common.notes_once import notes_once
 from lambdaopt.common.progress import ProgressLike, Report, reporting, silent
@@ -205,8 +205,8 @@ def _checked_call(
     values = {name: choice.value for name, choice in chosen.items()}
     try:
         arguments = caller.arguments({**fixed, **values})
-        # A target out of reach is no bad input. The point raises it again, as its own error.
-        with contextlib.suppress(UnreachableTargetError):
+        # A target or a limit out of reach is no bad input. The point raises it again, as its error.
+        with contextlib.suppress(UnreachableTargetError, UnmetLimitsError):
             check_call(function, arguments)
     except ValueError as error:
         raise ValueError(f"at {describe_labels(labels)}: {error}") from error

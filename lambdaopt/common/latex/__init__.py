@@ -1,0 +1,1 @@
+"""Rows as a LaTeX table, which needs only the package booktabs."""

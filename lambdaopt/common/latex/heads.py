@@ -1,0 +1,85 @@
+"""What a LaTeX table calls its columns: short, with the paper's symbols."""
+
+import re
+
+from lambdaopt.common.latex.rounding import number
+from lambdaopt.common.latex.words import escaped
+
+_HEADS = {
+    "at_plr": "At PLR",
+    "attempts": "Attempts",
+    "backoff": "Back-off",
+    "carriers": "Carriers",
+    "channel": "Channel",
+    "class": "Class",
+    "converse_bound": "Converse bound",
+    "decoder": "Decoder",
+    "delta": r"$\delta$",
+    "distribution": r"$\Lambda(x)$",
+    "erasure": r"$\varepsilon$",
+    "error_floor": "Error floor",
+    "exact_threshold": r"$G^\bullet$, no grid",
+    "fallback": "Fell back to",
+    "finite_plr": "Exact PLR",
+    "frames": "Frames",
+    "gain": "Gain",
+    "job": "Job",
+    "least_age": "Least age",
+    "least_age_update_rate": r"At rate $\rho$",
+    "load": "Load $G$",
+    "loads": "Load $G$",
+    "lost": "Lost",
+    "max_degree": "Largest degree",
+    "max_load": "Largest load",
+    "max_mean_degree": r"Cap on $\lambda$",
+    "max_terms": "Most terms",
+    "max_users": "Most users",
+    "mean_age": "Mean age",
+    "mean_attempts": "Attempts",
+    "mean_degree": "Mean degree",
+    "mean_delay": "Delay",
+    "multipacket": "$K$",
+    "name": "Name",
+    "paper_distribution": r"Published $\Lambda(x)$",
+    "paper_threshold": r"Its $G^\bullet$",
+    "peak_load": "Peak load",
+    "peak_throughput": "Peak throughput",
+    "peak_users": "Peak users",
+    "plr": "PLR",
+    "plr_after_jam": "PLR after a jam",
+    "plr_at_max_users": "PLR there",
+    "plr_at_users": "PLR",
+    "plr_floor": "Least PLR",
+    "plr_lower_bound": "PLR at least",
+    "plr_upper_bound": "PLR at most",
+    "population": "Devices",
+    "radius": "Radius",
+    "resolution": "Resolution",
+    "share": "Share",
+    "sinr": "SINR",
+    "slots": "Slots",
+    "snr": "SNR",
+    "stability_bound": "Stability bound",
+    "stations": "Stations",
+    "table": "Table of degrees",
+    "target_plr": "Target PLR",
+    "threshold": r"Estimate $G^\bullet$",
+    "throughput": "Throughput",
+    "uncovered": "Uncovered",
+    "update_rate": r"Rate $\rho$",
+    "update_rates": r"Rate $\rho$",
+    "upper_bound": "Upper bound",
+    "users": "Users",
+}
+_WEIGHT = re.compile(r"weight_(\d+)")
+_AT_TARGET = re.compile(r"max_(load|users)_at_(\d+\.?\d*(?:e-\d+)?)")
+
+
+def head_of(column: str) -> str:
+    """The head of a column. One that is the user's own keeps its name."""
+    if weight := _WEIGHT.fullmatch(column):
+        return rf"$\Lambda_{{{weight[1]}}}$"
+    if at_target := _AT_TARGET.fullmatch(column):
+        quantity = "$G$" if at_target[1] == "load" else "Users"
+        return f"{quantity} at PLR ${number(float(at_target[2]))}$"
+    return _HEADS.get(column) or escaped(column)
