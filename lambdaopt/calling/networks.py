@@ -29,6 +29,7 @@ _USERS_AMONG_SITES = ("area", "area_layer", "devices", "device_columns", "device
 _LOG = ("reception_columns", "min_rssi", "layer", "encoding")
 # Each source of a real network, with the keywords that say how to read it.
 _SOURCES = {"sites": (*_STATION_LIST, *_USERS_AMONG_SITES), "receptions": _LOG}
+_WHAT_IFS = ("without", "add_sites", "cooperate")
 
 
 def _parameters(function: Callable[..., object]) -> tuple[str, ...]:
@@ -38,7 +39,7 @@ def _parameters(function: Callable[..., object]) -> tuple[str, ...]:
 _CHANNEL_PARAMETERS = {name: _parameters(kind) for name, kind in CHANNELS.items()}
 
 CHANNEL_KEYWORDS = frozenset({"channel"}.union(*_CHANNEL_PARAMETERS.values()))
-FILE_KEYWORDS = frozenset(_SOURCES).union(*_SOURCES.values())
+FILE_KEYWORDS = frozenset(_SOURCES).union(*_SOURCES.values(), _WHAT_IFS)
 NETWORK_KEYWORDS = frozenset({"network", *_parameters(Network)}) | CHANNEL_KEYWORDS | FILE_KEYWORDS
 
 
@@ -79,6 +80,9 @@ def network_from(keywords: Keywords, files: FileCache) -> Network:
         from lambdaopt.files.network import with_radius
 
         arguments["layout"] = with_radius(given["layout"], arguments.pop("radius"))
+    what_ifs = _chosen(given, _WHAT_IFS)
+    if what_ifs:
+        arguments["layout"] = _with_what_ifs(arguments.get("layout"), what_ifs, files)
     return Network(**arguments)
 
 
@@ -145,6 +149,15 @@ def _network_of_sites(given: Keywords, files: FileCache) -> Network:
         sites = files.read(read_sites, sites, _chosen(given, _STATION_LIST))
         details = _chosen(given, ("radius", "encoding", *_USERS_AMONG_SITES))
     return files.read(site_network, sites, details)
+
+
+def _with_what_ifs(layout: object, what_ifs: Keywords, files: FileCache) -> object:
+    from lambdaopt.files.what_ifs import with_what_ifs
+
+    if layout is None:
+        sources = "--sites" if min(what_ifs) == "add_sites" else "--sites or --receptions"
+        raise ValueError(f"{_flag(min(what_ifs))} needs {sources}")
+    return files.read(with_what_ifs, layout, what_ifs)
 
 
 def _refuse_details_without_their_file(given: Keywords) -> None:

@@ -13,7 +13,7 @@ from lambdaopt.cli.output import Output, writing
 from lambdaopt.common.errors import RunError
 from lambdaopt.common.records import Result
 
-_INPUT_FILES = ("sites", "area", "devices", "receptions")
+_INPUT_FILES = ("sites", "add_sites", "area", "devices", "receptions")
 
 
 def answer(task: Callable[..., Result], given: GivenOptions) -> None:

@@ -12,13 +12,15 @@ class Kind:
 
     `read` gets the flag and the text. `split` cuts the VALUES of ``--sweep NAME=VALUES`` into such
     texts, and is None if the option cannot be swept. If `is_single`, a comma or colon in the text
-    means that the user wanted a sweep. If `adds_up`, each use of the option adds to a list.
+    means that the user wanted a sweep. If `adds_up`, each use of the option adds to a list: one
+    item, or with `is_one_list` all that it holds.
     """
 
     read: Callable[[str, str], object]
     split: Callable[[str, str], list[str]] | None = None
     is_single: bool = False
     adds_up: bool = False
+    is_one_list: bool = False
 
 
 NUMBER = Kind(values.number, values.expanded, is_single=True)
@@ -29,6 +31,8 @@ NUMBERS = Kind(values.numbers, values.expanded)  # a sweep takes them one at a t
 SET_OF_NUMBERS = Kind(values.numbers)
 NAME = Kind(values.word, values.listed)  # may hold a comma, if it is not swept
 NAMES = Kind(values.word, values.listed, adds_up=True)
+STATIONS = Kind(values.names, values.names, adds_up=True, is_one_list=True)
+GROUPS = Kind(values.names, adds_up=True)
 TEXT = Kind(values.word)
 TEXTS = Kind(values.word, adds_up=True)
 SWITCH = Kind(values.word)  # takes no text, and gives True

@@ -64,7 +64,8 @@ def _value(option: Option, texts: Sequence[str], can_sweep: bool) -> object:
     if option.kind is SWITCH:
         return True
     if option.kind.adds_up:
-        return list(texts)
+        uses: list[Any] = [option.kind.read(option.flag, text) for text in texts]
+        return [item for use in uses for item in use] if option.kind.is_one_list else uses
     if option.kind.is_single:
         for text in texts:
             _refuse_several(option, text, can_sweep)
@@ -119,6 +120,8 @@ def _swept_texts(declared: Sequence[Option], sweeps: Sequence[str]) -> dict[Opti
 
 def _swept_value(option: Option, text: str) -> object:
     """One point's value. An option that takes a list gets one number at each point."""
+    if option.kind.adds_up:
+        return text
     value = option.kind.read(f"--sweep {_bare(option)}", text)
     if isinstance(value, list):
         [value] = value

@@ -6,12 +6,14 @@ them, and the command's function gets the rest.
 """
 
 from lambdaopt.cli.declaring import (
+    GROUPS,
     NAME,
     NAMES,
     NUMBER,
     NUMBERS,
     QUANTITY,
     SET_OF_NUMBERS,
+    STATIONS,
     SWITCH,
     TEXT,
     TEXTS,
@@ -107,7 +109,7 @@ FILES_OF_A_NETWORK = [
         "--area",
         NAME,
         "AREA",
-        "Where users are: covered, box, a file of polygons, or WKT.",
+        "Where users are: covered, covered:2km, box, a file of polygons, or WKT.",
         "covered",
     ),
     Option("--area-layer", NAME, "NAME", "As --layer, for --area."),
@@ -129,6 +131,15 @@ FILES_OF_A_NETWORK = [
         "such as station=gws.gweui.",
     ),
     Option("--min-rssi", NUMBER, "DBM", "Drop receptions weaker than this."),
+    Option("--without", STATIONS, "NAMES", "These stations are down, such as G18,G20."),
+    Option("--add-sites", NAMES, "FILE", "More stations, for the same users."),
+    Option(
+        "--cooperate",
+        GROUPS,
+        "NAMES",
+        "One group of stations that cooperate; repeat it for more. The others decode alone.",
+        "all cooperate",
+    ),
 ]
 
 

@@ -1,5 +1,6 @@
 """Numbers, lists and ranges as they are typed. Each reader takes an option's flag and its text."""
 
+import csv
 import math
 import re
 
@@ -56,6 +57,14 @@ def listed(flag: str, text: str) -> list[str]:
     if "" in items:
         raise ValueError(f"{flag} has an empty value in {shown(text)}; drop the spare comma")
     return items
+
+
+def names(flag: str, text: str) -> list[str]:
+    """The items of a comma list of names. One that holds a comma stands in double quotes."""
+    [items] = csv.reader([" ".join(text.splitlines())], skipinitialspace=True)
+    if not items or not all(item.strip() for item in items):
+        raise ValueError(f"{flag} has an empty name in {shown(text)}; drop the spare comma")
+    return [item.strip() for item in items]
 
 
 def expanded(flag: str, text: str) -> list[str]:

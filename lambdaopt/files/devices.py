@@ -6,14 +6,14 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
-from lambdaopt.files import placing, systems
+from lambdaopt.files import placing
 from lambdaopt.files.errors import about
 from lambdaopt.files.paths import as_paths, in_words
 from lambdaopt.files.positions.lists import new_budget, read_lists
 from lambdaopt.files.positions.options import ListOptions
 from lambdaopt.files.positions.reading import Reading
 from lambdaopt.files.positions.values import MAX_WEIGHT
-from lambdaopt.files.sites import Sites, reading_of, rounded, skipped_in_words
+from lambdaopt.files.sites import Sites, rounded, skipped_in_words
 
 _WHAT = "the devices"
 
@@ -37,7 +37,7 @@ def read_devices(devices: object, options: ListOptions, sites: Sites, radius: fl
     if paths:
         reading = read_lists(paths, options)
         with about(in_words(paths)):
-            points = _in_metres(reading, sites, radius)
+            points = placing.in_stations_metres(reading, sites, radius, _WHAT, "--device-columns")
             placing.check_near(points, sites, radius, _WHAT)
     else:
         if options.given or options.layer:
@@ -77,20 +77,3 @@ def _from_rows(devices: object) -> Reading:
     if weights is not None and not np.all((weights >= 0) & (weights < MAX_WEIGHT)):
         raise ValueError("the devices' weights must be finite and not negative")
     return Reading(rows[:, :2], False, "the positions given", values=weights)
-
-
-def _in_metres(reading: Reading, sites: Sites, radius: float) -> Floats:
-    points = rounded(reading)
-    if reading.geographic:
-        return placing.from_degrees(points, sites, _WHAT)
-    is_on_other_grid = reading_of(sites).crs not in (None, reading.crs)
-    if reading.crs and (sites.centre or is_on_other_grid):
-        return placing.from_degrees(systems.metres_to_degrees(points, reading.crs), sites, _WHAT)
-    if sites.centre:
-        raise ValueError(
-            "the devices are in metres, and the stations in degrees; give both in one unit, or "
-            "add the devices' grid to --device-columns, like crs=EPSG:25832"
-        )
-    if reading.scale:
-        return points
-    return reading.points * placing.unit_beside(points, sites, radius, _WHAT)

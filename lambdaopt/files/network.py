@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
+from lambdaopt.files.added_sites import ListSource
 from lambdaopt.files.areas import box_triangles, polygon_triangles
 from lambdaopt.files.devices import device_options, read_devices
 from lambdaopt.files.paths import FilePath, FilePaths, as_paths
 from lambdaopt.files.placing import check_spread
 from lambdaopt.files.positions.options import ListOptions
 from lambdaopt.files.positions.values import MAX_RADIUS, MIN_RADIUS
-from lambdaopt.files.sites import Sites, read_sites, sites_from_metres
+from lambdaopt.files.sites import Sites, names_of, read_sites, sites_from_metres
+from lambdaopt.files.what_ifs import Groups, StationNames, with_what_ifs
 from lambdaopt.model.channels import Channel
 from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.network import Network
@@ -26,6 +28,7 @@ _LENGTH = re.compile(
 )
 # Stations on a map that all reach less than this many metres were probably given in kilometres.
 _SHORT_RANGE = 50
+_COVERED_WITHIN = "covered:"
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +38,7 @@ def site_network(
     *,
     radius: float | str | None = None,
     slots: int = DEFAULT_SLOTS,
+    carriers: int = 1,
     area: FilePath | None = None,
     channel: str | Channel = "collision",
     traffic: str | None = None,
@@ -46,6 +50,9 @@ def site_network(
     device_columns: str | None = None,
     device_layer: str | None = None,
     population: int | None = None,
+    without: StationNames | None = None,
+    add_sites: Sites | FilePaths | ArrayLike | None = None,
+    cooperate: Groups | None = None,
 ) -> Network:
     """Return a network whose stations stay put, and whose users are drawn anew for each frame.
 
@@ -63,8 +70,9 @@ def site_network(
         The number of slots in a frame.
     area
         Where users are drawn: ``"covered"`` (the default: within the radius of a station),
-        ``"box"``, a file of polygons, or WKT.
-    channel, traffic, population
+        ``"covered:2km"`` (within 2 km of one, whatever the radius), ``"box"``, a file of polygons,
+        or WKT.
+    channel, carriers, traffic, population
         As for `Network`.
     columns, layer
         As for `read_sites`.
@@ -78,6 +86,16 @@ def site_network(
     device_columns, device_layer
         As `columns` and `layer`, for the devices. ``"weight=NAME"`` gives their shares of the
         traffic.
+    without
+        The names of stations that are down. Like the next two, it changes the stations and never
+        the users, and the load stays per listed station.
+    add_sites
+        More stations, in any form that `sites` takes. One with no name is ``"+1"``, ``"+2"`` and
+        so on.
+    cooperate
+        Groups of names, as in ``[["G01", "G02"], ["G03", "G04"]]``. A decoded user is then
+        cancelled only within the group that decoded it, and a station in no group decodes alone.
+        It needs the collision channel.
 
     Returns
     -------
@@ -102,38 +120,67 @@ def site_network(
         raise ValueError("--devices says where the users are; leave out --area")
     if devices is None and (device_columns or device_layer):
         raise ValueError(f"--device-{'columns' if device_columns else 'layer'} needs --devices")
-    if area_layer and area in (None, "covered", "box"):
+    if area_layer and (area in (None, "covered", "box") or str(area).startswith(_COVERED_WITHIN)):
         raise ValueError("--area-layer needs a file as --area")
     stations = _stations(sites, columns, layer, encoding)
     logger.info("%s", stations)
-    radii = _radii(stations, radius)
+    given_radius = None if radius is None else metres(radius, stations.centre is not None)
+    radii = _radii(stations, given_radius)
     check_spread(stations, float(np.min(radii)))
 
     positions = stations.positions
     reach = float(np.max(radii))
+    kind = "covered"
+    triangles = weighted = covered_radius = None
     if devices is not None:
+        kind = "devices"
         options = device_options(device_columns, device_layer, encoding)
         weighted = read_devices(devices, options, stations, reach)
-        layout = Layout(positions, radii, "devices", None, devices=weighted)
-    elif area is None or area == "covered":
-        layout = Layout(positions, radii, "covered", None)
+    elif isinstance(area, str) and area.startswith(_COVERED_WITHIN):
+        distance = area.removeprefix(_COVERED_WITHIN)
+        covered_radius = metres(distance, stations.centre is not None, f"--area {_COVERED_WITHIN}")
     elif area == "box":
-        layout = Layout(positions, radii, "box", box_triangles(positions))
-    else:
+        kind = "box"
+        triangles = box_triangles(positions)
+    elif area not in (None, "covered"):
+        kind = "polygons"
         options = ListOptions(layer=area_layer, encoding=encoding, prefix="--area-")
         triangles = polygon_triangles(area, options, stations, reach)
-        layout = Layout(positions, radii, "polygons", triangles)
+    layout = Layout(
+        positions,
+        radii,
+        kind,
+        triangles,
+        weighted,
+        covered_radius=covered_radius,
+        names=names_of(stations),
+        source=ListSource(stations, given_radius),
+    )
     return Network(
-        slots=slots, channel=channel, layout=layout, traffic=traffic, population=population
+        slots=slots, carriers=carriers,
+        channel=channel,
+        layout=with_what_ifs(layout, without=without, add_sites=add_sites, cooperate=cooperate),
+        traffic=traffic,
+        population=population,
     )
 
 
 def with_radius(layout: Layout, radius: float | str) -> Layout:
-    """Return the layout with one new radius for all stations, and the same area or devices."""
-    if layout.radius is None:
+    """Return the layout with one new radius for all stations, and the same users and what-if."""
+    if layout.listed_radius is None:
         raise ValueError("the stations have radii of their own; give site_network one for all")
-    metres = _metres(radius, needs_unit=False)
-    return Layout(layout.positions, metres, layout.kind, layout.triangles, devices=layout.devices)
+    ground = layout.ground
+    resized = Layout(
+        ground.listed.positions,
+        metres(radius, needs_unit=False),
+        layout.kind,
+        layout.triangles,
+        layout.devices,
+        covered_radius=ground.covered_radius or layout.listed_radius,
+        names=layout.names,
+        source=layout.source,
+    )
+    return resized.changed(layout.what_if)
 
 
 def _stations(sites: object, columns: str | None, layer: str | None, encoding: str | None) -> Sites:
@@ -145,9 +192,8 @@ def _stations(sites: object, columns: str | None, layer: str | None, encoding: s
     return sites if isinstance(sites, Sites) else sites_from_metres(sites)
 
 
-def _radii(sites: Sites, radius: float | str | None) -> float | Floats:
+def _radii(sites: Sites, given: float | None) -> float | Floats:
     """Return one radius for each station, or one for all if they are the same."""
-    given = None if radius is None else _metres(radius, needs_unit=sites.centre is not None)
     radii = sites.radii
     if radii is None:
         if given is None:
@@ -173,14 +219,15 @@ def _radii(sites: Sites, radius: float | str | None) -> float | Floats:
     return radii if np.ptp(radii) > 0 else float(radii[0])
 
 
-def _metres(radius: float | str, needs_unit: bool) -> float:
+def metres(radius: float | str, needs_unit: bool, option: str = "--radius ") -> float:
+    """Read a radius, which as text may have its unit."""
     if isinstance(radius, str):
         length = _LENGTH.fullmatch(radius.lower())
         if not length or (needs_unit and not length["unit"]):
             problem = "has no unit" if length else "cannot be read"
             raise ValueError(
-                f"the radius {checks.shown(radius)} {problem}; write --radius 1.5km or 1500m"
+                f"the radius {checks.shown(radius)} {problem}; write {option}1.5km or 1500m"
             )
         radius = round(float(length["number"]) * (1000 if length["unit"] == "km" else 1), 9)
-    metres = checks.positive("the radius", radius)
-    return checks.between("the radius in metres", metres, MIN_RADIUS, MAX_RADIUS)
+    radius = checks.positive("the radius", radius)
+    return checks.between("the radius in metres", radius, MIN_RADIUS, MAX_RADIUS)

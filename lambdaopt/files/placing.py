@@ -9,8 +9,9 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.files import systems
+from lambdaopt.files.positions.reading import Reading
 from lambdaopt.files.projection import MAX_REACH, flattened
-from lambdaopt.files.sites import Sites, reading_of
+from lambdaopt.files.sites import Sites, reading_of, rounded
 
 logger = logging.getLogger(__name__)
 
@@ -32,6 +33,24 @@ def check_spread(sites: Sites, least_radius: float) -> None:
         raise ValueError(f"{problem}; {fix}")
     if not sites.centre and not reading.scale:
         logger.info("%s; %s", problem, fix)
+
+
+def in_stations_metres(reading: Reading, sites: Sites, radius: float, what: str, columns_option: str) -> Floats:
+    """Return the points of another list, whatever its unit and grid."""
+    points = rounded(reading)
+    if reading.geographic:
+        return from_degrees(points, sites, what)
+    is_on_other_grid = reading_of(sites).crs not in (None, reading.crs)
+    if reading.crs and (sites.centre or is_on_other_grid):
+        return from_degrees(systems.metres_to_degrees(points, reading.crs), sites, what)
+    if sites.centre:
+        raise ValueError(
+            f"{what} are in metres, and the stations in degrees; give both in one unit, or "
+            f"add their grid to {columns_option}, like crs=EPSG:25832"
+        )
+    if reading.scale:
+        return points
+    return reading.points * unit_beside(points, sites, radius, what)
 
 
 def from_degrees(degrees: Floats, sites: Sites, what: str) -> Floats:

@@ -11,11 +11,13 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
 from lambdaopt.files.errors import about
 from lambdaopt.files.paths import FilePaths, as_paths, in_words
+from lambdaopt.files.positions.labels import Labels
 from lambdaopt.files.positions.lists import new_budget, read_lists
 from lambdaopt.files.positions.options import ListOptions
 from lambdaopt.files.positions.reading import Reading
 from lambdaopt.files.projection import centre_of, project
 from lambdaopt.files.systems import in_degree_range
+from lambdaopt.model.placements.names import Indices, Names
 
 MAX_METRES = 1e9
 
@@ -53,6 +55,13 @@ class Sites:
     unit: str
     radii: Floats | None = dataclasses.field(default=None, repr=False)
     _reading: Reading | None = dataclasses.field(default=None, repr=False)
+    _station_of_row: Indices | None = dataclasses.field(default=None, repr=False)
+    _options: ListOptions | None = dataclasses.field(default=None, repr=False)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """A name for each of `positions`: the list's name or id, or else its row's number."""
+        return names_of(self).shown
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -69,6 +78,19 @@ class Sites:
 def reading_of(sites: Sites) -> Reading:
     """Return what the stations' file said of their grid and unit, which other files may share."""
     return sites._reading or Reading(sites.positions, sites.centre is not None, sites.source)
+
+
+def names_of(sites: Sites, unnamed: str = "") -> Names:
+    """Return all that each station is called. `unnamed` comes before the number of a row."""
+    labels = reading_of(sites).labels
+    stations = np.arange(len(sites)) if sites._station_of_row is None else sites._station_of_row
+    if labels is None:
+        labels = Labels.numbered(len(stations))
+    rows = zip(labels.names, labels.ids, labels.rows, strict=True)
+    texts = [name or own_id or f"{unnamed}{row}" for name, own_id, row in rows]
+    with_both = [row for row, own_id in enumerate(labels.ids) if own_id and labels.names[row]]
+    texts += [labels.ids[row] for row in with_both]
+    return Names(texts, np.append(stations, stations[with_both]))
 
 
 def skipped_in_words(skipped: Mapping[str, Sequence[int]], unit: str) -> list[str]:
@@ -120,9 +142,10 @@ def read_sites(
     paths = as_paths(path)
     if paths is None:
         raise ValueError(f"cannot read {checks.shown(path)}; give a path, or a list of paths")
-    reading = read_lists(paths, ListOptions(layer=layer, encoding=encoding).with_columns(columns))
+    options = ListOptions(layer=layer, encoding=encoding).with_columns(columns)
+    reading = read_lists(paths, options)
     with about(in_words(paths)):
-        return _sites(reading)
+        return dataclasses.replace(sites_of(reading), _options=options)
 
 
 def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
@@ -163,13 +186,15 @@ def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
     degrees = _pairs(points[~is_zero]).clip((-180, -90), (360, 90))
     reading = Reading(degrees, True, "the coordinates given")
     if is_zero.any():
+        blank = [""] * len(degrees)
+        reading.labels = Labels(blank, blank, (np.flatnonzero(~is_zero) + 1).tolist(), len(points))
         reading.skipped = {"position 0, 0": tuple((np.flatnonzero(is_zero) + 1).tolist())}
-    return _sites(reading)
+    return sites_of(reading)
 
 
 def sites_from_metres(positions: object) -> Sites:
     """Return stations from rows of x and y."""
-    return _sites(Reading(_pairs(positions), False, "the positions given"))
+    return sites_of(Reading(_pairs(positions), False, "the positions given"))
 
 
 def _pairs(values: object) -> Floats:
@@ -191,7 +216,8 @@ def rounded(reading: Reading) -> Floats:
     return points.round(9 if reading.geographic else 3) + 0.0
 
 
-def _sites(reading: Reading) -> Sites:
+def sites_of(reading: Reading) -> Sites:
+    """Return each place of a list once, in metres."""
     distinct, place = np.unique(rounded(reading), axis=0, return_inverse=True)
     place = place.ravel()
     centre = centre_of(distinct) if reading.geographic else None
@@ -213,5 +239,6 @@ def _sites(reading: Reading) -> Sites:
         skipped=reading.skipped,
         unit=reading.unit,
         radii=radii,
-        _reading=dataclasses.replace(reading, points=positions, values=None, ids=None),
+        _reading=dataclasses.replace(reading, points=distinct, values=None, ids=None),
+        _station_of_row=place,
     )

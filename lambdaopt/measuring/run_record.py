@@ -1,5 +1,6 @@
 """What every simulating task does with its network and its options: check, note and record them."""
 
+import logging
 import math
 from typing import TypedDict
 
@@ -8,6 +9,8 @@ from lambdaopt.common.checks import note_unused
 from lambdaopt.model.decoders import reach_of
 from lambdaopt.model.network import Network
 from lambdaopt.running.options import Settings
+
+logger = logging.getLogger(__name__)
 
 
 class RecordFields(TypedDict):
@@ -48,6 +51,13 @@ def note_unused_run(network: Network, settings: Settings) -> None:
         note_unused_at_one_station(network.receiver, settings.decoder)
         if network.boundary != "square":
             note_unused("boundary", "a single station hears everyone")
+    if network.placement.groups is not None and not reach_of(settings.decoder).across_stations:
+        note_unused("cooperate", f"with {settings.decoder} decoding each station works alone")
+    if network.placement.is_deployment and network.receiver.hears_all:
+        logger.info(
+            "under fading each user's power makes up for the distance to its nearest station, so "
+            "the radius matters little, and a shorter one is no pessimistic case"
+        )
     if settings.max_rounds and network.summary.cancels_nowhere(settings.decoder):
         note_unused("max-rounds", f"{settings.decoder} decoding ends after its first round")
     if network.receiver.to_dict().get("residual") and never_cancels(settings.decoder):

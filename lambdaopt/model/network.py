@@ -151,6 +151,10 @@ class Network(_Parts):
                 f"--channel {receiver.name} needs distances, which --receptions does not give; "
                 "use the collision channel, or --sites with --devices"
             )
+        if receiver.hears_all and placement.groups is not None:
+            raise ValueError(
+                f"--cooperate needs the collision channel, not {receiver.name}; drop one of the two"
+            )
         traffic_law = checked_traffic(traffic, population)
         summary = NetworkSummary(slots, placement.summary, receiver, traffic_law, carriers)
         coverage_given = None
@@ -199,7 +203,7 @@ class Network(_Parts):
         """About how many stations hear a user."""
         if self.delta is None:
             return 1.0
-        return min(self.delta, self.stations)
+        return min(self.delta, self.placement.simulated_stations)
 
     def to_dict(self) -> dict[str, Any]:
         """Describe the network as plain data.

@@ -49,6 +49,7 @@ class NetworkSummary:
             identity[self.receiver.name] = parameters
         identity.update(self.traffic_law.identity())
         identity.update(self.placement.identity())
+        identity.update(self.placement.changes.identity())
         if self.carriers > 1:
             identity["carriers"] = self.carriers
         return identity
@@ -61,6 +62,7 @@ class NetworkSummary:
         data[self.receiver.name] = self.receiver.to_dict()
         data["receptions"] = None
         data.update(self.placement.identity())
+        data.update(self.placement.changes.to_dict())
         data["traffic"] = self.traffic_law.name
         data["population"] = self.traffic_law.population
         data["carriers"] = self.carriers
@@ -83,7 +85,8 @@ class NetworkSummary:
         slots = text.counted(self.slots, "slot")
         if self.carriers > 1:
             slots += f" ({self._grid()})"
-        phrases = [self.placement.describe(slots), str(self.receiver), str(self.traffic_law)]
+        parts = [self.placement.changes, self.receiver, self.traffic_law]
+        phrases = [self.placement.describe(slots), *map(str, parts)]
         return ", ".join(phrase for phrase in phrases if phrase)
 
     def _grid(self) -> str:
@@ -122,6 +125,8 @@ class NetworkSummary:
     def cancels_everywhere(self, decoder: str) -> bool:
         """Say whether a decoded user is cancelled wherever it is heard, as the tree assumes."""
         reach = reach_of(decoder)
+        if self.placement.changes.cooperate is not None:
+            return False
         return reach.across_slots and (reach.across_stations or self.placement.single_station)
 
     def cancels_nowhere(self, decoder: str) -> bool:

@@ -26,7 +26,7 @@ _FORMAT_1_KEYS = frozenset(
     | {"sites", "digest", "area", "area_km2", "covered_share", "mean_hearing"}
 )
 _FORMAT_3_KEYS = frozenset({"classes", "by_degree", "population"})
-_FORMAT_4_KEYS = frozenset({"carriers", "retries"})
+_FORMAT_4_KEYS = frozenset({"carriers", "retries", "without", "add_sites", "cooperate"})
 _BYTES_PER_VALUE = 8
 
 

@@ -67,8 +67,12 @@ class Shape:
         return min(self.users * max_degree, int(likely * self.slack))
 
     @property
+    def stations(self) -> int:
+        return self.network.placement.simulated_stations
+
+    @property
     def blocks(self) -> int:
-        return math.ceil(self.network.stations / LANES)
+        return math.ceil(self.stations / LANES)
 
     @property
     def rows(self) -> int:
@@ -78,6 +82,11 @@ class Shape:
     def temporal(self) -> bool:
         """Whether each station cancels a user for itself alone, in all slots."""
         return self.reach.across_slots and not self.reach.across_stations
+
+    @property
+    def in_groups(self) -> bool:
+        """Whether a cancellation reaches other stations, but only those of one group."""
+        return self.reach.across_stations and self.network.placement.groups is not None
 
 
 class Sizes(NamedTuple):
@@ -110,12 +119,12 @@ def sizes_of(shape: Shape) -> Sizes:
 
 def _collision_sizes(shape: Shape) -> Sizes:
     network = shape.network
-    # Only columns can erase replicas, decode several at once, or count rounds.
-    if shape.capped or not network.receiver.plain:
+    # Only columns can erase replicas, decode several at once, count rounds, or keep to groups.
+    if shape.capped or shape.in_groups or not network.receiver.plain:
         return _column_sizes(shape)
     if network.single_station and shape.reach.across_slots and not shape.mapped:
         return _slot_sizes(shape)
-    is_large = network.stations > _MOST_STATIONS_BY_COLUMNS
+    is_large = shape.stations > _MOST_STATIONS_BY_COLUMNS
     has_many_levels = shape.levels > shape.users * _MOST_LEVELS_BY_COLUMNS
     if is_large or has_many_levels:
         return _row_sizes(shape)
@@ -162,7 +171,7 @@ def _row_sizes(shape: Shape) -> Sizes:
 def _column_sizes(shape: Shape) -> Sizes:
     segments = _segment_room(shape, patch_size=WORD)
     links = _link_room(shape, segments)
-    used_columns = math.ceil(shape.network.stations / WORD) * shape.network.slots
+    used_columns = math.ceil(shape.stations / WORD) * shape.network.slots
     columns = math.ceil(used_columns / SHORT_LANES) * SHORT_LANES
 
     # A group of eight columns is as deep as its longest, and keeps a margin for other frames.
@@ -211,9 +220,9 @@ _SIZES_BY_CHANNEL: dict[str, Callable[[Shape], Sizes]] = {
 def _collision_work(shape: Shape) -> int:
     blocks_met = _patches_met(shape.network.hearing, LANES, shape.blocks)
     links_per_user = shape.distribution.mean_degree * blocks_met
-    if shape.temporal:
+    if shape.temporal or shape.in_groups:
         links_per_user *= 2
-    work = int(shape.users * (3 + links_per_user)) + shape.rows + 4 * shape.network.stations + 50
+    work = int(shape.users * (3 + links_per_user)) + shape.rows + 4 * shape.stations + 50
     if shape.capped:
         # About one level in eight has to be decoded afresh.
         work *= 1 + shape.levels // 8
@@ -223,11 +232,11 @@ def _collision_work(shape: Shape) -> int:
 def _placement_memory(shape: Shape, segments: int) -> int:
     """The bytes of the stations, the users, their replicas and their segments."""
     for_replicas = (12 if shape.network.carriers == 1 else 16) * shape.replicas
-    return for_replicas + 16 * segments + 75 * shape.users + 100 * shape.network.stations
+    return for_replicas + 16 * segments + 75 * shape.users + 100 * shape.stations
 
 
 def _segment_room(shape: Shape, patch_size: int) -> int:
-    patches = math.ceil(shape.network.stations / patch_size)
+    patches = math.ceil(shape.stations / patch_size)
     per_user = 1.15 * _patches_met(shape.network.hearing, patch_size, patches) * shape.slack
     if patches == 1:
         per_user += 1

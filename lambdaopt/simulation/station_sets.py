@@ -4,6 +4,7 @@ A *patch* is a run of stations in that order whose bits share one integer. A set
 each patch that it meets, and the kernels' work grows with the number of segments.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -27,8 +28,8 @@ class SetsAsBits(NamedTuple):
 def sets_as_bits(receptions: Receptions, patch_size: int) -> SetsAsBits:
     """Cut each set into its segments."""
     sets = len(receptions.weights)
-    set_of_member = np.repeat(np.arange(sets), np.diff(receptions.first))
-    places = _neighbourly_places(receptions, set_of_member)
+    set_of_member = _set_of_member(receptions)
+    places = station_places(receptions)
     patch, bit = np.divmod(places[receptions.members], patch_size)
 
     # One number for each pair of a set and a patch sorts the segments, and joins their members.
@@ -39,9 +40,12 @@ def sets_as_bits(receptions: Receptions, patch_size: int) -> SetsAsBits:
     return SetsAsBits(first, pairs & 0xFFFFFFFF, bits)
 
 
-def _neighbourly_places(
-    receptions: Receptions, set_of_member: NDArray[np.int64]
-) -> NDArray[np.int64]:
+def _set_of_member(receptions: Receptions) -> NDArray[np.int64]:
+    return np.repeat(np.arange(len(receptions.weights)), np.diff(receptions.first))
+
+
+@functools.lru_cache(maxsize=2)
+def station_places(receptions: Receptions) -> NDArray[np.int64]:
     """A place for each station, such that stations that hear the same messages share a word.
 
     A word grows by the station that shares the most messages with those already in it.
@@ -49,7 +53,7 @@ def _neighbourly_places(
     stations = receptions.stations
     if stations <= WORD:
         return np.arange(stations)
-    first_neighbour, neighbours, messages = _shared_messages(receptions, set_of_member)
+    first_neighbour, neighbours, messages = _shared_messages(receptions)
 
     places = [-1] * stations
     in_turn = iter(range(stations))
@@ -71,13 +75,14 @@ def _neighbourly_places(
 
 
 def _shared_messages(
-    receptions: Receptions, set_of_member: NDArray[np.int64]
+    receptions: Receptions,
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
     """A sparse table of the messages that two stations share: row starts, columns and values."""
     from scipy.sparse import csr_array
 
     shape = len(receptions.weights), receptions.stations
     members = receptions.members
+    set_of_member = _set_of_member(receptions)
     place_in_set = np.arange(len(members)) - receptions.first[set_of_member]
     links = place_in_set < _LINKING_STATIONS
     messages = receptions.weights[set_of_member]

@@ -40,7 +40,7 @@ def polygon_triangles(area: FilePath, options: ListOptions, sites: Sites, radius
     is_file = os.path.exists(area)
     if not is_file and not POLYGON.search(str(area)):
         raise ValueError(
-            "the area must be covered, box, a file of polygons or WKT; "
+            "the area must be covered, covered:2km, box, a file of polygons or WKT; "
             f"there is no file {shown(os.fspath(area))}"
         )
     with about(area if is_file else "the area"):

@@ -21,6 +21,7 @@ from lambdaopt.files.logs.rows import Log, Rows
 from lambdaopt.files.paths import FilePaths, as_paths, files_in, in_words
 from lambdaopt.files.tables.request import Budget, Notes
 from lambdaopt.files.tables.source import on_disk
+from lambdaopt.files.what_ifs import Groups, StationNames, with_what_ifs
 from lambdaopt.model.channels import Channel
 from lambdaopt.model.coverage import DEFAULT_SLOTS
 from lambdaopt.model.network import Network
@@ -51,6 +52,7 @@ def measured_network(
     log: FilePaths | Iterable[Iterable[str]],
     *,
     slots: int = DEFAULT_SLOTS,
+    carriers: int = 1,
     reception_columns: str | Mapping[str, str] | None = None,
     min_rssi: float | None = None,
     channel: str | Channel = "collision",
@@ -58,6 +60,8 @@ def measured_network(
     encoding: str | None = None,
     layer: str | None = None,
     population: int | None = None,
+    without: StationNames | None = None,
+    cooperate: Groups | None = None,
 ) -> Network:
     """Return a network in which each user is heard by the stations that heard one logged message.
 
@@ -78,12 +82,14 @@ def measured_network(
         Drop receptions below so many dBm. Those whose level is unknown are kept.
     channel
         The channel, as for `Network`. A log has no distances, so it cannot be one with fading.
-    traffic, population
+    carriers, traffic, population
         As for `Network`.
     encoding
         The encoding of text that is not Unicode, such as ``"cp1251"``.
     layer
         The one sheet of a workbook, or file of an archive, to read: its name, or its number from 1.
+    without, cooperate
+        As for `site_network`: the stations that are down, and the groups that cooperate.
 
     Returns
     -------
@@ -131,8 +137,9 @@ def measured_network(
     )
     for line in notes.lines():
         logger.info("%s", line)
+    layout = with_what_ifs(layout, without=without, cooperate=cooperate)
     return Network(
-        slots=slots, channel=channel, layout=layout, traffic=traffic, population=population
+        slots=slots, carriers=carriers, channel=channel, layout=layout, traffic=traffic, population=population
     )
 
 
@@ -239,4 +246,9 @@ def _strong_enough(rssi: Floats, min_rssi: float, notes: Notes) -> Flags:
     if len(known) < len(rssi):
         remark += f", and kept {len(rssi) - len(known):,} with no RSSI"
     notes.remark(f"{remark}.")
+    if is_weak.any():
+        notes.remark(
+            "A dropped link also stops interfering, so --min-rssi can lower the loss; "
+            "it is no pessimistic case."
+        )
     return ~is_weak

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from lambdaopt.common.checks import Floats
 from lambdaopt.files.positions import titles
 from lambdaopt.files.positions.points import is_missing
-from lambdaopt.files.positions.sheet import Sheet
+from lambdaopt.files.positions.sheet import MissingColumnError, Sheet
 from lambdaopt.files.projection import centre_of, flattened
 
 # The positions of one id within so many metres of their middle are one site.
@@ -86,7 +86,9 @@ def id_column(sheet: Sheet) -> IdColumn | None:
     if given is not None:
         index = sheet.given_column("id")
         if index is None and given.lower() != "none":
-            raise ValueError(f"found no column {given}; give its title or number, or id=none")
+            raise MissingColumnError(
+                f"found no column {given}; give its title or number, or id=none"
+            )
         return None if index is None else IdColumn(index, True)
     names = ["".join(titles.words(title.rpartition(".")[2])) for title in sheet.header]
     for pattern in (*_SURE_TITLES, *_UNSURE_TITLES):

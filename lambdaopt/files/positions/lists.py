@@ -12,7 +12,7 @@ from lambdaopt.common.checks import Floats, shown
 from lambdaopt.common.text import counted
 from lambdaopt.files import layers, systems
 from lambdaopt.files.errors import about
-from lambdaopt.files.positions import headers, ids
+from lambdaopt.files.positions import headers, ids, labels
 from lambdaopt.files.positions.options import ListOptions
 from lambdaopt.files.positions.reading import NoPositionsError, Reading, read_table
 from lambdaopt.files.positions.titles import TELLING_TEXT
@@ -167,6 +167,7 @@ def _joined(readings: dict[Path, Reading], options: ListOptions) -> Reading:
     if options.items == "stations":
         joined.ids = [name for part in parts for name in _station_ids(part)]
         joined.has_sure_ids = True
+        joined.labels = labels.joined_labels([part.labels for part in parts if part.labels])
     else:
         _drop_devices_listed_again(joined, parts)
     return joined

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.common.text import counted
-from lambdaopt.files.positions import ids, modifiers, sources, wording
+from lambdaopt.files.positions import ids, labels, modifiers, sources, wording
 from lambdaopt.files.positions.agreement import agreed
+from lambdaopt.files.positions.labels import Labels
 from lambdaopt.files.positions.located import Located, locate
 from lambdaopt.files.positions.numbers import NO_POSITION, columns_needed
 from lambdaopt.files.positions.options import SETTINGS, ListOptions
-from lambdaopt.files.positions.sheet import Sheet
+from lambdaopt.files.positions.sheet import MissingColumnError, Sheet
 from lambdaopt.files.positions.sources import Rank, Source
 from lambdaopt.files.positions.values import read_values
 from lambdaopt.files.tables import encoding_advice
@@ -20,7 +21,7 @@ from lambdaopt.files.tables.table import Table
 _MAX_SOURCES = 20
 
 
-class NoPositionsError(ValueError):
+class NoPositionsError(MissingColumnError):
     """A table holds no positions, which is no fault if another of the same file does."""
 
 
@@ -40,6 +41,8 @@ class Reading:
         Each point's radius or weight, if a column gave them.
     ids, has_sure_ids
         Each point's id, if a column gave them; and whether they surely name one item each.
+    labels
+        For stations, what each is called.
     scale
         The metres in the file's unit, if it gave one.
     other_units
@@ -55,6 +58,7 @@ class Reading:
     values: Floats | None = None
     ids: list[str] | None = None
     has_sure_ids: bool = False
+    labels: Labels | None = None
     crs: str | None = None
     scale: float | None = None
     other_units: str | None = None
@@ -71,6 +75,9 @@ def read_table(table: Table, options: ListOptions, budget: Budget) -> Reading:
     needed.extend(modifiers.possible_modifiers(sheet))
     if id_column:
         needed.append(id_column.column)
+    name_column = labels.name_column(sheet) if options.items == "stations" else None
+    if name_column is not None:
+        needed.append(name_column)
     sheet.load(needed, budget)
 
     best = _best(sheet, found)
@@ -92,6 +99,9 @@ def read_table(table: Table, options: ListOptions, budget: Budget) -> Reading:
         _add_values(sheet, best, reading)
     if id_column:
         _add_ids(sheet, best, id_column, reading)
+    if options.items == "stations":
+        id_index = id_column.column if id_column else None
+        reading.labels = labels.read_labels(sheet, best.rows.tolist(), name_column, id_index)
     return reading
 
 
@@ -176,7 +186,7 @@ def _add_values(sheet: Sheet, best: Located, reading: Reading) -> None:
     role = sheet.options.value_role
     index = sheet.given_column(role)
     if index is None:
-        raise ValueError(_not_found(sheet, [sheet.options.given[role]]))
+        raise MissingColumnError(_not_found(sheet, [sheet.options.given[role]]))
     reading.values = read_values(sheet, index, best.rows.tolist(), best.source.indices)
     reading.source += f", each with its {role} from column {sheet.title(index)}"
 

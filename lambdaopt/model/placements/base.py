@@ -8,6 +8,8 @@ import abc
 from typing import ClassVar, NamedTuple
 
 from lambdaopt.common.checks import Floats
+from lambdaopt.model.placements.names import Indices
+from lambdaopt.model.placements.what_if import Changes
 
 
 class Region(NamedTuple):
@@ -40,7 +42,7 @@ class PlacementSummary(abc.ABC):
     Attributes
     ----------
     stations : int
-        How many there are.
+        How many there are, or for a real network were listed. The load is per these.
     delta : float or None
         The mean number of stations that hear a user, or None for a single station.
     radius : float or None
@@ -52,6 +54,8 @@ class PlacementSummary(abc.ABC):
     is_deployment : bool
         Whether it is a real network, whose devices stay in their places and whose results are
         given in users per frame first.
+    changes : Changes
+        The stations of a real network that are down, are added, or cooperate in groups.
     """
 
     stations: int
@@ -61,6 +65,7 @@ class PlacementSummary(abc.ABC):
 
     single_station: ClassVar[bool] = False
     is_deployment: ClassVar[bool] = False
+    changes = Changes()
 
     @abc.abstractmethod
     def describe(self, slots: str) -> str:
@@ -88,10 +93,13 @@ class Placement(abc.ABC):
         As in `PlacementSummary`.
     has_distances : bool
         Whether users and stations have positions, as fading and maps need.
+    groups : ndarray or None
+        Unless all stations cooperate, a label for each, which is equal for those that do.
     """
 
     is_deployment: ClassVar[bool] = False
     has_distances: ClassVar[bool] = True
+    groups: Indices | None = None
 
     @property
     @abc.abstractmethod
@@ -102,12 +110,17 @@ class Placement(abc.ABC):
     def uncovered(self, target: float) -> Uncovered:
         """Return the share of users whom no station hears, and how to bring it below `target`."""
 
+    @property
+    def simulated_stations(self) -> int:
+        """How many stations a frame has room for, which a what-if may change."""
+        return self.summary.stations
+
     def region(self) -> Region:
         """Return the square that holds the stations and the users."""
         return UNIT_SQUARE
 
     def fixed_stations(self) -> FixedStations | None:
-        """Return where the stations are, or None if that is unknown or drawn for each frame."""
+        """Return where the working stations are, or None if unknown or drawn for each frame."""
         return None
 
     def device_positions(self) -> Floats | None:

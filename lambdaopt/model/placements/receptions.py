@@ -1,17 +1,18 @@
 """A network as measured: each user takes the stations that heard one message of a log."""
 
+import copy
 import dataclasses
 import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from lambdaopt.common import text
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
-
-Indices = NDArray[np.int64]
+from lambdaopt.model.placements.names import Indices, Names
+from lambdaopt.model.placements.what_if import Changes, WhatIf
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,6 +34,7 @@ class ReceptionsSummary(PlacementSummary):
     digest: str
     messages: int
     covered_share: float
+    changes: Changes
     radius: None = None
     boundary: str = "square"
 
@@ -48,6 +50,7 @@ class ReceptionsSummary(PlacementSummary):
             digest=log["digest"],
             messages=log["messages"],
             covered_share=log["covered_share"],
+            changes=Changes.from_dict(network),
         )
 
     def identity(self) -> dict[str, object]:
@@ -94,11 +97,14 @@ class Receptions(Placement):
     ----------
     first, members : ndarray
         Set i holds the stations ``members[first[i] : first[i + 1]]``. The empty set stands for
-        the messages that nobody heard.
+        the messages that nobody heard. A station that is down leaves its sets, which may then be
+        alike. They stay apart, so that every what-if draws the same messages.
     weights : ndarray
         Each set's number of messages.
     delta : float
         The mean number of stations that heard a message.
+    names, what_if
+        What the stations are called, and the changes to them.
     """
 
     is_deployment: ClassVar[bool] = True
@@ -122,14 +128,33 @@ class Receptions(Placement):
         receptions.sort()
         receptions = receptions[np.append(True, receptions[1:] != receptions[:-1])]
         message_of, station_of = np.divmod(receptions, self.stations)
-        self.first, self.members, self.weights = _distinct_sets(
-            message_of, station_of, self.messages
-        )
+        first, members, self.weights = _distinct_sets(message_of, station_of, self.messages)
+        self._as_logged = first, members
+        self.names = Names([names[index] for index in by_name])
+        self._set_up_stations(WhatIf())
 
-        self.delta = len(receptions) / self.messages
-        is_empty = np.diff(self.first) == 0
-        self.covered_share = 1 - int(self.weights[is_empty].sum()) / self.messages
-        content = ([self.stations, len(self.weights)], self.first, self.members, self.weights)
+    def changed(self, what_if: WhatIf) -> "Receptions":
+        """Return the same messages, with this what-if in place of any other."""
+        receptions = copy.copy(self)
+        receptions._set_up_stations(what_if)
+        return receptions
+
+    def _set_up_stations(self, what_if: WhatIf) -> None:
+        self.what_if = what_if
+        self.first, self.members = self._as_logged
+        if what_if.down:
+            is_kept = what_if.is_up(self.stations)[self.members]
+            self.first = np.append(0, np.cumsum(is_kept))[self.first]
+            self.members = self.members[is_kept]
+        self.groups = what_if.group_numbers(self.stations)
+        self._changes = what_if.changes(self.names)
+
+        sizes = np.diff(self.first)
+        self.delta = int(sizes @ self.weights) / self.messages
+        self.covered_share = 1 - int(self.weights[sizes == 0].sum()) / self.messages
+        content = [np.array([self.stations, len(sizes)]), self.first, self.members, self.weights]
+        if self.groups is not None:
+            content.append(self.groups)
         self.digest = hashlib.sha256(np.concatenate(content).astype("<i8").tobytes()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
@@ -149,10 +174,13 @@ class Receptions(Placement):
             digest=self.digest,
             messages=self.messages,
             covered_share=self.covered_share,
+            changes=self._changes,
         )
 
     def uncovered(self, target: float) -> Uncovered:
         fix = "nobody heard those messages; loosen the target, or lower any --min-rssi"
+        if self.what_if.down:
+            fix = "loosen the target, or take fewer stations down with --without"
         return Uncovered(1 - self.covered_share, fix)
 
 

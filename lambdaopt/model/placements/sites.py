@@ -1,23 +1,17 @@
 """Stations at fixed places, and the service area or the devices from which users are drawn."""
 
+import copy
 import dataclasses
-import functools
 import hashlib
 import math
 from collections.abc import Mapping
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from lambdaopt.common import text
 from lambdaopt.common.checks import Floats
-from lambdaopt.model.placements.areas import (
-    Pieces,
-    hearing_counts,
-    tile_side,
-    tiles_over,
-    triangle_pieces,
-)
+from lambdaopt.model.placements.areas import Pieces
 from lambdaopt.model.placements.base import (
     FixedStations,
     Placement,
@@ -25,6 +19,9 @@ from lambdaopt.model.placements.base import (
     Region,
     Uncovered,
 )
+from lambdaopt.model.placements.ground import Ground
+from lambdaopt.model.placements.names import Indices, Names
+from lambdaopt.model.placements.what_if import Changes, WhatIf
 
 # A position is known to one part in 2³¹ of the region's side, and a radius must be well above that.
 _MIN_RELATIVE_RADIUS = 1e-6
@@ -62,6 +59,7 @@ class LayoutSummary(PlacementSummary):
     area_km2: float | None
     covered_share: float
     devices: int | None
+    changes: Changes
     boundary: str = "square"
 
     is_deployment: ClassVar[bool] = True
@@ -81,6 +79,7 @@ class LayoutSummary(PlacementSummary):
             area_km2=sites["area_km2"],
             covered_share=sites["covered_share"],
             devices=sites.get("devices"),
+            changes=Changes.from_dict(network),
         )
 
     def identity(self) -> dict[str, object]:
@@ -121,12 +120,6 @@ class LayoutSummary(PlacementSummary):
         )
 
 
-class _Coverage(NamedTuple):
-    area: float | None
-    covered_share: float
-    mean_hearing: float
-
-
 class Layout(Placement):
     """A station list, with the places of its users. All lengths are in metres.
 
@@ -146,11 +139,23 @@ class Layout(Placement):
     devices : ndarray, optional
         Rows of x, y and a weight, in place of an area. With neither, users are wherever a station
         hears them.
+    covered_radius : float, optional
+        With neither, users are within this distance of a station, whatever its range.
+    names : Names, optional
+        Those of the stations at `positions`, by default their numbers from 1.
+    source : object, optional
+        What `lambdaopt.files` needs to read more stations into the same metres.
 
     Attributes
     ----------
-    radii : ndarray
-        Each station's range. `radius` is their common value, or None if they differ.
+    ground : Ground
+        The places of the users, and the stations as listed. No what-if changes it.
+    stations, names, listed_radius
+        How many are listed, what they are called, and their radius unless the radii differ.
+    what_if : WhatIf
+        The changes to the listed stations. All that follows is after them.
+    positions, radii : ndarray
+        The stations that work. `radius` is their common range, or None if they differ.
     corner, side
         The square that holds everything.
     area : float or None
@@ -169,26 +174,70 @@ class Layout(Placement):
         kind: str,
         triangles: Floats | None,
         devices: Floats | None = None,
+        *,
+        covered_radius: float | None = None,
+        names: Names | None = None,
+        source: object = None,
     ) -> None:
         self.kind = kind
-        radii = np.broadcast_to(radius, len(positions))
-        self.positions, self.radii = _ordered_stations(positions, radii)
-        self.stations = len(self.positions)
-        self.radius = float(self.radii[0]) if np.ptp(self.radii) == 0 else None
+        self.source = source
+        listed, station_of_row = _ordered(positions, np.broadcast_to(radius, len(positions)))
+        self.stations = len(listed.radii)
+        self.listed_radius = _common_value(listed.radii)
+        names = names or Names([str(row + 1) for row in range(len(positions))])
+        self.names = names.renumbered(station_of_row)
         self.triangles = None if triangles is None else _to_millimetres(triangles)
         self.devices = None if devices is None else _merged_devices(devices)
+        self.ground = Ground(listed, self.triangles, self.devices, covered_radius)
 
-        self.corner, self.side = self._enclosing_square()
-        least_radius = self.radii.min()
+        self._set_up_stations(WhatIf())
+        if self.covered_share == 0:
+            what = "the area; check its" if devices is None else "any device; check their"
+            raise ValueError(f"no station is within the radius of {what} coordinates")
+
+    def changed(self, what_if: WhatIf) -> "Layout":
+        """Return the same list and users, with this what-if in place of any other."""
+        layout = copy.copy(self)
+        layout._set_up_stations(what_if)
+        return layout
+
+    def all_stations(self) -> FixedStations:
+        """Return the listed stations and then the added ones, whether or not they work."""
+        listed = self.ground.listed
+        added = self.what_if.added
+        if added is None:
+            return listed
+        added_radii = np.where(np.isnan(added.radii), listed.radii[0], added.radii)
+        positions = np.vstack([listed.positions, _to_millimetres(added.positions)])
+        return FixedStations(positions, np.append(listed.radii, added_radii))
+
+    def _set_up_stations(self, what_if: WhatIf) -> None:
+        self.what_if = what_if
+        positions, radii = working = self.all_stations()
+        is_up = what_if.is_up(len(radii))
+        is_changed = ~is_up | (np.arange(len(radii)) >= self.stations)
+        self.groups = what_if.group_numbers(len(radii))
+        if is_changed.any():
+            working, place = _ordered(positions[is_up], radii[is_up])
+            if self.groups is not None:
+                _, first_at_place = np.unique(place, return_index=True)
+                self.groups = self.groups[is_up][first_at_place]
+        self.positions, self.radii = working
+        self.radius = _common_value(self.radii)
+
+        self.corner, self.side = self.ground.square_around(positions)
+        least_radius = min(radii.min(), self.ground.covered_radius or math.inf)
         if least_radius < _MIN_RELATIVE_RADIUS * self.side:
             raise ValueError(
                 f"a radius of {least_radius:g} m is under a millionth of the layout's "
                 f"{self.side:,.0f} m; check the units, or split the list"
             )
 
-        self.digest = self._digest()
-        self.area, self.covered_share, self.mean_hearing = self._measure_coverage()
+        self.digest = self._digest(bool(is_changed.any()))
+        changed = FixedStations(positions[is_changed], radii[is_changed])
+        self.area, self.covered_share, self.mean_hearing = self.ground.coverage(working, changed)
         self.delta = self.mean_hearing
+        self._changes = what_if.changes(self.names)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Layout) and self.to_dict() == other.to_dict()
@@ -198,12 +247,6 @@ class Layout(Placement):
 
     def __repr__(self) -> str:
         return f"<{self.stations} sites, {self.kind} area>"
-
-    def __getstate__(self) -> dict[str, object]:
-        # A cluster's workers rebuild the pieces faster than they receive them.
-        state = self.__dict__.copy()
-        state.pop("pieces", None)
-        return state
 
     def to_dict(self) -> object:
         """Return what a network's JSON has under `sites`."""
@@ -221,7 +264,12 @@ class Layout(Placement):
             area_km2=None if self.area is None else self.area / 1e6,
             covered_share=self.covered_share,
             devices=None if self.devices is None else len(self.devices),
+            changes=self._changes,
         )
+
+    @property
+    def simulated_stations(self) -> int:
+        return len(self.positions)
 
     def region(self) -> Region:
         x, y = self.corner.tolist()
@@ -236,32 +284,20 @@ class Layout(Placement):
     def uncovered(self, target: float) -> Uncovered:
         widen = "raise their radii" if self.radius is None else "raise --radius"
         leave_out = "use --area covered" if self.devices is None else "leave those devices out"
+        if self.what_if.down:
+            leave_out = "take fewer down with --without"
         return Uncovered(1 - self.covered_share, f"add stations, {widen}, or {leave_out}")
 
-    @functools.cached_property
+    @property
     def pieces(self) -> Pieces:
         """The ground from which users are drawn, measured from the `corner`."""
-        if self.devices is not None:
-            return Pieces(self.devices[:, :2] - self.corner, self.devices[:, 2])
-        if self.triangles is not None:
-            return triangle_pieces(self.triangles - self.corner)
-        return tiles_over(self.positions - self.corner, self.radii)
+        pieces = self.ground.pieces
+        rows = pieces.rows.copy()
+        rows[:, :2] += self.ground.corner - self.corner
+        return pieces._replace(rows=rows)
 
-    def _enclosing_square(self) -> tuple[Floats, float]:
-        """Return the corner and side of a square around everything, with a metre to spare."""
-        if self.devices is not None:
-            user_extent = self.devices[:, :2]
-        elif self.triangles is not None:
-            user_extent = self.triangles.reshape(-1, 2)
-        else:
-            reach = (self.radii + tile_side(self.radii))[:, None]
-            user_extent = np.concatenate([self.positions - reach, self.positions + reach])
-        everything = np.concatenate([self.positions, user_extent])
-        low = everything.min(axis=0)
-        high = everything.max(axis=0)
-        return np.floor(low) - 1, float(np.ceil((high - low).max()) + 3)
-
-    def _digest(self) -> str:
+    def _digest(self, is_changed: bool) -> str:
+        listed = self.ground.listed
         digest = hashlib.sha256(_as_bytes(self.positions))
         if self.triangles is not None:
             digest.update(b"area" + _as_bytes(self.triangles))
@@ -269,29 +305,21 @@ class Layout(Placement):
             digest.update(b"devices" + _as_bytes(self.devices))
         if self.radius is None:
             digest.update(b"radii" + _as_bytes(self.radii))
+        if self.ground.covered_radius is not None:
+            digest.update(b"covered" + _as_bytes(np.array(self.ground.covered_radius)))
+        if is_changed:
+            square = np.append(self.corner, self.side)
+            digest.update(b"listed" + b"".join(map(_as_bytes, (*listed, square))))
+        if self.groups is not None:
+            digest.update(b"groups" + _as_bytes(self.groups))
         return digest.hexdigest()
 
-    def _measure_coverage(self) -> _Coverage:
-        points, weights = self.pieces.sample()
-        hearing = hearing_counts(self.positions - self.corner, self.radii, points)
-        if not hearing.any():
-            what = "the area; check its" if weights is None else "any device; check their"
-            raise ValueError(f"no station is within the radius of {what} coordinates")
 
-        if weights is not None:
-            total = math.fsum(weights)
-            covered = math.fsum(weights[hearing > 0]) / total
-            return _Coverage(None, covered, math.fsum(weights * hearing) / total)
-
-        covered = float(np.mean(hearing > 0))
-        area = float(self.pieces.weights.sum())
-        if self.pieces.tile:
-            # Of the tiles, only the covered part has users.
-            return _Coverage(area * covered, 1.0, float(hearing.mean() / covered))
-        return _Coverage(area, covered, float(hearing.mean()))
+def _common_value(radii: Floats) -> float | None:
+    return float(radii[0]) if np.ptp(radii) == 0 else None
 
 
-def _as_bytes(values: Floats) -> bytes:
+def _as_bytes(values: Floats | Indices) -> bytes:
     return values.astype("<f8").tobytes()
 
 
@@ -313,8 +341,11 @@ def _merged_devices(devices: Floats) -> Floats:
     return np.column_stack([places[starts], shares])
 
 
-def _ordered_stations(positions: Floats, radii: Floats) -> tuple[Floats, Floats]:
-    """Return each place once, with its largest radius, beside neighbours of a like radius."""
+def _ordered(positions: Floats, radii: Floats) -> tuple[FixedStations, Indices]:
+    """Return each place once, with its largest radius, beside neighbours of a like radius.
+
+    Also return for each of the `positions` which of those it has become.
+    """
     places, place_of = np.unique(_to_millimetres(positions), axis=0, return_inverse=True)
     largest = np.zeros(len(places))
     np.maximum.at(largest, place_of.ravel(), radii)
@@ -324,9 +355,10 @@ def _ordered_stations(positions: Floats, radii: Floats) -> tuple[Floats, Floats]
     # A band of radii spans three powers of two.
     _, exponents = np.frexp(largest / largest.min())
     bands = exponents // 3
-    rows = np.column_stack([places, largest])
+    rows = np.column_stack([places, largest, np.arange(len(places))])
     rows = np.concatenate([_in_runs(rows[bands == band]) for band in np.unique(bands)])
-    return rows[:, :2].copy(), rows[:, 2].copy()
+    station_of_place = np.argsort(rows[:, 3])
+    return FixedStations(rows[:, :2].copy(), rows[:, 2].copy()), station_of_place[place_of.ravel()]
 
 
 def _in_runs(rows: Floats) -> Floats:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lambdaopt.model.network import Network
 from lambdaopt.model.placements.sites import Layout
 from lambdaopt.simulation.kernels.jit import ZERO, Array, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW_32_BITS, draw, uniform
-from lambdaopt.simulation.kernels.stations import Stations, is_heard
+from lambdaopt.simulation.kernels.stations import Stations, is_heard, new_stations
 from lambdaopt.simulation.kernels.users import Users
 
 # The numbers that describe a tile or a device. A triangle has four more, for its two edges.
@@ -29,6 +30,7 @@ class Area(NamedTuple):
     width: int  # of a row
     shares: Shares  # unused for tiles, which are equal
     tile: float  # a tile's side, or 0 for triangles and devices
+    discs: Stations  # within whose radii the tiles have users; the stations, but for a what-if
 
 
 def shares_of(weights: Array) -> Shares:
@@ -42,17 +44,24 @@ def shares_of(weights: Array) -> Shares:
     return Shares(running, guide.astype(np.uint32))
 
 
-@functools.lru_cache(maxsize=2)
-def area_of(layout: Layout) -> Area:
+def new_area(network: Network, stations: Stations) -> Area:
     """The ground from which a station list draws its users."""
+    layout = network.layout
+    assert isinstance(layout, Layout)
+    discs = layout.ground.discs
+    if discs is not None and discs.radii is not layout.radii:
+        stations = new_stations(network, discs)
+    return Area(*_pieces_of(layout), discs=stations)
+
+
+@functools.lru_cache(maxsize=2)
+def _pieces_of(layout: Layout) -> tuple[Array, int, Shares, float]:
+    """The fields of an `Area` that threads can share."""
     pieces = layout.pieces
     side = layout.region().side
-    return Area(
-        pieces=(pieces.rows * (2**31 / side)).ravel(),
-        width=pieces.rows.shape[1],
-        shares=shares_of(np.ones(1) if pieces.tile else pieces.weights),
-        tile=pieces.tile * 2**31 / side,
-    )
+    rows = (pieces.rows * (2**31 / side)).ravel()
+    shares = shares_of(np.ones(1) if pieces.tile else pieces.weights)
+    return rows, pieces.rows.shape[1], shares, pieces.tile * 2**31 / side
 
 
 @kernel
@@ -93,8 +102,8 @@ def _point_in(area: Area, piece: int, bits: int) -> int:
 
 
 @inline
-def _scatter_over_tiles(area: Area, users: Users, stations: Stations, key: int) -> None:
-    """Draw again until some station hears the place."""
+def _scatter_over_tiles(area: Area, users: Users, key: int) -> None:
+    """Draw again until the place lies in some disc."""
     tiles = len(area.pieces) // _CORNER_ONLY
     for number in range(users.total[0]):
         user_key = draw(key, number)
@@ -102,7 +111,7 @@ def _scatter_over_tiles(area: Area, users: Users, stations: Stations, key: int) 
         while True:
             tile = int(uniform(draw(user_key, attempt)) * tiles)
             position = _point_in(area, tile, draw(user_key, attempt + 1))
-            if is_heard(stations, position):
+            if is_heard(area.discs, position):
                 break
             attempt += 2
         users.drawn[number] = position
@@ -110,10 +119,10 @@ def _scatter_over_tiles(area: Area, users: Users, stations: Stations, key: int) 
 
 
 @kernel
-def scatter_users_over(area: Area, users: Users, stations: Stations, key: int) -> None:
+def scatter_users_over(area: Area, users: Users, key: int) -> None:
     """Draw each user's piece of the area, and its position there."""
     if area.tile > 0:
-        _scatter_over_tiles(area, users, stations, key)
+        _scatter_over_tiles(area, users, key)
         return
     for number in range(users.total[0]):
         users.drawn[number] = draw(draw(key, number), 0)

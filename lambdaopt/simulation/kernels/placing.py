@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 from lambdaopt.simulation.job import Job
-from lambdaopt.simulation.kernels.areas import Area, area_of, scatter_users_over
+from lambdaopt.simulation.kernels.areas import Area, new_area, scatter_users_over
 from lambdaopt.simulation.kernels.jit import ZERO, inline, with_optional_parts
 from lambdaopt.simulation.kernels.randomness import POSITIONS, STATIONS, draw
 from lambdaopt.simulation.kernels.stations import (
@@ -32,12 +32,12 @@ class Call(NamedTuple):
 
 def new_places(job: Job, sizes: Sizes) -> tuple[Stations, Users, Area | None]:
     """Room for the stations and the users. There is an area if the stations are fixed."""
-    stations = new_stations(job.network, sizes.blocks)
+    fixed = job.network.placement.fixed_stations()
+    stations = new_stations(job.network, fixed)
     users = new_users(job, sizes, stations.side)
-    placement = job.network.placement
-    if placement.fixed_stations() is None:
+    if fixed is None:
         return stations, users, None
-    return stations, users, area_of(placement)
+    return stations, users, new_area(job.network, stations)
 
 
 @inline
@@ -57,6 +57,8 @@ def place_stations(stations: Stations | None, area: Area | None, key: int, is_fi
         return
     if area is None:
         scatter_stations(stations, draw(key, STATIONS))
+    elif is_first:
+        index_stations(area.discs)
     # A grid of one cell lists the same blocks in every frame.
     if is_first or (area is None and stations.side > 1):
         index_stations(stations)
@@ -70,7 +72,7 @@ def place_users(stations: Stations | None, users: Users, area: Area | None, key:
     elif area is None:
         scatter_users(users, stations.bits, draw(key, POSITIONS))
     else:
-        scatter_users_over(area, users, stations, draw(key, POSITIONS))
+        scatter_users_over(area, users, draw(key, POSITIONS))
 
 
 @with_optional_parts

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lambdaopt.model.network import Network
+from lambdaopt.model.placements.base import FixedStations
 from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW_32_BITS, draw
 from lambdaopt.simulation.kernels.vectors import at_least, load, to_float
@@ -49,12 +50,12 @@ def coordinate_bits(network: Network) -> int:
     return _TORUS_BITS if network.boundary == "torus" else _SQUARE_BITS
 
 
-def new_stations(network: Network, blocks: int) -> Stations:
-    """Room for the stations, with their positions if those are fixed."""
-    total = network.stations
+def new_stations(network: Network, fixed: FixedStations | None) -> Stations:
+    """Room for the network's random stations, or for these `fixed` ones in its region."""
+    total = network.stations if fixed is None else len(fixed.radii)
+    blocks = math.ceil(total / LANES)
     bits = coordinate_bits(network)
     region = network.placement.region()
-    fixed = network.placement.fixed_stations()
 
     x = aligned(blocks * LANES, np.uint32)
     y = aligned(blocks * LANES, np.uint32)

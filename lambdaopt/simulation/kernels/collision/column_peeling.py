@@ -11,7 +11,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from lambdaopt.simulation.kernels.bits import lowest_bit
 from lambdaopt.simulation.kernels.collision.columns import LANE_BITS, Columns
+from lambdaopt.simulation.kernels.collision.cooperation import first_station, partners_in
 from lambdaopt.simulation.kernels.collision.scanning import scan
 from lambdaopt.simulation.kernels.collision.segments import Segments
 from lambdaopt.simulation.kernels.jit import ZERO, Array, aligned, inline, kernel
@@ -79,7 +81,7 @@ def peel_columns(
 def _delete(decoder: _Decoder, users: Users, rank: int, top: int) -> int:
     columns, _, rounds = decoder
     is_capped = len(rounds.uncancelled) > 0
-    if users.done[rank] and columns.across_slots and columns.across_stations and not is_capped:
+    if users.done[rank] and columns.across_slots and columns.whole_users and not is_capped:
         return top  # It was cancelled everywhere.
     index = columns.first_link[rank]
     while index < columns.first_link[rank + 1]:
@@ -120,8 +122,10 @@ def _decode(decoder: _Decoder, users: Users, present: int, top: int, settled: in
             spent += found > 0
             if found == 0 or spent > rounds.max_rounds:
                 continue
-            if columns.across_slots == columns.across_stations:
+            if columns.whole_users:
                 settled, top = _collect_users(columns, rounds, users, found, settled, top)
+            elif len(columns.cooperation.label) > 0:
+                settled, top = _collect_for_partners(decoder, users, found, settled, top)
             else:
                 settled, top = _collect_parts(columns, segments, rounds, users, found, settled, top)
 
@@ -235,8 +239,7 @@ def _collect_parts(
             link = columns.first_link[rank] + in_earlier_rows
             end = link + degree
             step = 1
-            column = columns.group[cell >> LANE_BITS] * SHORT_LANES + (cell & (SHORT_LANES - 1))
-            keep = ~(columns.cells[cell] & rounds.opened[column])
+            keep = ~_decoding_stations(columns, rounds, cell)
         else:
             # Down the table in this slot, at every station.
             link = own_link - in_earlier_rows
@@ -248,4 +251,52 @@ def _collect_parts(
             columns.cells[target] &= keep
             top = _push(rounds, columns.group[target >> LANE_BITS], top)
             link += step
+    return settled, top
+
+
+@inline
+def _decoding_stations(columns: Columns, rounds: Rounds, cell: int) -> int:
+    """The bits of the stations that decode a cell's replica, and have not yet cancelled it."""
+    column = columns.group[cell >> LANE_BITS] * SHORT_LANES + (cell & (SHORT_LANES - 1))
+    return columns.cells[cell] & rounds.opened[column]
+
+
+@kernel
+def _collect_for_partners(
+    decoder: _Decoder, users: Users, found: int, settled: int, top: int
+) -> tuple[int, int]:
+    """As `_collect_parts`, but cancel at all stations that cooperate with one that decoded."""
+    columns, segments, rounds = decoder
+    for index in range(found):
+        cell = rounds.found[index]
+        decoding = _decoding_stations(columns, rounds, cell)
+        if not decoding:
+            continue
+        own_link = columns.owner[cell]
+        segment = (columns.pairs[own_link] >> OWNER) & FIELD_MASK
+        rank = (segments.records[segment] >> OWNER) & FIELD_MASK
+        settled = settle(users, rank, settled)
+
+        # In each row of the user's links, cancel all replicas or just this one.
+        degree = users.degree[rank]
+        first_link = columns.first_link[rank]
+        replicas = degree
+        if not columns.across_slots:
+            first_link = own_link - (segment - segments.first[rank]) * degree
+            replicas = 1
+        while decoding:
+            station = first_station(segments, segment, users.slots) + lowest_bit(decoding)
+            decoding &= ~columns.cooperation.partners[station]
+            start = first_link
+            for other in range(segments.first[rank], segments.first[rank + 1]):
+                partners = columns.cooperation.partners[station]
+                if other != segment:
+                    partners = partners_in(
+                        columns.cooperation, station, segments, other, users.slots
+                    )
+                for link in range(start, start + (replicas if partners else 0)):
+                    target = columns.links[link]
+                    columns.cells[target] &= ~partners
+                    top = _push(rounds, columns.group[target >> LANE_BITS], top)
+                start += degree
     return settled, top

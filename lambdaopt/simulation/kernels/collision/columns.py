@@ -19,7 +19,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lambdaopt.model.decoders import Reach
+from lambdaopt.model.decoders import reach_of
+from lambdaopt.simulation.job import Job
+from lambdaopt.simulation.kernels.collision.cooperation import (
+    NO_GROUPS,
+    Cooperation,
+    cooperation_of,
+)
 from lambdaopt.simulation.kernels.collision.segments import Segments
 from lambdaopt.simulation.kernels.jit import ZERO, Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.lists import append_changed
@@ -38,8 +44,9 @@ _NO_ROOM = -1
 class Columns(NamedTuple):
     """The cells of a frame, and the links from users to them."""
 
-    across_stations: bool  # as in the decoder's `Reach`
-    across_slots: bool
+    across_slots: bool  # as in the decoder's `Reach`
+    whole_users: bool  # whether a decoded user is cancelled everywhere or nowhere, and not in part
+    cooperation: Cooperation
     pairs: Array  # by link
     links: Array
     first_link: Array  # by rank, with one more at the end
@@ -51,7 +58,7 @@ class Columns(NamedTuple):
     owner: Array  # by cell: its user's rank, or its link if only parts of a user are cancelled
 
 
-def new_columns(sizes: Sizes, reach: Reach, users: Users, segments: Segments) -> Columns:
+def new_columns(job: Job, sizes: Sizes, users: Users, segments: Segments) -> Columns:
     """Room for the columns. The groups get their depths from the first frame."""
     groups = sizes.rows // SHORT_LANES
     depth_of_all = sizes.cells // SHORT_LANES
@@ -62,9 +69,13 @@ def new_columns(sizes: Sizes, reach: Reach, users: Users, segments: Segments) ->
     else:
         pairs = np.empty(sizes.links, np.int64)
         first_link = np.zeros(sizes.users + 1, np.uint32)
+    reach = reach_of(job.decoder)
+    placement = job.network.placement
+    in_groups = reach.across_stations and placement.groups is not None
     return Columns(
-        across_stations=reach.across_stations,
         across_slots=reach.across_slots,
+        whole_users=reach.across_slots == reach.across_stations and not in_groups,
+        cooperation=cooperation_of(placement) if in_groups else NO_GROUPS,
         pairs=pairs,
         links=np.empty(sizes.links, np.uint32),
         first_link=first_link,
@@ -89,12 +100,11 @@ def fill_columns(columns: Columns, segments: Segments, users: Users) -> bool:
             break
         if not _lay_out(columns):
             return False
-    cancels_whole_users = columns.across_slots == columns.across_stations
     for link in range(links):
         cell = columns.links[link]
         segment = (columns.pairs[link] >> OWNER) & FIELD_MASK
         columns.cells[cell] = segments.bits[segment]
-        if cancels_whole_users:
+        if columns.whole_users:
             columns.owner[cell] = (segments.records[segment] >> OWNER) & FIELD_MASK
         else:
             columns.owner[cell] = link

@@ -103,7 +103,7 @@ def prepare_columns(job: Job, sizes: Sizes) -> Call:
     channel = job.network.receiver
     assert isinstance(channel, Collision)
     hearing = _new_hearing(job, sizes, patch_size=WORD)
-    columns = new_columns(sizes, reach_of(job.decoder), hearing.users, hearing.segments)
+    columns = new_columns(job, sizes, hearing.users, hearing.segments)
     rounds = new_rounds(sizes, columns, channel.multipacket, job.max_rounds)
     erasures = pattern_table(channel.erasure)
     return Call(collision_frames, (*hearing, columns, rounds, erasures, None, None))
@@ -130,6 +130,6 @@ def _new_hearing(job: Job, sizes: Sizes, patch_size: int) -> _Hearing:
         return _Hearing(new_users(job, sizes, side=1), segments, log=log)
 
     stations, users, area = new_places(job, sizes)
-    one_each = patch_size == WORD and network.stations <= WORD
+    one_each = patch_size == WORD and stations.total <= WORD
     segments = new_segments(sizes, patch_size, one_each)
-    return _Hearing(users, segments, stations, area, new_nearby(network.stations, sizes.blocks))
+    return _Hearing(users, segments, stations, area, new_nearby(stations.total, sizes.blocks))
