@@ -44,7 +44,9 @@ def read_added_sites(given: object, layout: Placement) -> AddedSites:
     sites = _read(paths, listed) if paths else given
     with about(in_words(paths) if paths else "--add-sites"):
         if isinstance(sites, Sites):
-            positions = placing.in_stations_metres(reading_of(sites), listed, reach, _WHAT, "a column of the file")
+            positions = placing.in_stations_metres(
+                reading_of(sites), listed, reach, _WHAT, "a column of the file"
+            )
         else:
             sites = sites_from_metres(sites)
             positions = sites.positions

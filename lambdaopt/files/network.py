@@ -157,7 +157,8 @@ def site_network(
         source=ListSource(stations, given_radius),
     )
     return Network(
-        slots=slots, carriers=carriers,
+        slots=slots,
+        carriers=carriers,
         channel=channel,
         layout=with_what_ifs(layout, without=without, add_sites=add_sites, cooperate=cooperate),
         traffic=traffic,

@@ -35,7 +35,9 @@ def check_spread(sites: Sites, least_radius: float) -> None:
         logger.info("%s; %s", problem, fix)
 
 
-def in_stations_metres(reading: Reading, sites: Sites, radius: float, what: str, columns_option: str) -> Floats:
+def in_stations_metres(
+    reading: Reading, sites: Sites, radius: float, what: str, columns_option: str
+) -> Floats:
     """Return the points of another list, whatever its unit and grid."""
     points = rounded(reading)
     if reading.geographic:

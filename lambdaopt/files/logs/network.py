@@ -139,7 +139,12 @@ def measured_network(
         logger.info("%s", line)
     layout = with_what_ifs(layout, without=without, cooperate=cooperate)
     return Network(
-        slots=slots, carriers=carriers, channel=channel, layout=layout, traffic=traffic, population=population
+        slots=slots,
+        carriers=carriers,
+        channel=channel,
+        layout=layout,
+        traffic=traffic,
+        population=population,
     )
 
 
