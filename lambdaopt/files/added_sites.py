@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lambdaopt.common.checks import shown
+from lambdaopt.common.checks import Floats, shown
 from lambdaopt.files import placing
 from lambdaopt.files.errors import about
 from lambdaopt.files.paths import as_paths, in_words
@@ -58,7 +58,7 @@ def read_added_sites(given: object, layout: Placement) -> AddedSites:
                     "the stations have radii of their own, and an added site has none; "
                     "give it the same column, or add --radius"
                 )
-        placing.check_near(positions, listed, float(np.nanmax([reach, *radii])) + reach, _WHAT)
+        _check_near_users(positions, float(np.nanmax([reach, *radii])), layout)
     logger.info("--add-sites: %s", sites)
 
     added = AddedSites(positions, radii, names_of(sites, unnamed="+"))
@@ -82,6 +82,16 @@ def _read(paths: Sequence[Path], listed: Sites) -> Sites:
         except MissingColumnError as error:
             errors.append(error)
     raise errors[-1]
+
+
+def _check_near_users(positions: Floats, reach: float, layout: Layout) -> None:
+    beyond = np.maximum(layout.corner - positions, positions - layout.corner - layout.side)
+    gap = float(beyond.max(axis=1).min())
+    if gap > reach:
+        raise ValueError(
+            f"{_WHAT} lie at least {gap / 1000:,.4g} km from every user, out of range; check "
+            "that they are in the stations' unit and grid, and the same way round"
+        )
 
 
 def _note_repeated_places(added: AddedSites, layout: Layout) -> None:

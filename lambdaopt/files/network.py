@@ -216,7 +216,7 @@ def _radii(sites: Sites, given: float | None) -> float | Floats:
         radii = np.nan_to_num(radii, nan=given)
         logger.info("--radius is used for %s without one of their own", counted(empty, "station"))
     elif given is not None:
-        logger.info("--radius is not used, since every station has its own")
+        logger.info("--radius is not used for the list, since every station has its own")
     return radii if np.ptp(radii) > 0 else float(radii[0])
 
 

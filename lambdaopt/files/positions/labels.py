@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lambdaopt.files.positions import titles
-from lambdaopt.files.positions.points import is_missing
 from lambdaopt.files.positions.sheet import Sheet
+from lambdaopt.files.tables.cells import MISSING, unwrapped
 
 # The likeliest first.
 _NAME_TITLES = (
@@ -30,7 +30,7 @@ class Labels(NamedTuple):
         return cls([""] * points, [""] * points, list(range(1, points + 1)), points)
 
 
-def name_column(sheet: Sheet) -> int | None:
+def _name_column(sheet: Sheet) -> int | None:
     """Return the column of the stations' names, by its title."""
     words = ["".join(titles.words(title.rpartition(".")[2])) for title in sheet.header]
     for pattern in _NAME_TITLES:
@@ -40,19 +40,24 @@ def name_column(sheet: Sheet) -> int | None:
     return None
 
 
-def read_labels(sheet: Sheet, rows: list[int], names: int | None, ids: int | None) -> Labels:
-    """Return the labels of these rows, from the columns `names` and `ids`."""
+def label_columns(sheet: Sheet, ids: int | None) -> list[int]:
+    """Return the columns of the names and of the `ids`, first the one to show stations under."""
+    names = _name_column(sheet)
+    in_order = [ids, names] if "id" in sheet.options.given else [names, ids]
+    return [column for column in dict.fromkeys(in_order) if column is not None]
 
-    def cells(column: int | None) -> list[str]:
-        if column is None:
-            return [""] * len(rows)
-        return ["" if is_missing(sheet[column][row]) else sheet[column][row] for row in rows]
 
-    if ids == names:
-        ids = None
-    elif "id" in sheet.options.given and ids is not None:
-        names, ids = ids, names  # Stations are shown under the column that the user chose.
-    return Labels(cells(names), cells(ids), [row + 1 for row in rows], len(sheet))
+def read_labels(sheet: Sheet, rows: list[int], columns: Sequence[int]) -> Labels:
+    """Return the labels of these rows, from the `label_columns`."""
+    found = [_names_in(sheet.as_written[column], rows) for column in columns]
+    blank = [""] * len(rows)
+    names, ids, *_ = [*found, blank, blank]
+    return Labels(names, ids, [row + 1 for row in rows], len(sheet))
+
+
+def _names_in(cells: Sequence[str], rows: list[int]) -> list[str]:
+    names = [" ".join(unwrapped(cells[row]).split()) for row in rows]
+    return ["" if name.lower() in MISSING else name for name in names]
 
 
 def joined_labels(parts: Sequence[Labels]) -> Labels:

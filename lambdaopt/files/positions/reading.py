@@ -75,10 +75,9 @@ def read_table(table: Table, options: ListOptions, budget: Budget) -> Reading:
     needed.extend(modifiers.possible_modifiers(sheet))
     if id_column:
         needed.append(id_column.column)
-    name_column = labels.name_column(sheet) if options.items == "stations" else None
-    if name_column is not None:
-        needed.append(name_column)
-    sheet.load(needed, budget)
+    id_index = id_column.column if id_column else None
+    label_columns = labels.label_columns(sheet, id_index) if options.items == "stations" else []
+    sheet.load(needed, label_columns, budget)
 
     best = _best(sheet, found)
     budget.check(len(best.rows), options.items)
@@ -100,8 +99,7 @@ def read_table(table: Table, options: ListOptions, budget: Budget) -> Reading:
     if id_column:
         _add_ids(sheet, best, id_column, reading)
     if options.items == "stations":
-        id_index = id_column.column if id_column else None
-        reading.labels = labels.read_labels(sheet, best.rows.tolist(), name_column, id_index)
+        reading.labels = labels.read_labels(sheet, best.rows.tolist(), label_columns)
     return reading
 
 

@@ -30,6 +30,8 @@ class Sheet:
         The first rows, and the first to fill each column that those leave empty.
     numbers
         The rows' numbers in the file. Everywhere else, a row is an index into these.
+    as_written
+        The columns that were loaded as names, whose cells keep their case.
     """
 
     def __init__(self, table: Table, options: ListOptions) -> None:
@@ -42,6 +44,7 @@ class Sheet:
         self.sample: list[Sequence[str]] = []
         self.numbers: list[int] = []
         self._columns: dict[int, list[str]] = {}
+        self.as_written: dict[int, list[str]] = {}
         self._batches = iter(table.batches)
         self._batches_seen: list[Batch] = []
         self._take_sample()
@@ -60,8 +63,9 @@ class Sheet:
                 if len(self.sample) >= _SAMPLE_ROWS and (not empty or rows_left <= 0):
                     return
 
-    def load(self, indices: Iterable[int], budget: Budget) -> None:
-        """Read the rest of the table, and keep these columns."""
+    def load(self, indices: Iterable[int], names: Iterable[int], budget: Budget) -> None:
+        """Read the rest of the table, and keep these columns, and those of `names`."""
+        self.as_written = {index: [] for index in names}
         self._columns = {index: [] for index in indices if index < len(self.header)}
         for batch in itertools.chain(self._batches_seen, self._batches):
             self.numbers.extend(batch.numbers)
@@ -69,6 +73,8 @@ class Sheet:
             budget.check(len(self.numbers) - _SAMPLE_ROWS, "rows")
             for index, column in self._columns.items():
                 column.extend(map(tidy, batch.column(index)))
+            for index, column in self.as_written.items():
+                column.extend(batch.column(index))
         self._batches_seen.clear()
 
     def __getitem__(self, index: int) -> list[str]:
