@@ -32,7 +32,9 @@ class Study:
         return quick if self.quick else full
 
     def figure(self, panels: int = 2, rows: int = 1) -> tuple[Figure, Any]:
-        figure = Figure(figsize=(5.4 * panels, 4.4 * rows), layout="constrained")
+        # Fitting the labels in takes most of a quick run's time.
+        layout = self.size("constrained", "none")
+        figure = Figure(figsize=(5.4 * panels, 4.4 * rows), layout=layout)
         return figure, figure.subplots(rows, panels)
 
     def save(self, name: str, figure: Figure | None, rows: Iterable[Mapping[str, Any]]) -> None:

@@ -5,14 +5,13 @@ import itertools
 import math
 import re
 import shlex
-import shutil
 
 import pytest
 
 import lambdaopt as lo
+from tests.examples import PAGES, copy_samples, with_real_output
 from tests.helpers import ROOT, strict_json
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -21,16 +20,21 @@ def blocks(page, language):
     return re.findall(pattern, page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-def with_blocks(language):
-    pages = [page for page in PAGES if blocks(page, language)]
+@pytest.fixture
+def in_a_clone(tmp_path, monkeypatch):
+    copy_samples(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def with_blocks(*languages):
+    pages = [page for page in PAGES if any(blocks(page, language) for language in languages)]
     assert pages
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
 def command_lines(page):
     lines = re.findall(r"(?:^|bin/)lambdaopt (.*)", "".join(blocks(page, "sh")), re.MULTILINE)
-    if page.name == "README.md":
-        lines += re.findall(r"\| `lambdaopt (.*)` \|", page.read_text(encoding="utf-8"))
     return [shlex.split(line, comments=True) for line in lines]
 
 
@@ -68,10 +72,7 @@ def check_answer(words, answer):
 
 
 @with_blocks("sh")
-def test_commands_give_what_the_page_says(page, cli, tmp_path):
-    (tmp_path / "studies").mkdir()
-    for sample in ("gateways.csv", "uplinks.jsonl"):
-        shutil.copy(ROOT / "studies" / sample, tmp_path / "studies")
+def test_commands_give_what_the_page_says(page, cli, in_a_clone):
     assert command_lines(page)
     for words in command_lines(page):
         as_json = [] if "--json" in words else ["--json"]
@@ -83,37 +84,27 @@ def test_commands_give_what_the_page_says(page, cli, tmp_path):
                 check_answer(words, answer)
         for option, name in itertools.pairwise(words):
             if option in ("--plot", "--map", "--csv", "--store"):
-                assert (tmp_path / name).stat().st_size > 0, words
+                assert (in_a_clone / name).stat().st_size > 0, words
 
 
-def test_the_readme_shows_an_exact_design():
-    assert any(is_exact_design(words) for words in command_lines(PAGES[0]))
+def test_the_manual_shows_an_exact_design():
+    assert any(is_exact_design(words) for page in PAGES for words in command_lines(page))
 
 
-@with_blocks("console")
-def test_outputs_are_real(page, cli, design_store):
-    for block in blocks(page, "console"):
-        line, _, shown = block.removeprefix("$ lambdaopt ").partition("\n")
-        designs = line.startswith("design")
-        reuse = ["--store", design_store] * (designs and "--single-station" not in line)
-        status, out = cli("", *shlex.split(line), *reuse, *["--max-time", "inf"] * designs)[:2]
-        # The steps of a gradient search depend on the processor's rounding.
-        steps = r"\d+(?= tried by method gradient)"
-        assert (status, re.sub(steps, "", out)) == (0, re.sub(steps, "", shown))
+@with_blocks("console", "python")
+def test_outputs_are_real(page, in_a_clone):
+    # The steps of a gradient search depend on the processor's rounding.
+    steps = r"\d+(?= tried by method gradient)"
+    shown = page.read_text(encoding="utf-8")
+    assert re.sub(steps, "", shown) == re.sub(steps, "", with_real_output(page))
+    for name in re.findall(r'"(\w+\.(?:pdf|png|tex|csv))"', "".join(blocks(page, "python"))):
+        assert (in_a_clone / name).stat().st_size > 0
 
 
 @with_blocks("pycon")
 def test_sessions_are_real(page):
     outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert outcome.attempted and not outcome.failed
-
-
-@with_blocks("python")
-def test_scripts_run(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for block in blocks(page, "python"):
-        exec(block, {})
-    assert capsys.readouterr().out or any(tmp_path.iterdir())
 
 
 @every_page
@@ -127,9 +118,18 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
-def test_the_manual_names_every_public_function():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    assert [name for name in lo.__all__ if name[0].islower() and name not in manual] == []
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\((docs/.*?\.md)", PAGES[0].read_text(encoding="utf-8"))
+    assert {ROOT / name for name in linked} == {*PAGES[1:]} - {ROOT / "docs/index.md"}
+
+
+def test_the_reference_lists_every_public_name_once():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs/api.rst").read_text(encoding="utf-8"), re.M)
+    assert sorted([*listed, "__version__"]) == sorted(lo.__all__)
+
+
+def test_the_citation_names_this_version():
+    assert f"version: {lo.__version__}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -11,6 +11,8 @@ import lambdaopt as lo
 PUBLIC = {name: getattr(lo, name) for name in lo.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 CLASSES = [name for name, value in PUBLIC.items() if inspect.isclass(value)]
+FORMULAS = [name for name in FUNCTIONS if PUBLIC[name].__module__.startswith("lambdaopt.analysis")]
+MAIN_FUNCTIONS = ["threshold", "optimize", "predict", "simulate", "verify", "design", "sweep"]
 
 
 def sections(docstring):
@@ -36,6 +38,18 @@ def test_a_function_documents_its_parameters_result_and_errors(name):
         assert "Returns" in sections(function.__doc__)
     if signature.parameters:
         assert "Raises" in sections(function.__doc__)
+
+
+@pytest.mark.parametrize("name", MAIN_FUNCTIONS)
+def test_a_main_function_has_an_example(name):
+    """pytest runs the examples, as doctests."""
+    assert f"{name}(" in sections(PUBLIC[name].__doc__).get("Examples", "")
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_a_formula_names_its_source(name):
+    words = " ".join(PUBLIC[name].__doc__.split())
+    assert re.search(r"\(20\d\d\)|area theorem", words)
 
 
 @pytest.mark.parametrize("name", CLASSES)

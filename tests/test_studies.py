@@ -3,13 +3,15 @@
 import ast
 import itertools
 import math
+import re
 import runpy
 import sys
 from pathlib import Path
 
-import matplotlib.image
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import lambdaopt as lo
 from tests.helpers import ROOT
@@ -17,29 +19,76 @@ from tests.helpers import ROOT
 STUDIES = ROOT / "studies"
 
 
+def shows_data(ax):
+    """Whether the axes hold an image, bars, or a line of data with a point within their limits."""
+    to_axes = ax.transData + ax.transAxes.inverted()
+    lines = [line for line in ax.lines if line.get_transform() is ax.transData]
+    points = np.concatenate([np.empty((0, 2)), *(line.get_xydata() for line in lines)])
+    is_visible = (abs(to_axes.transform(points) - 0.5) <= 0.5).all(axis=1)
+    fields = [each.get_array() for each in [*ax.images, *ax.collections]]
+    has_field = any(field is not None and np.isfinite(field).any() for field in fields)
+    return is_visible.any() or has_field or bool(ax.containers)
+
+
+def test_axes_without_data_are_noticed():
+    ax = Figure().subplots()
+    ax.set(xlim=(0, 1), ylim=(0, 1), title="Only a frame")
+    ax.axhline(0.5)
+    ax.plot([0.2, 0.4], [np.nan, np.nan])
+    ax.plot([2, 3], [0.5, 0.5])
+    assert not shows_data(ax)
+    ax.plot([0.2, 0.4], [0.3, 0.5])
+    assert shows_data(ax)
+
+
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     """Runs a study as a script, checks that it drew these figures, and returns its tables."""
     monkeypatch.syspath_prepend(STUDIES)
+    saved = []
+    savefig = Figure.savefig
+
+    def save_and_look(figure, *arguments, **options):
+        savefig(figure, *arguments, **options)
+        assert figure.axes
+        assert [ax for ax in figure.axes if not shows_data(ax)] == []
+        saved.append(figure)
+
+    monkeypatch.setattr(Figure, "savefig", save_and_look)
 
     def run(name, *figures):
         monkeypatch.setattr(sys, "argv", [name, "--quick", "--out", str(tmp_path)])
         runpy.run_path(str(STUDIES / f"{name}.py"), run_name="__main__")
+        assert len(saved) >= len(figures)
         for figure in figures:
-            assert matplotlib.image.imread(tmp_path / f"{figure}.png").std() > 0.01
+            assert (tmp_path / f"{figure}.png").stat().st_size > 0
         return {path.stem: pd.read_csv(path) for path in tmp_path.glob("*.csv")}
 
     return run
+
+
+def check_claims(claims):
+    """The short run agrees with the paper's two decimals, and with the manual's long run."""
+    assert claims.ours[0] == pytest.approx(math.exp(-9))
+
+    stated = claims[(claims.paper != "under 0.05") & (claims.quantity != "throughput at load 0.27")]
+    paper = stated.paper.astype(float)
+    assert len(stated) == 24
+    assert stated[~(abs(stated.ours - paper) <= np.minimum(0.03, paper / 4))].empty
+
+    manual = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
+    for claim in claims.dropna(subset="high").itertuples():
+        row = re.escape(f"| {claim.setting} | {claim.quantity} | {claim.paper} | ")
+        long_run = float(re.search(row + r"([\d.]+)", manual)[1])
+        assert claim.ours == pytest.approx(long_run, rel=0.04 if "peak" in claim.quantity else 0.12)
+        assert np.nan_to_num(claim.low) <= long_run <= claim.high
 
 
 def test_paper(study):
     figures = ["spatio_temporal", "decoders", "formulas", "fading", "fading_scale", "small_case"]
     tables = study("paper", "optima", *(f"paper_{name}" for name in figures))
 
-    claims = tables["paper_numbers"]
-    claims = claims[(claims.paper != "under 0.05") & (claims.quantity != "throughput at load 0.27")]
-    assert len(claims) == 24
-    assert list(claims.ours) == pytest.approx(list(claims.paper.astype(float)), abs=0.03)
+    check_claims(tables["paper_numbers"])
 
     small = tables["paper_small_case"]
     enumerated = [1 - (2 / 3) ** 3, 1 - (7 / 8) ** 3, 25 / 27, 3385 / 21952]

@@ -4,8 +4,9 @@ import dataclasses
 import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from lambdaopt.common.labels import by_label
 from lambdaopt.common.task import task
 from lambdaopt.model.decoders import DEFAULT_DECODER, Reach, reach_of
 from lambdaopt.results.frame import DecodedFrame
@@ -129,9 +130,10 @@ def _iterations(frame: GivenFrame) -> dict[Hashable, int]:
     return iterations
 
 
-def _set_of_each_user(name: str, given: PerUser[User]) -> dict[Hashable, set[Hashable]]:
+def _set_of_each_user(name: str, given: object) -> dict[Hashable, set[Hashable]]:
+    per_user: Any = by_label(name, given)
     try:
-        items = given.items() if isinstance(given, Mapping) else enumerate(given)
+        items = per_user.items() if isinstance(per_user, Mapping) else enumerate(per_user)
         return {user: set(values) for user, values in items}
     except TypeError as error:
         raise ValueError(f"{name} must give a list for each user ({error})") from error
