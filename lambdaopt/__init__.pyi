@@ -56,6 +56,7 @@ from .results.loss_map import LossMap
 from .results.prediction import PredictedClass, PredictedPoint, Prediction
 from .results.runs import RunEntry, RunList, StoredRun, StoredRuns
 from .results.simulation import Candidate, Simulation, Verification, VerifiedOptimum
+from .results.station_ranking import StationRanking
 from .results.sweep import Sweep
 from .results.threshold import Optimum, Table1, Table1Row, Threshold
 from .running.options import RunOptions
@@ -67,6 +68,7 @@ from .tasks.loss_map import loss_map
 from .tasks.optimize import optimize
 from .tasks.optimize_and_verify import optimize_and_verify
 from .tasks.predict import predict
+from .tasks.rank_stations import rank_stations
 from .tasks.runs import export_runs, list_runs, merge_runs
 from .tasks.simulate import simulate
 from .tasks.sweep import sweep
@@ -104,6 +106,7 @@ __all__ = [
     "Simulation",
     "Sites",
     "Solution",
+    "StationRanking",
     "StoredRun",
     "StoredRuns",
     "Sweep",
@@ -150,6 +153,7 @@ __all__ = [
     "plot_threshold",
     "plot_throughput",
     "predict",
+    "rank_stations",
     "read_sites",
     "sample_union_areas",
     "save_plot",

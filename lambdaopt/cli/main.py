@@ -49,6 +49,7 @@ _COMMANDS = {
     "simulate": simulating.simulate,
     "verify": simulating.verify,
     "design": simulating.design,
+    "rank-stations": simulating.rank_stations,
 }
 app = _app(
     "Degree distributions for cooperative slotted ALOHA: theory, search and simulation.\n\n"

@@ -1,4 +1,4 @@
-"""The commands that simulate: simulate, verify and design."""
+"""The commands that simulate: simulate, verify, design and rank-stations."""
 
 import shlex
 
@@ -6,7 +6,7 @@ import lambdaopt as lo
 from lambdaopt.cli import options
 from lambdaopt.cli.calling import answer
 from lambdaopt.cli.command import command
-from lambdaopt.cli.declaring import NAMES, NUMBER, NUMBERS, WHOLE, WORD, Option
+from lambdaopt.cli.declaring import NAMES, NUMBER, NUMBERS, QUANTITY, WHOLE, WORD, Option
 from lambdaopt.cli.distributions import settle_distribution
 from lambdaopt.cli.given_options import GivenOptions
 
@@ -126,3 +126,38 @@ def design(given: GivenOptions) -> None:
             )
         given.keywords["target_plr"] = targets[0]
     answer(lo.design, given)
+
+
+_ONE_LOAD = [
+    Option("--users", WHOLE, "N", "Users per frame."),
+    Option("--load", NUMBER, "G", "Users per station per slot, in place of --users."),
+]
+_RADIUS = Option("--radius", QUANTITY, "R", "Range of a station, such as 1.5km or 1500m.")
+_CANDIDATE_SITES = Option("--add-sites", NAMES, "FILE", "Candidate sites, tried one at a time.")
+
+
+@command(
+    {
+        options.ARGUMENTS: [options.DISTRIBUTION],
+        options.GOAL: [*_ONE_LOAD, _CANDIDATE_SITES],
+        "Network, from files": [
+            *(each for each in options.FILES_OF_A_NETWORK if each.flag != _CANDIDATE_SITES.flag),
+            _RADIUS,
+            options.SLOTS,
+            options.CARRIERS,
+            *options.TRAFFIC,
+        ],
+        options.CHANNEL_AND_DECODER: options.SIMULATED_CHANNEL,
+        options.RUN: options.RUNNING,
+        options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT],
+    }
+)
+def rank_stations(given: GivenOptions) -> None:
+    """Find the costliest failure of a station, and the best new site.
+
+    Example: lambdaopt rank-stations "x^3" --sites gateways.csv --radius 2km --users 78
+    """
+    settle_distribution(given)
+    if "sites" not in given and "receptions" not in given:
+        raise ValueError("only real stations can be ranked; give --sites or --receptions")
+    answer(lo.rank_stations, given)

@@ -9,11 +9,10 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.files import placing
-from lambdaopt.files.errors import about
+from lambdaopt.files.errors import MissingColumnError, about
 from lambdaopt.files.paths import as_paths, in_words
 from lambdaopt.files.positions.lists import read_lists
 from lambdaopt.files.positions.options import ListOptions
-from lambdaopt.files.positions.sheet import MissingColumnError
 from lambdaopt.files.sites import Sites, names_of, reading_of, sites_from_metres, sites_of
 from lambdaopt.model.placements.base import Placement
 from lambdaopt.model.placements.sites import Layout

@@ -12,11 +12,17 @@ class EmptyError(ValueError):
     """A file holds nothing to read, which is no fault if another file does."""
 
 
+class MissingColumnError(ValueError):
+    """A table lacks a column that is needed."""
+
+
 @contextlib.contextmanager
 def about(place: object) -> Iterator[None]:
     """Put the name of a file, or of a part of one, before the message of any ValueError."""
     try:
         yield
+    except MissingColumnError as error:
+        raise MissingColumnError(f"{place}: {error}") from None
     except ValueError as error:
         raise ValueError(f"{place}: {error}") from None
 

@@ -1,6 +1,7 @@
 """The result of `loss_map`."""
 
 import dataclasses
+import math
 from typing import ClassVar
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.results import loss_map_text
+from lambdaopt.common import text
+from lambdaopt.model.printing import printed
+from lambdaopt.results.run_text import describe_setting, ending_sentence, setting_sentences
 from lambdaopt.results.simulation import RunRecord
 from lambdaopt.simulation.estimates import Point
 
@@ -82,7 +85,11 @@ class LossMap(RunRecord, Result):
         return np.array(self.cell_lost) / np.where(users > 0, users, np.nan)
 
     def __str__(self) -> str:
-        return loss_map_text.loss_map_text(self)
+        return text.blocks(
+            describe_setting(self, f"{printed(self.distribution)} with "),
+            text.paragraph(_summary(self)),
+            text.paragraph(_ending(self)),
+        )
 
     def _rows(self) -> list[Row]:
         """One row for each device's place, or else each cell, that had a user."""
@@ -112,4 +119,29 @@ class LossMap(RunRecord, Result):
         return "plr"
 
     def _remarks(self) -> tuple[str, ...]:
-        return loss_map_text.loss_map_remarks(self)
+        setting = setting_sentences(self, f"Simulated: {printed(self.distribution)} with ")
+        return (*setting, _summary(self), _ending(self))
+
+
+def describe_plr(point: Point) -> str:
+    """A loss rate with its interval, such as "0.0143 (0.0139 to 0.0147)"."""
+    return f"{point.plr:.3g} ({text.interval(point.plr_low, point.plr_high, '.3g')})"
+
+
+def _summary(found: LossMap) -> str:
+    if found.devices:
+        preposition, place = "at", "device"
+        rates = np.array([each.lost / each.users for each in found.devices if each.users > 0])
+    else:
+        preposition, place = "in", "cell"
+        rates = found.plr[~np.isnan(found.plr)]
+    median, worst = np.percentile(rates, [50, 95]) if len(rates) else (math.nan, math.nan)
+    return (
+        f"With {found.overall.users} users per frame the PLR is {describe_plr(found.overall)} "
+        f"overall, {median:.3g} {preposition} the median {place}, and over {worst:.3g} "
+        f"{preposition} the worst 5% of the {place}s."
+    )
+
+
+def _ending(found: LossMap) -> str:
+    return ending_sentence(found, f"{found.overall.frames:,} frames")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.task import checked_by
+from lambdaopt.common.task import task
 from lambdaopt.measuring.curve_fields import point_at
 from lambdaopt.measuring.run_record import checked_network, record_fields
 from lambdaopt.model import load_grid
@@ -50,37 +50,38 @@ def check_mappable(network: Network) -> None:
         )
 
 
-def check_loss_map(
-    distribution: DistributionLike,
-    network: Network,
-    *,
-    load: float | None = None,
-    users: int | None = None,
-    bins: int = 100,
-    **options: Unpack[RunOptions],
-) -> MapRequest:
-    """Check the arguments of `loss_map`, without simulating anything."""
-    check_mappable(checked_network(network))
-    distribution = DegreeDistribution(distribution)
-    settings = settings_of(options)
-    bins = checks.whole("bins", bins, 2, _MAX_BINS)
-    counts = load_grid.checked_users(network, load, users)
-    if counts is None or len(counts) > 1:
-        raise ValueError("a map needs one load or one number of users")
+def _mapped(request: MapRequest) -> LossMap:
+    network = request.job.network
+    run = _map_run(request)
+    with open_runner(request.settings) as runner:
+        runner.run([run], request.settings.max_time, show=True)
 
-    devices = network.placement.device_positions()
-    if devices is None:
-        job = settings.job(network, distribution, counts, stream="map", map_bins=bins)
-    else:
-        # A job counts in a square of groups, and here each device is a group.
-        side = math.isqrt(len(devices) - 1) + 1
-        job = settings.job(
-            network, distribution, counts, stream="map", map_bins=side, grouping="device"
-        )
-    return MapRequest(job, bins, settings)
+    region = network.placement.region()
+    positions = network.placement.device_positions()
+    seen, lost = run.estimates.counts.cells
+    devices: tuple[DeviceLoss, ...] = ()
+    if positions is not None:
+        seen = seen.ravel()[: len(positions)]
+        lost = lost.ravel()[: len(positions)]
+        places = zip(positions.tolist(), seen.tolist(), lost.tolist(), strict=True)
+        devices = tuple(DeviceLoss(x, y, sent, missed) for (x, y), sent, missed in places)
+        seen = _summed_in_cells(seen, positions, region, request.bins)
+        lost = _summed_in_cells(lost, positions, region, request.bins)
+
+    centres = (np.arange(request.bins) + 0.5) / request.bins * region.side
+    return LossMap(
+        distribution=request.job.distribution,
+        overall=point_at(run.estimates, request.job.most, network.summary),
+        x=tuple((region.corner[0] + centres).tolist()),
+        y=tuple((region.corner[1] + centres).tolist()),
+        cell_users=tuple(tuple(row) for row in seen.tolist()),
+        cell_lost=tuple(tuple(row) for row in lost.tolist()),
+        devices=devices,
+        **record_fields(network, request.settings, run.stopped_by),
+    )
 
 
-@checked_by(check_loss_map)
+@task(_mapped)
 def loss_map(
     distribution: DistributionLike,
     network: Network,
@@ -89,7 +90,7 @@ def loss_map(
     users: int | None = None,
     bins: int = 100,
     **options: Unpack[RunOptions],
-) -> LossMap:
+) -> MapRequest:
     """Simulate one load, and count the users and the losses in the cells of a square grid.
 
     Parameters
@@ -129,34 +130,24 @@ def loss_map(
     >>> bool(found.plr[0, 0] > 10 * found.plr[2, 2])  # a corner against the middle
     True
     """
-    request = check_loss_map(distribution, network, load=load, users=users, bins=bins, **options)
-    run = _map_run(request)
-    with open_runner(request.settings) as runner:
-        runner.run([run], request.settings.max_time, show=True)
+    check_mappable(checked_network(network))
+    distribution = DegreeDistribution(distribution)
+    settings = settings_of(options)
+    bins = checks.whole("bins", bins, 2, _MAX_BINS)
+    counts = load_grid.checked_users(network, load, users)
+    if counts is None or len(counts) > 1:
+        raise ValueError("a map needs one load or one number of users")
 
-    region = network.placement.region()
-    positions = network.placement.device_positions()
-    seen, lost = run.estimates.counts.cells
-    devices: tuple[DeviceLoss, ...] = ()
-    if positions is not None:
-        seen = seen.ravel()[: len(positions)]
-        lost = lost.ravel()[: len(positions)]
-        places = zip(positions.tolist(), seen.tolist(), lost.tolist(), strict=True)
-        devices = tuple(DeviceLoss(x, y, sent, missed) for (x, y), sent, missed in places)
-        seen = _summed_in_cells(seen, positions, region, request.bins)
-        lost = _summed_in_cells(lost, positions, region, request.bins)
-
-    centres = (np.arange(request.bins) + 0.5) / request.bins * region.side
-    return LossMap(
-        distribution=request.job.distribution,
-        overall=point_at(run.estimates, request.job.most, network.summary),
-        x=tuple((region.corner[0] + centres).tolist()),
-        y=tuple((region.corner[1] + centres).tolist()),
-        cell_users=tuple(tuple(row) for row in seen.tolist()),
-        cell_lost=tuple(tuple(row) for row in lost.tolist()),
-        devices=devices,
-        **record_fields(network, request.settings, run.stopped_by),
-    )
+    devices = network.placement.device_positions()
+    if devices is None:
+        job = settings.job(network, distribution, counts, stream="map", map_bins=bins)
+    else:
+        # A job counts in a square of groups, and here each device is a group.
+        side = math.isqrt(len(devices) - 1) + 1
+        job = settings.job(
+            network, distribution, counts, stream="map", map_bins=side, grouping="device"
+        )
+    return MapRequest(job, bins, settings)
 
 
 def loss_map_of(result: Mappable, **options: Unpack[RunOptions]) -> LossMap:

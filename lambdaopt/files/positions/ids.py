@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from lambdaopt.common.checks import Floats
 from lambdaopt.files.positions import titles
 from lambdaopt.files.positions.points import is_missing
-from lambdaopt.files.positions.sheet import MissingColumnError, Sheet
+from lambdaopt.files.errors import MissingColumnError
+from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.projection import centre_of, flattened
 
 # The positions of one id within so many metres of their middle are one site.

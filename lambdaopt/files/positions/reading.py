@@ -11,7 +11,8 @@ from lambdaopt.files.positions.labels import Labels
 from lambdaopt.files.positions.located import Located, locate
 from lambdaopt.files.positions.numbers import NO_POSITION, columns_needed
 from lambdaopt.files.positions.options import SETTINGS, ListOptions
-from lambdaopt.files.positions.sheet import MissingColumnError, Sheet
+from lambdaopt.files.errors import MissingColumnError
+from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.positions.sources import Rank, Source
 from lambdaopt.files.positions.values import read_values
 from lambdaopt.files.tables import encoding_advice

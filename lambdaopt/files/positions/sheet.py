@@ -15,10 +15,6 @@ _SAMPLE_ROWS = 50
 _CELLS_AHEAD = 1_000_000
 
 
-class MissingColumnError(ValueError):
-    """A table lacks a column that is needed."""
-
-
 class Sheet:
     """A table that is first seen in part. After `load`, `sheet[index]` is a column's tidy cells.
 
