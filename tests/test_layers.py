@@ -13,7 +13,7 @@ LAYERS = [
     {"results"},
     {"asymptotic", "calling"},
     {"measuring"},
-    {"design", "prediction"},
+    {"design", "designing", "prediction"},
     {"tasks"},
     {"plots"},
     {"__init__"},

@@ -82,7 +82,9 @@ class FlatCaller:
         if "network" in self.parameters:
             takes_parts = self._is_task and self._default_network is None
             if not takes_parts or any(keywords.get(name) is not None for name in _WHOLE_NETWORK):
-                return "network", NETWORK_KEYWORDS
+                # The added sites of `rank_stations` are its candidates, and no part of its network.
+                own_files = FILE_KEYWORDS & self.parameters if self._is_task else frozenset()
+                return "network", NETWORK_KEYWORDS - own_files
         if "channel" in self.parameters:
             return "channel", CHANNEL_KEYWORDS
         return None, frozenset()

@@ -34,6 +34,7 @@ class Plot(enum.Enum):
     CURVES = enum.auto()  # loss rate and throughput against the load, beside any prediction
     DESIGN = enum.auto()  # the same panels for a design and its baselines, with no prediction
     MAP = enum.auto()
+    STATIONS = enum.auto()
     SWEEP = enum.auto()
     RETRIES = enum.auto()
 

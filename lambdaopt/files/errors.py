@@ -21,10 +21,9 @@ def about(place: object) -> Iterator[None]:
     """Put the name of a file, or of a part of one, before the message of any ValueError."""
     try:
         yield
-    except MissingColumnError as error:
-        raise MissingColumnError(f"{place}: {error}") from None
     except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
+        kind = MissingColumnError if isinstance(error, MissingColumnError) else ValueError
+        raise kind(f"{place}: {error}") from None
 
 
 def geo_module(name: str) -> ModuleType:

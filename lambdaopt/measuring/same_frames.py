@@ -19,8 +19,8 @@ MakeJob: TypeAlias = Callable[[], Job]
 
 # A stage has this many times the frames that seem enough, so that one more is seldom needed,
 _MARGIN = 1.3
-# but at most this many times those of the last, which may have seen no loss at all.
-_MOST_GROWTH = 30
+# but a few losses say little, so a need of over this many times the last stage is neared in steps.
+_TRUSTED_GROWTH = 8
 
 
 class Measured(NamedTuple):
@@ -49,7 +49,9 @@ def on_same_frames(runner: Runner, jobs: Sequence[MakeJob], settings: Settings) 
             return Measured(estimates, "precision")
         # A half-width falls as the square root of the frames.
         growth = _MARGIN * (widest / settings.precision) ** 2
-        frames = math.ceil(frames * min(growth, _MOST_GROWTH))
+        if growth > _TRUSTED_GROWTH:
+            growth = min(growth / 4, _TRUSTED_GROWTH**2)
+        frames = math.ceil(frames * growth)
 
 
 def _run_stage(
@@ -59,7 +61,7 @@ def _run_stage(
     max_time: float,
     found: dict[int, Estimates],
 ) -> str:
-    """Put each job's longest run so far in `found`. Return what cut the stage short, if anything."""
+    """Put each job's longest run so far in `found`. Return what cut the stage short, if any."""
     report = runner.report
     cut_by = ""
     try:

@@ -64,7 +64,9 @@ def draw_stations_down(ax: "Axes", layout: Layout) -> None:
     """Cross out the places of the stations that are down."""
     if layout.what_if.down:
         x, y = layout.all_stations().positions[sorted(layout.what_if.down)].T / METRES_PER_KM
-        ax.scatter(x, y, 40, "#D55E00", marker="X", edgecolors="white", linewidths=0.5, label="down")
+        ax.scatter(
+            x, y, 40, "#D55E00", marker="X", edgecolors="white", linewidths=0.5, label="down"
+        )
 
 
 def finish_map(ax: "Axes", marker_scale: float = 1) -> None:
@@ -72,8 +74,11 @@ def finish_map(ax: "Axes", marker_scale: float = 1) -> None:
     ax.set(xlabel="x, east (km)", ylabel="y, north (km)")
     ax.legend(
         loc="upper center",
-        bbox_to_anchor=(0.5, -0.11),
-        ncols=3,
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4,
+        columnspacing=1,
+        handletextpad=0.2,
+        ncols=4,
         frameon=False,
         fontsize="small",
         markerscale=marker_scale,

@@ -8,7 +8,16 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import column
 from lambdaopt.model.placements.sites import Layout
-from lambdaopt.plots.map_parts import COLOUR_MAP, METRES_PER_KM, POINTS_PER_INCH, draw_names, draw_scale, draw_stations_down, finish_map, set_limits
+from lambdaopt.plots.map_parts import (
+    COLOUR_MAP,
+    METRES_PER_KM,
+    POINTS_PER_INCH,
+    draw_names,
+    draw_scale,
+    draw_stations_down,
+    finish_map,
+    set_limits,
+)
 from lambdaopt.plots.style import axes_or_new, polynomial
 from lambdaopt.results.loss_map import DeviceLoss, LossMap, describe_plr
 

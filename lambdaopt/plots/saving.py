@@ -15,6 +15,7 @@ from lambdaopt.common.records import Plot, Result
 from lambdaopt.plots.curves import draw_panels
 from lambdaopt.plots.formats import check_format
 from lambdaopt.plots.maps import plot_loss_map
+from lambdaopt.plots.stations import draw_ranking
 from lambdaopt.plots.sweep import draw_sweep
 from lambdaopt.plots.threshold import plot_threshold
 
@@ -27,6 +28,7 @@ _PAINTERS: dict[Plot, Callable[[Any, "Figure"], object]] = {
     Plot.CURVES: lambda result, figure: draw_panels(result, figure, prediction=True),
     Plot.DESIGN: lambda result, figure: draw_panels(result, figure, prediction=False),
     Plot.MAP: lambda result, figure: plot_loss_map(result, figure.subplots()),
+    Plot.STATIONS: draw_ranking,
     Plot.SWEEP: draw_sweep,
 }
 

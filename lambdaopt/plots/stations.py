@@ -16,7 +16,7 @@ from lambdaopt.plots.map_parts import (
     set_limits,
 )
 from lambdaopt.plots.style import literal, polynomial
-from lambdaopt.results.station_ranking import StationRanking, interval_of
+from lambdaopt.results.station_ranking import RankedSite, RankedStation, StationRanking, interval_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _MOST_IN_A_CHART = 30
 _LARGEST_MARKER = 11
+_IN_RANGE = "0.92"
 
 
 def draw_ranking(result: StationRanking, figure: "Figure") -> None:
@@ -45,13 +46,15 @@ def _draw_map(ax: "Axes", result: StationRanking, layout: Layout) -> None:
     from matplotlib.collections import EllipseCollection
     from matplotlib.colors import LogNorm
 
-    cases = [*result.stations, *result.candidates]
+    cases: list[RankedStation | RankedSite] = [*result.stations, *result.candidates]
     places = np.array([case._place for case in cases]) / METRES_PER_KM
     plr = np.append(column(result.stations, "plr_without"), column(result.candidates, "plr_with"))
     least = plr[plr > 0].min(initial=max(result.plr, result.plr_high / 10))
     scale = LogNorm(least, max(plr.max(), 2 * least))
     radii = layout.radii / METRES_PER_KM
-    set_limits(ax, np.vstack([places, layout.all_stations().positions / METRES_PER_KM]), radii.max())
+    set_limits(
+        ax, np.vstack([places, layout.all_stations().positions / METRES_PER_KM]), radii.max()
+    )
 
     ranges = EllipseCollection(
         2 * radii,
@@ -60,10 +63,11 @@ def _draw_map(ax: "Axes", result: StationRanking, layout: Layout) -> None:
         units="xy",
         offsets=layout.positions / METRES_PER_KM,
         offset_transform=ax.transData,
-        facecolors="0.94",
+        facecolors=_IN_RANGE,
         edgecolors="none",
     )
     ax.add_collection(ranges, autolim=False)
+    ax.scatter([], [], 64, _IN_RANGE, label="in range")
 
     width = float(np.clip(100 / np.sqrt(len(cases)), 4, _LARGEST_MARKER))
     is_station = np.arange(len(cases)) < len(result.stations)
@@ -91,9 +95,8 @@ def _draw_chart(ax: "Axes", result: StationRanking) -> None:
     ax.axvline(result.plr, color="0.4", linestyle=":", label="as it is")
     ax.set_yticks(rows, [literal(station.name) for station in stations], fontsize="small")
     ax.invert_yaxis()
-    ax.set_xlim(left=0)
     ax.set_xlabel("Packet loss rate while the station is down")
     if len(stations) < len(result.stations):
         ax.set_ylabel(f"The {len(stations)} costliest of {len(result.stations)} stations")
     ax.grid(True, color="0.9")
-    ax.legend(fontsize="small", loc="lower right")
+    ax.legend(fontsize="small")

@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from lambdaopt.common import text
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.common import text
 from lambdaopt.model.printing import printed
 from lambdaopt.results.run_text import describe_setting, ending_sentence, setting_sentences
 from lambdaopt.results.simulation import RunRecord

@@ -54,7 +54,8 @@ class RankingRequest:
 
     def job_of(self, what_if: WhatIf) -> Job:
         """The job of one case."""
-        keywords = keywords_of(self.job.network) | {"layout": self.layout.changed(what_if)}
+        keywords = keywords_of(self.job.network)
+        keywords["layout"] = self.layout.changed(what_if)
         return dataclasses.replace(self.job, network=Network(**keywords))
 
 

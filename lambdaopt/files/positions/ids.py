@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lambdaopt.common.checks import Floats
+from lambdaopt.files.errors import MissingColumnError
 from lambdaopt.files.positions import titles
 from lambdaopt.files.positions.points import is_missing
-from lambdaopt.files.errors import MissingColumnError
 from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.projection import centre_of, flattened
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from lambdaopt.common.checks import Floats, shown
 from lambdaopt.common.text import counted
+from lambdaopt.files.errors import MissingColumnError
 from lambdaopt.files.positions import ids, labels, modifiers, sources, wording
 from lambdaopt.files.positions.agreement import agreed
 from lambdaopt.files.positions.labels import Labels
 from lambdaopt.files.positions.located import Located, locate
 from lambdaopt.files.positions.numbers import NO_POSITION, columns_needed
 from lambdaopt.files.positions.options import SETTINGS, ListOptions
-from lambdaopt.files.errors import MissingColumnError
 from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.positions.sources import Rank, Source
 from lambdaopt.files.positions.values import read_values
