@@ -154,6 +154,14 @@ class LossCurve:
         if is_hopeless or (users > self._all_lost_from and not traffic.random_counts):
             return np.ones(len(self._classes))
 
+        rates = self.of_fixed_counts(users)
+        if not traffic.random_counts:
+            return rates[users - 1]
+        probabilities, of_more = traffic.others(users, len(rates))
+        return np.minimum(probabilities @ rates + of_more, 1.0)
+
+    def of_fixed_counts(self, users: int) -> Floats:
+        """Return the rates of frames of exactly 1, 2, … users, as far as this mean needs them."""
         needed = self._largest_frame(users)
         if needed > len(self._rates):
             self.prepare(2 * users if self._known else users)
@@ -162,11 +170,7 @@ class LossCurve:
             self._known += 1
             done = self._known / len(self._rates)
             self._report(done, f"exact loss rate at {self._known:,} users")
-
-        if not traffic.random_counts:
-            return self._rates[users - 1]
-        chances, chance_of_more = traffic.others(users, needed)
-        return np.minimum(chances @ self._rates[:needed] + chance_of_more, 1.0)
+        return self._rates[:needed]
 
     def _after_erasures(self, distribution: DegreeDistribution) -> Floats:
         """The weights of Λ(ε + (1 − ε) x), from degree 0, by Horner's rule."""
@@ -204,6 +208,8 @@ def frame_in(network: NetworkSummary, decoder: str, max_rounds: int | None) -> E
     """Return the frame of a network, as `frame_for` does."""
     if not network.placement.single_station:
         raise DeclinedError("it holds only for --single-station")
+    if network.carriers > 1:
+        raise DeclinedError("it does not hold with --carriers")
     return frame_for(network.slots, network.receiver, network.traffic_law, decoder, max_rounds)
 
 

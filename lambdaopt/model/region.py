@@ -59,12 +59,25 @@ def radius_at_attenuation(needed: float, path_loss: float, stations: int, bounda
     return float(f"{radius:.4g}")
 
 
+@functools.lru_cache(maxsize=64)
 def uncovered_share(stations: int, radius: float, boundary: str) -> float:
-    """Return the chance that no station is within the radius of a user, border included."""
+    """Return the probability that no station is within the radius of a user, border included.
+
+    It is the mean over places of (1 − A)^m, where A is the region's area within the radius.
+    """
     if radius >= _diameter(boundary):
         return 0.0
-    radii, log_shares = _log_uncovered(stations, boundary)
-    return math.exp(np.interp(radius**2, radii**2, log_shares))
+    if boundary == "torus":
+        coordinates = np.array([0.5])
+        weights = np.ones(1)
+    else:
+        # Only within the radius of the border does the area vary, so most nodes are put there.
+        strip = min(radius, 0.5)
+        nodes, node_weights = np.polynomial.legendre.leggauss(2 * _NODES_PER_SIDE)
+        coordinates = np.append(strip * (nodes + 1) / 2, 0.5)
+        weights = np.append(strip * node_weights, 1 - 2 * strip)
+    areas = _area_inside(coordinates[:, None], coordinates[None, :], radius)
+    return float(weights @ np.maximum(1 - areas, 0) ** stations @ weights)
 
 
 def delta_for_uncovered(stations: int, share: float, boundary: str) -> float:
@@ -110,6 +123,22 @@ def _arc_inside(x: Floats, y: Floats, radius: Floats) -> Floats:
             cut_by_top_or_bottom = np.arccos(np.minimum(to_top_or_bottom / radius, 1))
             quadrant_angles.append(np.pi / 2 - cut_by_side - cut_by_top_or_bottom)
     return radius * np.maximum(quadrant_angles, 0).sum(axis=0)
+
+
+def _area_inside(x: Floats, y: Floats, radius: float) -> Floats:
+    """Return the area of the disc around (x, y) that lies in the unit square."""
+
+    def under_arc(width: Floats) -> Floats:
+        angle = np.arcsin(np.minimum(width / radius, 1))
+        return radius**2 * (angle + np.sin(angle) * np.cos(angle)) / 2
+
+    quadrants = []
+    for to_side in (x, 1 - x):
+        for to_top_or_bottom in (y, 1 - y):
+            # Up to this width, the square's edge bounds the quadrant, and from there the circle.
+            flat = np.minimum(to_side, np.sqrt(np.maximum(radius**2 - to_top_or_bottom**2, 0)))
+            quadrants.append(flat * to_top_or_bottom + under_arc(to_side) - under_arc(flat))
+    return np.sum(quadrants, axis=0)
 
 
 def _running_integral(values: Floats, points: Floats) -> Floats:

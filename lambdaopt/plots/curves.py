@@ -80,7 +80,7 @@ def plot_plr(
     for series in chart.series:
         style, lowest_point = _draw_losses(ax, series, series_label(series, chart, label))
         lowest = min(lowest, lowest_point)
-        if prediction:
+        if prediction and series.with_theory:
             lowest_of_theory = min(lowest_of_theory, _draw_theory(ax, series, style))
     lowest = min(lowest, max(lowest_of_theory, lowest * _ROOM_FOR_THEORY))
     if uncovered:
@@ -206,7 +206,7 @@ def _draw_throughput(ax: "Axes", series: Series, label: str, prediction: bool) -
     low = throughput(load, column(points, "plr_high"))
     high = throughput(load, column(points, "plr_low"))
     draw_interval(ax, load, low, high, style["color"])
-    if not prediction:
+    if not (prediction and series.with_theory):
         return
 
     estimate = estimate_of(series, load)

@@ -36,6 +36,8 @@ class Series:
         For a class, its own target, which is drawn in its colour.
     least_age : LeastAge or None
         Marked in a plot of the age.
+    with_theory : bool
+        Whether the tree, the exact loss rate and the error floor describe this curve.
     """
 
     name: str = ""
@@ -48,6 +50,7 @@ class Series:
     share: float = 1.0
     target_plr: float | None = None
     least_age: LeastAge | None = None
+    with_theory: bool = True
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

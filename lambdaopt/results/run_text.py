@@ -1,13 +1,11 @@
 """The sentences that open and close every simulated result: the setting, and how the run ended."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from lambdaopt.common import text
 from lambdaopt.model.network import Network, summary_of
-
-if TYPE_CHECKING:
-    from lambdaopt.results.simulation import RunRecord
+from lambdaopt.results.run_record import RunRecord
 
 
 class HasSetting(Protocol):
@@ -39,7 +37,7 @@ def describe_setting(run: HasSetting, lead: str = "With ") -> str:
     return "\n".join(text.paragraph(sentence) for sentence in setting_sentences(run, lead))
 
 
-def ending_sentence(record: "RunRecord", frames: str) -> str:
+def ending_sentence(record: RunRecord, frames: str) -> str:
     """The seed and why the run stopped, after words on its frames such as "4,000 frames"."""
     stop = describe_stop(record.stopped_by, record.precision, record.max_time)
     return f"{frames}, seed {record.seed}; {stop}. Intervals are 95%."

@@ -11,21 +11,9 @@ from lambdaopt.results.curve import Curve, series_of, users_to_look_at
 from lambdaopt.results.hearing import LossesByHearing
 from lambdaopt.results.map_choice import MapChoice
 from lambdaopt.results.receiver import Basis
+from lambdaopt.results.run_record import RunRecord as RunRecord
 from lambdaopt.results.threshold import Optimum
 from lambdaopt.results.threshold_text import summary_notes
-
-
-@result
-class RunRecord:
-    """The fields that say how a result was simulated, which each such result documents."""
-
-    network: Network
-    decoder: str
-    seed: int
-    precision: float | None
-    max_time: float | None
-    stopped_by: str
-    max_rounds: int | None = None
 
 
 @result

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from lambdaopt.common.checks import Floats
 
 _SAMPLES = 2**17
-# Multiples of 1/ρ and 1/ρ², with ρ this number, fill the unit square evenly.
+# Multiples of its inverse and of its inverse square fill the unit square evenly.
 _PLASTIC_NUMBER = 1.324717957244746
 
 
@@ -33,21 +33,32 @@ class Pieces(NamedTuple):
 
     def sample(self) -> tuple[Floats, Floats | None]:
         """Return points that stand for the users, and their weights unless those are equal."""
-        are_triangles = self.rows.shape[1] > 2
-        if not are_triangles and self.tile == 0:
+        if self.rows.shape[1] == 2 and self.tile == 0:
             return self.rows, self.weights
+        return self.at(even_spots(_SAMPLES, np.array([0.5, 0.0, 0.0]))), None
 
-        steps = np.arange(_SAMPLES) + 0.5
-        weight_so_far = steps / _SAMPLES * self.weights.sum()
-        pieces = self.rows[np.searchsorted(np.cumsum(self.weights), weight_so_far)]
-        spots = (steps[:, None] * _PLASTIC_NUMBER ** -np.array([1.0, 2.0])) % 1
-        if not are_triangles:
-            return pieces + spots * self.tile, None
+    def at(self, cube_spots: Floats) -> Floats:
+        """Return the points of the ground for spots of the unit cube, given as rows.
+
+        A spot's first coordinate picks the piece, and the other two the place in it.
+        """
+        weight_so_far = cube_spots[:, 0] * self.weights.sum()
+        pieces = self.rows[np.searchsorted(np.cumsum(self.weights)[:-1], weight_so_far)]
+        spots = cube_spots[:, 1:]
+        if self.tile:
+            return pieces + spots * self.tile
 
         # The half of the unit square beyond its diagonal is folded onto the other.
         spots = np.where(spots.sum(axis=1, keepdims=True) > 1, 1 - spots, spots)
         corner, first_edge, second_edge = np.hsplit(pieces, 3)
-        return corner + spots[:, :1] * first_edge + spots[:, 1:] * second_edge, None
+        return corner + spots[:, :1] * first_edge + spots[:, 1:] * second_edge
+
+
+def even_spots(count: int, shift: Floats) -> Floats:
+    """Return rows that fill the unit cube evenly. A uniform `shift` makes them unbiased."""
+    steps = np.arange(count)
+    in_square = ((steps[:, None] + 0.5) * _PLASTIC_NUMBER ** -np.array([1.0, 2.0]) + shift[1:]) % 1
+    return np.column_stack([(steps + shift[0]) / count, in_square])
 
 
 def tile_side(radii: Floats) -> float:

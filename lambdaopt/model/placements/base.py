@@ -8,6 +8,7 @@ import abc
 from typing import ClassVar, NamedTuple
 
 from lambdaopt.common.checks import Floats
+from lambdaopt.model.placements.cells import CellFinder
 from lambdaopt.model.placements.names import Indices
 from lambdaopt.model.placements.what_if import Changes
 
@@ -114,6 +115,10 @@ class Placement(abc.ABC):
     def simulated_stations(self) -> int:
         """How many stations a frame has room for, which a what-if may change."""
         return self.summary.stations
+
+    @abc.abstractmethod
+    def cell_finder(self, most_users: int) -> CellFinder:
+        """Return how to find its cells, for frames of at most this many users."""
 
     def region(self) -> Region:
         """Return the square that holds the stations and the users."""

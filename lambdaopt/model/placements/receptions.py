@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lambdaopt.common import text
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
+from lambdaopt.model.placements.cells import CellFinder, Cells, cells_of_places, keys_of_sets
 from lambdaopt.model.placements.names import Indices, Names
 from lambdaopt.model.placements.what_if import Changes, WhatIf
 
@@ -182,6 +183,14 @@ class Receptions(Placement):
         if self.what_if.down:
             fix = "loosen the target, or take fewer stations down with --without"
         return Uncovered(1 - self.covered_share, fix)
+
+    def cell_finder(self, most_users: int) -> CellFinder:
+        def find(_: int) -> Cells:
+            # Equal keys merge the sets that differ only in stations that are down.
+            keys = keys_of_sets(self.first, self.members, self.stations)
+            return cells_of_places(keys, self.weights.astype(float))
+
+        return CellFinder(find)
 
 
 def _distinct_sets(

@@ -14,6 +14,8 @@ from lambdaopt.model.coverage import (
     resolve_delta,
 )
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
+from lambdaopt.model.placements.cells import CellFinder
+from lambdaopt.model.placements.random_cells import random_cell_finder
 from lambdaopt.model.region import delta_for_uncovered, uncovered_share
 
 
@@ -67,3 +69,6 @@ class Scattered(Placement, PlacementSummary):
         enough = delta_for_uncovered(self.stations, target / 2, self.boundary)
         fix = f"a delta of about {enough:.3g} would bring that to half the target"
         return Uncovered(share, fix)
+
+    def cell_finder(self, most_users: int) -> CellFinder:
+        return random_cell_finder(self.stations, self.radius, self.boundary, most_users)

@@ -3,8 +3,11 @@
 import dataclasses
 from typing import ClassVar, Self
 
+import numpy as np
+
 from lambdaopt.model.coverage import resolve_delta
 from lambdaopt.model.placements.base import Placement, PlacementSummary, Uncovered
+from lambdaopt.model.placements.cells import CellFinder, cells_of_shares
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,3 +40,6 @@ class SingleStation(Placement, PlacementSummary):
 
     def uncovered(self, target: float) -> Uncovered:
         return Uncovered(0.0, "")
+
+    def cell_finder(self, most_users: int) -> CellFinder:
+        return CellFinder(lambda _: cells_of_shares(np.ones(1), uncovered=0.0))

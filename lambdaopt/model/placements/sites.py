@@ -19,8 +19,10 @@ from lambdaopt.model.placements.base import (
     Region,
     Uncovered,
 )
+from lambdaopt.model.placements.cells import CellFinder, keys_at
 from lambdaopt.model.placements.ground import Ground
 from lambdaopt.model.placements.names import Indices, Names
+from lambdaopt.model.placements.site_cells import site_cell_finder
 from lambdaopt.model.placements.what_if import Changes, WhatIf
 
 # A position is known to one part in 2³¹ of the region's side, and a radius must be well above that.
@@ -287,6 +289,20 @@ class Layout(Placement):
         if self.what_if.down:
             leave_out = "take fewer down with --without"
         return Uncovered(1 - self.covered_share, f"add stations, {widen}, or {leave_out}")
+
+    def cell_finder(self, most_users: int) -> CellFinder:
+        return site_cell_finder(self, most_users)
+
+    def user_points(self, spots: Floats) -> Floats:
+        """Return the users of an area at these spots of the unit cube, as rows of x and y.
+
+        Uniform spots give uniform users. A spot on ground that has no users gives no row.
+        """
+        points = self.ground.pieces.at(spots) + self.ground.corner
+        discs = self.ground.discs
+        if discs is None:
+            return points
+        return points[keys_at(points.T.copy(), discs.positions.T, discs.radii) != 0]
 
     @property
     def pieces(self) -> Pieces:

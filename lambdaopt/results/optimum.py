@@ -1,0 +1,3 @@
+"""The result of `optimize`."""
+
+from lambdaopt.results.threshold import Optimum as Optimum
