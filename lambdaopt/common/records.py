@@ -37,6 +37,7 @@ class Plot(enum.Enum):
     STATIONS = enum.auto()
     SWEEP = enum.auto()
     RETRIES = enum.auto()
+    STATIONS = enum.auto()
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
@@ -172,19 +173,25 @@ class Result:
         main = self._main_column()
         return () if main is None else (main,)
 
+    def _latex_rows(self) -> list[Row]:
+        """The table that is worth printing, if that is not the main one."""
+        return self._rows()
+
     def _latex_columns(self) -> Sequence[str]:
-        """The keys that are worth printing, in order, of `_rows` and of `_sweep_rows` alike.
+        """The keys that are worth printing, in order, of `_latex_rows` and of `_sweep_rows` alike.
 
         A table leaves out those that it lacks or has no value for, and adds the intervals itself.
         """
-        rows = self._rows()
+        rows = self._latex_rows()
         figures = self._main_figures()
         return [*figures] if figures and len(rows) == 1 else columns_of([*rows, figures])
 
     def _latex(self, chosen: Sequence[str] | None) -> str:
         from lambdaopt.common.latex.table import latex_table
 
-        rows = self._rows()
+        rows = self._latex_rows()
+        if chosen is not None and not set(chosen) <= set(columns_of(rows)):
+            rows = self._rows()
         columns = printed_columns(rows, chosen, usual=self._latex_columns())
         return latex_table(rows, columns, dict.fromkeys([*self._remarks(), *self._cautions()]))
 

@@ -1,9 +1,11 @@
 """A distribution as results show it: as text to paste, and as a table for a device."""
 
+import contextlib
 import math
 
 from lambdaopt.common.latex.table import latex_of
 from lambdaopt.common.tables import brief
+from lambdaopt.model import spelling
 from lambdaopt.model.distribution import DegreeDistribution
 
 MAX_RESOLUTION = 65_536
@@ -30,6 +32,19 @@ latex_of.register(DegreeDistribution, lambda distribution: f"${distribution:late
 def printed_exactly(distribution: DegreeDistribution) -> str:
     """The same text as `printed`, but with every digit of weights that are not round."""
     return _round_text(distribution) or str(distribution)
+
+
+def spelled_out(label: object) -> object:
+    """The distribution that a swept value spells out. A name, or a user's own label, stays as is.
+
+    >>> spelled_out("x^2"), spelled_out({3: 1}), spelled_out("irsa"), spelled_out("1")
+    (DegreeDistribution('x^2'), DegreeDistribution('x^3'), 'irsa', '1')
+    """
+    with contextlib.suppress(ValueError):
+        form = spelling.read(label).form
+        if not isinstance(label, str) or form in (spelling.Form.POLYNOMIAL, spelling.Form.PAIRS):
+            return DegreeDistribution(label)  # type: ignore[arg-type]
+    return label
 
 
 def degree_table(

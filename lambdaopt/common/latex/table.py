@@ -4,12 +4,12 @@ import functools
 import logging
 import math
 import numbers
-import string
 import textwrap
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from lambdaopt.common.checks import is_number
 from lambdaopt.common.columns import Row, interval_in, reason_in
+from lambdaopt.common.footnotes import Footnotes
 from lambdaopt.common.latex import rounding
 from lambdaopt.common.latex.heads import head_of
 from lambdaopt.common.latex.words import beyond_latin, escaped, one_line
@@ -49,12 +49,12 @@ def latex_table(
     size = math.ceil(len(rows) / parts)
     tabulars = []
     for part in range(parts):
-        marks: dict[str, str] = {}
+        notes = Footnotes()
         own_rows = rows[part * size : (part + 1) * size]
-        cells = [[_cell(row, name, name in given, marks) for name in columns] for row in own_rows]
+        cells = [[_cell(row, name, name in given, notes) for name in columns] for row in own_rows]
         lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", _line(header), r"\midrule"]
         lines += _body(cells, leading=columns.index("load") if "load" in columns else 0)
-        lines += [r"\bottomrule", *_notes(marks, len(columns)), r"\end{tabular}"]
+        lines += [r"\bottomrule", *_note_lines(notes, len(columns)), r"\end{tabular}"]
         tabulars.append("\n".join(lines))
     table = "\n\n".join(tabulars)
 
@@ -76,13 +76,13 @@ def _holds_counts(rows: Sequence[Row], name: str) -> bool:
     )
 
 
-def _cell(row: Row, name: str, is_given: bool, marks: dict[str, str]) -> str:
-    """One value. The reason for a missing one gets a letter, which is entered in `marks`."""
+def _cell(row: Row, name: str, is_given: bool, notes: Footnotes) -> str:
+    """One value. The reason for a missing one gets a letter, which is entered in `notes`."""
     value = row.get(name)
     reason = reason_in(row, name)
     if reason is not None:
         # What follows a semicolon is advice, which is not for print.
-        mark = marks.setdefault(reason.partition("; ")[0], _letters(len(marks)))
+        mark = notes.mark(reason.partition("; ")[0])
         return rf"{_MISSING}\textsuperscript{{{mark}}}"
     if value is None or (is_number(value) and math.isnan(value)):
         return _MISSING
@@ -96,12 +96,6 @@ def _cell(row: Row, name: str, is_given: bool, marks: dict[str, str]) -> str:
     if name == "gain" and "mean_degree" in row:  # A design's gain, which is a share.
         return rf"${100 * amount:+z.1f}\%$"
     return f"${rounding.with_interval(amount, *interval_in(row, name))}$"
-
-
-def _letters(index: int) -> str:
-    """The mark of a note: a to z, then aa to zz."""
-    repeats, letter = divmod(index, len(string.ascii_lowercase))
-    return string.ascii_lowercase[letter] * (repeats + 1)
 
 
 def _body(rows: Sequence[list[str]], leading: int) -> list[str]:
@@ -120,9 +114,9 @@ def _line(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _notes(marks: Mapping[str, str], columns: int) -> list[str]:
+def _note_lines(notes: Footnotes, columns: int) -> list[str]:
     lines = []
-    for reason, mark in marks.items():
+    for mark, reason in notes:
         start = rf"\textsuperscript{{{mark}}}"
         for words in textwrap.wrap(one_line(reason), _NOTE_WIDTH, break_on_hyphens=False):
             note = rf"\footnotesize {start}\,{escaped(words)}"
