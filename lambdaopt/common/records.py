@@ -37,7 +37,6 @@ class Plot(enum.Enum):
     STATIONS = enum.auto()
     SWEEP = enum.auto()
     RETRIES = enum.auto()
-    STATIONS = enum.auto()
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
