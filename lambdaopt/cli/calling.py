@@ -59,7 +59,13 @@ def _draw_map(result: Any, arguments: Mapping[str, Any], path: Path) -> None:
 def _answer_sweep(task: Callable[..., Result], given: GivenOptions, output: Output) -> None:
     if output.map is not None:
         raise ValueError("--map draws one point, and --sweep has several; drop one of the two")
-    study = lo.sweep(task, given.over, progress=sys.stderr.isatty(), **given.keywords)
+    try:
+        study = lo.sweep(task, given.over, progress=sys.stderr.isatty(), **given.keywords)
+    except Exception as error:
+        finished = getattr(error, "sweep", None)
+        if finished is not None and finished.results:
+            output.show(finished)
+        raise
     if any(result is not None for result in study.results):
         output.show(study)
         return

@@ -1,82 +1,52 @@
-"""A column of a sweep against a swept keyword, or one curve for each point."""
+"""A column of a sweep against a swept keyword, its weights, or one curve for each point."""
 
-import math
 import numbers
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.columns import columns_of
-from lambdaopt.common.records import Row
-from lambdaopt.common.tables import brief
-from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.common.columns import Row, columns_of, filled_columns, interval_in
 from lambdaopt.plots.style import (
+    Style,
     axes_or_new,
+    curve_styles,
     finish,
-    legend_entries,
     literal,
-    next_style,
     once,
-    polynomial,
+    share_legend,
+    value_name,
+)
+from lambdaopt.plots.sweep_axes import (
+    horizontal_axis,
+    is_spread_by_ratios,
+    mark_horizontal_axis,
+    numbers_in,
+    title_of,
 )
 from lambdaopt.results.sweep import Sweep
+from lambdaopt.results.sweep_tables import degree_of, point_rows
+from lambdaopt.results.swept_point import ERROR, answer_columns_of, curve_columns_of, targets_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_TITLES = {
-    "at_plr": "Loss rate of the threshold",
-    "delta": "δ (mean number of stations that hear a user)",
-    "erasure": "Erasure probability ε",
-    "finite_plr": "Packet loss rate in the finite frame",
-    "gain": "Gain over the best baseline",
-    "least_age": "Least mean age (slots)",
-    "load": "Load G (users per station per slot)",
-    "loads": "Load G (users per station per slot)",
-    "max_degree": "Largest degree",
-    "max_load": "Largest load G at the target",
-    "max_mean_degree": "Cap on the mean degree",
-    "max_users": "Most users per frame at the target",
-    "mean_age": "Mean age (slots)",
-    "mean_degree": "Mean degree (replicas per packet)",
-    "multipacket": "Packets that a slot can decode, K",
-    "peak_throughput": "Peak throughput (packets per station per slot)",
-    "plr": "Packet loss rate",
-    "plr_at_users": "Packet loss rate",
-    "population": "Devices",
-    "resolution": "Entries in the table of degrees",
-    "sinr": "SINR needed to decode",
-    "slots": "Slots per frame",
-    "snr": "SNR",
-    "target_plr": "Target loss rate",
-    "threshold": "Threshold estimate G•",
-    "throughput": "Throughput T (packets per station per slot)",
-    "update_rate": "Update rate (readings per device per slot)",
-    "update_rates": "Update rate (readings per device per slot)",
-    "users": "Users per frame",
-}
-_SYMBOLS = {"delta": "δ", "erasure": "ε", "multipacket": "K"}
-
-_LOSS_RATE = re.compile(r"(\w+_)?plr(_\w+)?")
-_WITH_UNIT = re.compile(r"([+-]?[\d.]+(?:e[+-]?\d+)?) ?(km|m|db)", re.IGNORECASE)
-_WIDE_RANGE = 10  # the least ratio of values that can go on a logarithmic axis
-_MOST_LINES_WITH_OWN_COLOURS = 14
-_NAMED_IN_A_FAMILY = 8
-_MOST_TICKS = 10
+_WEIGHTS = "distribution"
+_LOSS_RATE = re.compile(r"(\w+_)?plr(_\w+)?|error_floor")
+_MOST_MARKERS = 40
 
 
-class _Axis(NamedTuple):
-    """Where each row lies on the horizontal axis. `ticks` names the places of words."""
+class _Line(NamedTuple):
+    """One line: a word for each thing that varies, its column, and the indices of its rows."""
 
-    places: list[float]
-    title: str
-    ticks: list[str] | None = None
+    name: tuple[str, ...]
+    column: str
+    members: list[int]
 
 
 def plot_sweep(
@@ -86,13 +56,15 @@ def plot_sweep(
     y: str | None = None,
     x: str | None = None,
     label: str | None = None,
+    bands: bool = True,
 ) -> "Axes":
-    """Draw one column of a sweep, with its 95% intervals.
+    """Draw one column of a sweep with its 95% intervals, or the weights of its distributions.
 
-    There is a line for each combination of the other swept keywords, and for each class. A column
-    that runs along a curve, such as the loss rate of `simulate`, gives one curve for each point.
-    A point with no answer leaves a gap. Loss rates go on a logarithmic axis, where a simulated
-    rate of 0 shows as its upper bound.
+    There is a line for each combination of the other swept keywords, and for each class. Where two
+    things vary, the first has the colours and the second the line styles. A column that runs along
+    a curve, such as the loss rate of `simulate`, gives one curve for each point. A point with no
+    answer leaves a gap, and a design that fell back to a baseline is marked. Loss rates go on a
+    logarithmic axis, where a simulated rate of 0 shows as its upper bound.
 
     Parameters
     ----------
@@ -101,12 +73,16 @@ def plot_sweep(
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is those of a new pyplot figure.
     y : str, optional
-        The column to draw. The default is the function's main figure.
+        The column to draw, or ``"distribution"`` for the weight of each degree in use. The default
+        is the function's main value.
     x : str, optional
         The column to draw it against. The default is the first swept keyword, or for curves the
-        load. Numbers, also with a unit such as ``"3dB"``, lie at their values, and words in order.
+        load, which for a real network is in users. Numbers, also with a unit such as ``"3dB"``,
+        lie at their values, and words in order.
     label : str, optional
         The line's name in the legend, or the start of each name if there are several.
+    bands : bool, default True
+        Whether to draw the intervals.
 
     Returns
     -------
@@ -117,73 +93,85 @@ def plot_sweep(
     ------
     ValueError
         If the result is not a sweep, it has no such column, or `y` does not hold numbers.
+
+    Examples
+    --------
+    >>> import lambdaopt as lo
+    >>> from matplotlib.figure import Figure
+    >>> optima = lo.sweep(lo.optimize, {"delta": [0.5, 1, 3]})
+    >>> ax = plot_sweep(optima, Figure().subplots(), y="distribution")
+    >>> [line.get_label() for line in ax.lines]
+    ['degree 2', 'degree 3', 'degree 8']
     """
     if not isinstance(result, Sweep):
         raise ValueError(f"plot_sweep draws what sweep returns, not a {type(result).__name__}")
-    y = _checked_figure(result, y)
-    along_curves = y in _curve_columns(result)
+    y = _checked_column(result, y)
+    along_curves = curve_columns_of(result._points)
     if x is None:
-        x = "load" if along_curves else next(iter(result.over))
-    checks.one_of("column", x, columns_of(result.rows))
+        x = _load_column(result) if y in along_curves else result._swept[0]
+    if y == _WEIGHTS or degree_of(y):
+        rows = _in_every_class(point_rows(result._points))
+        checks.one_of("column", x, columns_of(rows))
+    else:
+        checks.one_of("column", x, columns_of(result.rows))
+        rows = _rows_to_draw(result, y, every_load=y in along_curves or x in along_curves)
 
-    rows = _rows_to_draw(result, y, every_load=along_curves or x in _curve_columns(result))
-    axis = _horizontal_axis(rows, x)
+    axis = horizontal_axis(rows, x, _title(result, x))
     ax = axes_or_new(ax)
     has_positive_values = any(row.get(y) or row.get(f"{y}_high") for row in rows)
-    is_steep_age = y == "mean_age" and _is_spread_by_ratios(_numbers(rows, y))
+    is_steep_age = y == "mean_age" and is_spread_by_ratios(numbers_in(rows, y))
     if is_steep_age or (_LOSS_RATE.fullmatch(y) and has_positive_values):
         ax.set_yscale("log")
 
-    lines = _lines(rows, _line_keys(result, x))
-    for place, (name, members) in enumerate(lines.items()):
-        style = next_style(ax)
-        words = ": ".join(part for part in (label, name) if part)
-        if words:
-            style["label"] = literal(words)
-        if len(lines) > _MOST_LINES_WITH_OWN_COLOURS:
-            style = _in_family(style, place, len(lines))
-        if axis.ticks is not None:
-            style |= {"linestyle": "", "markersize": 6}
-        members.sort(key=lambda index: axis.places[index])
+    lines = _lines(rows, _line_keys(result, x), y)
+    styles = curve_styles(ax, [line.name for line in lines], label, joined=axis.ticks is None)
+    for line, style in zip(lines, styles, strict=True):
+        members = sorted(line.members, key=axis.places.__getitem__)
         places = np.array([axis.places[index] for index in members])
-        _draw_line(ax, places, [rows[index] for index in members], y, style)
-    _mark_horizontal_axis(ax, axis)
-    return finish(ax, literal(axis.title), literal(_title(y)))
+        _draw_line(ax, places, [rows[index] for index in members], line.column, style, bands)
+    mark_horizontal_axis(ax, axis)
+    y_title = "Weight of the degree" if y == _WEIGHTS else _title(result, y)
+    return finish(ax, literal(axis.title), literal(y_title))
 
 
 def draw_sweep(result: Sweep, figure: "Figure") -> None:
-    """Fill a figure with the main column, and for curves also with their throughput and age."""
-    main = _checked_figure(result, None)
+    """Fill a figure with the main column. Curves also get their throughput, or their answer."""
+    main = _checked_column(result, None)
+    filled = filled_columns(result.rows)
+    are_curves = main in curve_columns_of(result._points)
     panels: list[tuple[str, str | None]] = [(main, None)]
-    if main in _curve_columns(result):
+    answers = [name for name in answer_columns_of(result._points) if name in filled]
+    has_answer = are_curves and not result._asks_for_curves and bool(answers)
+    if "plr_after_jam" in filled:
+        panels.append(("plr_after_jam", None))
+    elif are_curves and main == "plr" and not has_answer:
         # The throughput belongs to `plr`, and would mislead beside a finite frame's loss.
-        if main == "plr":
-            panels.append(("throughput", "load"))
-        if any(row.get("mean_age") is not None for row in result.rows):
-            panels.append(("mean_age", "update_rate"))
-    if len(panels) == 1:
-        figure.set_size_inches(6.4, 4.4)
-        plot_sweep(result, figure.subplots())
-        return
+        panels.append(("throughput", None))
+    if are_curves and "mean_age" in filled:
+        panels.append(("mean_age", "update_rate"))
 
-    figure.set_size_inches(5.5 * len(panels), 4.8)
-    for ax, (y, x) in zip(figure.subplots(1, len(panels)), panels, strict=True):
+    count = len(panels) + has_answer
+    figure.set_size_inches((5.5 * count, 4.8) if count > 1 else (6.4, 4.4))
+    axes = list(figure.subplots(1, count, squeeze=False)[0])
+    if has_answer:
+        plot_sweep(result, axes.pop(), y=answers[0])
+    for ax, (y, x) in zip(axes, panels, strict=True):
+        if y == "plr_after_jam":
+            ax.sharey(axes[0])
         plot_sweep(result, ax, y=y, x=x)
-        legend = ax.get_legend()
-        if legend is not None:
-            legend.remove()
-    # One legend below the panels covers no curve.
-    handles, labels = legend_entries(figure.axes[0])
-    if handles:
-        figure.legend(handles, labels, loc="outside lower center", ncols=3, handlelength=3)
+    if len(axes) > 1:
+        share_legend(figure, axes)
 
 
-def _checked_figure(result: Sweep, y: str | None) -> str:
+def _checked_column(result: Sweep, y: str | None) -> str:
     drawable = [name for name in columns_of(result.rows) if _holds_numbers(result.rows, name)]
+    weights = [name for name in columns_of(point_rows(result._points)) if degree_of(name)]
+    if weights:
+        drawable += [_WEIGHTS, *weights]
     if y is None:
         y = result._main_column()
     if y is None:
-        raise ValueError("no point has a main figure to draw; name a column as y")
+        raise ValueError("no point has a main value to draw; name a column as y")
     if y not in drawable:
         raise ValueError(
             f"the sweep has no column of numbers named {checks.shown(y)}; "
@@ -193,127 +181,85 @@ def _checked_figure(result: Sweep, y: str | None) -> str:
 
 
 def _holds_numbers(rows: Sequence[Row], name: str) -> bool:
-    return name != "error" and all(isinstance(row[name], numbers.Real | None) for row in rows)
+    return name != ERROR and all(isinstance(row[name], numbers.Real | None) for row in rows)
 
 
-def _curve_columns(result: Sweep) -> set[str]:
-    return {name for point in result._points for name in point.curve_columns}
+def _load_column(result: Sweep) -> str:
+    is_real = all(point.is_deployment for point in result._points if point.error is None)
+    return "users" if is_real else "load"
+
+
+def _title(result: Sweep, column: str) -> str:
+    # Beside a simulation, the threshold is not taken at the simulation's targets.
+    is_unrelated = column == "threshold" and result._main_column() != "threshold"
+    return title_of(column, () if is_unrelated else targets_of(result._points))
 
 
 def _rows_to_draw(result: Sweep, y: str, every_load: bool) -> list[Row]:
-    """The rows of each point and class. A point with no answer has an empty row in every class."""
+    """The rows of each point and class, and with `every_load` of each load on its curve."""
     points = result._points
-    # A figure that all classes share, such as a design's load, needs only one line.
+    # A value that all classes share, such as a design's load, needs only one line.
     is_shared = not every_load and all(
-        len({row.get(y) for row in point.figures}) <= 1 for point in points
+        len({row.get(y) for row in point.rows}) <= 1 for point in points
     )
-    classes = dict.fromkeys(row.get("class") for point in points for row in point.figures)
     rows = []
     for point in points:
-        found = point.figures or [{"class": name} for name in classes or [None]]
+        found = point.rows or [{ERROR: point.error}]
         if is_shared:
             found = [found[-1] | {"class": None}]
         elif point.curve_columns and not every_load:
-            # Each load's row repeats the curve's own figures, so one row of a class is enough.
+            # Each load's row repeats the curve's own values, so one row of a class is enough.
             found = list({row.get("class"): row for row in found}.values())
         rows += [row | point.labels for row in found]
-    return rows
+    return _in_every_class(rows)
+
+
+def _in_every_class(rows: Sequence[Row]) -> list[Row]:
+    """The rows, with that of a point with no answer repeated, so that each class has its gap."""
+    classes = dict.fromkeys(row.get("class") for row in rows if row.get(ERROR) is None)
+    spread = []
+    for row in rows:
+        is_gap = row.get(ERROR) is not None and bool(classes)
+        spread += [row | {"class": name} for name in classes] if is_gap else [row]
+    return spread
 
 
 def _line_keys(result: Sweep, x: str) -> list[str]:
     """The columns in which the rows of one line agree."""
-    swept = list(result.over)
+    swept = result._swept
     if x in swept:
         swept.remove(x)
-    elif x not in _curve_columns(result):
-        del swept[0]  # One figure is drawn against another, as the first keyword runs.
+    elif x not in curve_columns_of(result._points):
+        del swept[0]  # One value is drawn against another, as the first keyword runs.
     return [*swept, "class"]
 
 
-def _lines(rows: Sequence[Row], keys: Sequence[str]) -> dict[str, list[int]]:
-    """Each line's name, and the indices of its rows."""
-    lines = defaultdict(list)
+def _lines(rows: Sequence[Row], keys: Sequence[str], y: str) -> list[_Line]:
+    """A line for each combination of the keys' values, and for the weights one for each degree."""
+    groups = defaultdict(list)
     for index, row in enumerate(rows):
-        parts = [_named(key, row[key]) for key in keys if key != "class" or row.get(key)]
-        lines[", ".join(parts)].append(index)
-    return lines
-
-
-def _named(keyword: str, value: object) -> str:
-    """A word speaks for itself, and a number needs its keyword."""
-    if isinstance(value, DegreeDistribution):
-        return polynomial(value)
-    if isinstance(value, str) and not _WITH_UNIT.fullmatch(value):
-        return value
-    words = f"{value:.12g}" if isinstance(value, float) else str(value)
-    return f"{_SYMBOLS.get(keyword, keyword.replace('_', ' '))} = {words}"
-
-
-def _horizontal_axis(rows: Sequence[Row], x: str) -> _Axis:
-    values = [row.get(x) for row in rows]
-    if all(isinstance(value, numbers.Real | None) for value in values):
-        return _Axis(_numbers(rows, x).tolist(), _title(x))
-
-    amounts = [_WITH_UNIT.fullmatch(str(value)) for value in values]
-    matched = [amount for amount in amounts if amount is not None]
-    if len(matched) == len(values) and len({amount[2] for amount in matched}) == 1:
-        return _Axis([float(amount[1]) for amount in matched], f"{_title(x)} ({matched[0][2]})")
-
-    words = [
-        polynomial(value) if isinstance(value, DegreeDistribution) else brief(value)
-        for value in values
+        name = tuple(value_name(key, row[key]) for key in keys if key != "class" or row.get(key))
+        groups[name].append(index)
+    if y != _WEIGHTS:
+        return [_Line(name, y, members) for name, members in groups.items()]
+    return [
+        _Line((f"degree {degree_of(column)}", *name), column, members)
+        for column in filter(degree_of, columns_of(rows))
+        for name, members in groups.items()
+        if any(rows[index][column] for index in members)
     ]
-    ticks = list(dict.fromkeys(words))
-    return _Axis([float(ticks.index(word)) for word in words], _title(x), ticks)
-
-
-def _mark_horizontal_axis(ax: "Axes", axis: _Axis) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    places = np.unique([place for place in axis.places if math.isfinite(place)])
-    if axis.ticks is not None:
-        ax.set_xticks(places, [literal(tick) for tick in axis.ticks])
-        ax.set_xlim(-0.5, len(places) - 0.5)
-        return
-    if len(places) == 0:
-        return
-    if _is_spread_by_ratios(places):
-        ax.set_xscale("log")
-        if len(places) <= _MOST_TICKS:
-            ax.set_xticks(places, [f"{place:.4g}" for place in places])
-            ax.set_xticks([], minor=True)
-    elif np.all(places % 1 == 0):
-        ax.xaxis.set_major_locator(MaxNLocator(nbins="auto", steps=[1, 2, 5, 10], integer=True))
-    # A gap at an end shows only if the axis reaches it.
-    ax.update_datalim([(places[0], 1), (places[-1], 1)], updatey=False)
-    ax.autoscale_view()
-
-
-def _is_spread_by_ratios(values: Floats) -> bool:
-    """Whether positive values span a wide range, and most would crowd its lower quarter."""
-    known = values[np.isfinite(values)]
-    if len(known) < 3 or known.min() <= 0:
-        return False
-    return bool(known.max() >= _WIDE_RANGE * known.min() and np.median(known) < known.max() / 4)
-
-
-def _in_family(style: dict[str, Any], place: int, count: int) -> dict[str, Any]:
-    """The style of one of many lines: their colours run along a scale, and only some are named."""
-    from matplotlib import colormaps
-
-    colour = colormaps["viridis"](0.9 * place / (count - 1))
-    style = style | {"color": colour, "linestyle": "-", "marker": ".", "markerfacecolor": colour}
-    if place not in np.linspace(0, count - 1, _NAMED_IN_A_FAMILY).round():
-        style.pop("label", None)
-    return style
 
 
 def _draw_line(
-    ax: "Axes", places: Floats, rows: Sequence[Row], y: str, style: dict[str, Any]
+    ax: "Axes", places: Floats, rows: Sequence[Row], y: str, style: Style, bands: bool
 ) -> None:
-    values = _numbers(rows, y)
-    low, high = _interval(rows, y)
+    values = numbers_in(rows, y)
+    low, high = np.array([interval_in(row, y) for row in rows], dtype=float).T
     if np.isnan(places).all() or np.isnan(values).all():
+        # The legend still names it, so that nobody looks for it under another line.
+        if style["label"] is not None:
+            style["label"] += " (no value)"
+        ax.plot([], [], **style)
         return
     colour = style["color"]
 
@@ -324,11 +270,23 @@ def _draw_line(
             ax.plot(places[unseen], high[unseen], label=once(ax, "no loss: upper bound"), **arrows)
         values[values <= 0] = np.nan
     # Markers are thinned out only where that cannot hide a point between two gaps.
-    every = 1 if np.isnan(values).any() else 1 + len(places) // 40
+    every = 1 if np.isnan(values).any() else 1 + len(places) // _MOST_MARKERS
     ax.plot(places, values, markevery=every, **style)
 
-    # Neighbours share a band. An interval with no neighbour gets a bar.
-    has_interval = (high > low) & ~np.isnan(values)
+    fell_back = np.array([row.get("fallback") is not None for row in rows])
+    if fell_back.any():
+        crosses: Style = {"color": "black", "marker": "x", "markersize": 7, "linestyle": ""}
+        name = once(ax, "fell back to a baseline")
+        ax.plot(places[fell_back], values[fell_back], label=name, **crosses)
+    if bands:
+        has_interval = (high > low) & ~np.isnan(values)
+        _draw_intervals(ax, places, np.where(has_interval, low, np.nan), high, style)
+
+
+def _draw_intervals(ax: "Axes", places: Floats, low: Floats, high: Floats, style: Style) -> None:
+    """Neighbours on a line share a band. An interval with no neighbour gets a bar."""
+    colour = style["color"]
+    has_interval = ~np.isnan(low)
     padded = np.pad(has_interval, 1)
     in_band = has_interval & (padded[:-2] | padded[2:]) & bool(style["linestyle"])
     alone = has_interval & ~in_band
@@ -338,21 +296,3 @@ def _draw_line(
         )
     if alone.any():
         ax.vlines(places[alone], low[alone], high[alone], color=colour, linewidth=1.2)
-
-
-def _interval(rows: Sequence[Row], y: str) -> tuple[Floats, Floats]:
-    """The ends of a column's interval. That of a throughput follows from the loss rate's."""
-    if y == "throughput" and "throughput_low" not in rows[0]:
-        offered = _numbers(rows, "load") * np.nan_to_num(_numbers(rows, "share"), nan=1.0)
-        return offered * (1 - _numbers(rows, "plr_high")), offered * (1 - _numbers(rows, "plr_low"))
-    return _numbers(rows, f"{y}_low"), _numbers(rows, f"{y}_high")
-
-
-def _numbers(rows: Sequence[Row], name: str) -> Floats:
-    """A column as an array, with NaN where it has no value."""
-    return np.array([row.get(name) for row in rows], dtype=float)
-
-
-def _title(column: str) -> str:
-    words = column.replace("_", " ")
-    return _TITLES.get(column, words[:1].upper() + words[1:])

@@ -1,165 +1,174 @@
 """A sweep as text: its tables, cut to the terminal's width, and its notes."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import TypeAlias
 
 from lambdaopt.common import text
-from lambdaopt.common.columns import columns_of
-from lambdaopt.common.records import Result, Row
+from lambdaopt.common.checks import is_number
+from lambdaopt.common.columns import Row, columns_of, filled_columns, reason_in, subject_of
+from lambdaopt.common.footnotes import Footnotes
 from lambdaopt.common.tables import brief
-from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.printing import printed
-from lambdaopt.results.swept_point import SweptPoint, describe_labels, main_column_of
+from lambdaopt.results.sweep_notes import error_sentences
+from lambdaopt.results.sweep_tables import degree_of, point_rows
+from lambdaopt.results.swept_point import (
+    ERROR,
+    SweptPoint,
+    answer_columns_of,
+    curve_columns_of,
+    main_column_of,
+)
 
-_MOST_POINTS_NAMED = 3
+_Column: TypeAlias = list[str]
+"""A column's title and its cells."""
+
 _GAP = 2  # between two columns of text.table
-
-_CUT_SHORT: dict[str | None, str] = {
-    "time": "The time cap stopped the run short of its goal; --max-time is for each point.",
-    "store": "The store failed, which stopped the run short of its goal.",
-    "scheduler": "The scheduler was lost, which stopped the run short of its goal.",
-}
-_ENDINGS = {
-    "interrupt": "Interrupted",
-    "failure": "The store or the scheduler failed",
-}
-
-
-def sweep_notes(
-    over: Mapping[str, Sequence[object]], points: Sequence[SweptPoint], stopped_by: str | None
-) -> tuple[str, ...]:
-    """The remarks that all points share, each caution with its points, and an early end."""
-    answered = [point for point in points if point.error is None]
-    results = [point.result for point in answered if isinstance(point.result, Result)]
-    notes = []
-    if results:
-        remarks = [result._remarks() for result in results]
-        notes += [remark for remark in remarks[0] if all(remark in each for each in remarks)]
-
-    is_simulated = any(getattr(result, "frames", 0) for result in results)
-    if is_simulated and not any("95%" in note for note in notes):
-        notes.append("Simulated figures have 95% intervals.")
-
-    cautioned = defaultdict(list)
-    for point in answered:
-        if isinstance(point.result, Result):
-            for caution in point.result._cautions():
-                cautioned[caution].append(point)
-        if point.stopped_by in _CUT_SHORT:
-            cautioned[_CUT_SHORT[point.stopped_by]].append(point)
-    for caution, where in cautioned.items():
-        notes.append(caution if len(where) == len(answered) else f"At {_places(where)}: {caution}")
-
-    if stopped_by is not None:
-        planned = math.prod(len(values) for values in over.values())
-        notes.append(f"{_ENDINGS[stopped_by]} after {len(points):,} of {planned:,} points.")
-    return tuple(dict.fromkeys(notes))
 
 
 def describe_sweep(
-    function: str, swept: Sequence[str], points: Sequence[SweptPoint], notes: Iterable[str]
+    heading: str,
+    swept: Sequence[str],
+    points: Sequence[SweptPoint],
+    notes: Iterable[str],
+    with_curves: bool,
 ) -> str:
-    """The curves if there are any, then each point's figures, the errors and the notes."""
-    along_curves = {name for point in points for name in point.curve_columns}
-    curve_rows = []
-    point_rows: list[Row] = []
-    for point in points:
-        by_class: dict[object, Row] = {}
-        for row in point.figures or [{}]:
-            own = {name: value for name, value in row.items() if name not in along_curves}
-            by_class.setdefault(row.get("class"), own | point.labels)
-            if point.figures and along_curves:
-                kept = {name: row[name] for name in row if name in along_curves or name == "class"}
-                curve_rows.append(kept | point.labels)
-        # Without curves, nothing is repeated, so every row is shown.
-        if along_curves or not point.figures:
-            point_rows += by_class.values()
-        else:
-            point_rows += [row | point.labels for row in point.figures]
+    """The curves if they were asked for, then a row for each point, the errors and the notes."""
+    along_curves = curve_columns_of(points)
+    curves = []
+    if with_curves:
+        rows = [
+            {name: row[name] for name in row if name in along_curves or name == "class"}
+            | point.labels
+            for point in points
+            for row in point.rows
+        ]
+        keys = [*swept, "class", "load", "users"]
+        curves = _tables(rows, keys, first=[main_column_of(points)], wanted=along_curves)
 
-    main = main_column_of(points)
-    heading = f"{function} at {text.counted(len(points), 'point')}, over {', '.join(swept)}."
+    wanted = {name for point in points for name in point.printed_columns}
+    rows = [
+        {name: row[name] for name in row if name in wanted or not degree_of(name)} | {ERROR: None}
+        for row in point_rows(points)
+    ]
+    answers = answer_columns_of(points)
+    if along_curves and not with_curves:
+        notes = [*notes, "The curves are in --csv and to_pandas()."]
     return text.blocks(
         text.paragraph(heading),
-        *_tables(curve_rows, [*swept, "class", "load", "users"], main),
-        *_tables(point_rows, [*swept, "class"], main),
-        "\n".join(map(text.paragraph, _errors(points))),
+        *curves,
+        *_tables(rows, [*swept, "class"], first=answers, wanted={*answers, *wanted}),
+        "\n".join(map(text.paragraph, error_sentences(points))),
         "\n".join(map(text.paragraph, notes)),
     )
 
 
-def _errors(points: Iterable[SweptPoint]) -> list[str]:
-    failed = defaultdict(list)
-    for point in points:
-        if point.error is not None:
-            failed[point.error].append(point)
-    return [f"No answer at {_places(where)}: {error}" for error, where in failed.items()]
+def _tables(
+    rows: Sequence[Row],
+    key_names: Sequence[str],
+    first: Sequence[str | None],
+    wanted: Collection[str],
+) -> list[str]:
+    """Tables that each start with the key columns, and sentences for what they leave out.
 
+    The columns of `first` lead, and are printed even if they never vary. One that is not `wanted`
+    is printed only if the last table has room for it.
+    """
+    known = columns_of(rows)
+    filled = filled_columns(rows)
+    footnotes = Footnotes()
+    keys = [_column(rows, name, footnotes) for name in dict.fromkeys(key_names) if name in filled]
+    values = [name for name in known if name not in key_names and subject_of(name, known) == name]
 
-def _places(points: Sequence[SweptPoint]) -> str:
-    named = "; ".join(describe_labels(point.labels) for point in points[:_MOST_POINTS_NAMED])
-    unnamed = len(points) - _MOST_POINTS_NAMED
-    return f"{named} and {unnamed:,} more" if unnamed > 0 else named
-
-
-def _tables(rows: Sequence[Row], key_names: Sequence[str], main: str | None) -> list[str]:
-    """Tables that each start with the key columns, and a sentence for what never varies."""
-    filled = [name for name in columns_of(rows) if any(row.get(name) is not None for row in rows)]
-    keys = [_column(rows, name) for name in dict.fromkeys(key_names) if name in filled]
-    figures = [name for name in filled if name not in key_names and not _is_spread(name, filled)]
-
-    varying = []
+    varying: dict[str, _Column] = {}
     constant = []
-    for name in sorted(figures, key=lambda name: name != main):
-        cells = _column(rows, name)
-        if name != main and len(rows) > 1 and len(set(cells[1:])) == 1:
-            constant.append(f"{name} {cells[1]}")
+    for name in sorted(values, key=lambda name: name not in first):
+        if name not in filled and not any(reason_in(row, name) for row in rows):
+            continue
+        column = _column(rows, name, footnotes)
+        cells = set(column[1:])
+        if name not in filled and len(cells - {"-"}) == 1:
+            constant.append(f"no {name} {max(cells, key=len)}")
+        elif name not in first and len(rows) > 1 and len(cells) == 1:
+            constant.append(f"{name} {column[1]}")
         else:
-            varying.append(cells)
+            varying[name] = column
 
-    tables = [text.table(zip(*keys, *group, strict=True)) for group in _fitting(keys, varying)]
-    if constant:
-        tables.append(text.paragraph(f"In every row: {', '.join(constant)}."))
-    return tables
+    sentences = [f"In every row: {', '.join(constant)}."] if constant else []
+    needed = [name for name in varying if name in wanted]
+    brief_columns = {name: _brief_column(rows, name, varying[name]) for name in needed}
+    brief_keys = [["", *key] for key in keys]
+    if not _fits([*keys, *map(varying.__getitem__, needed)]) and _fits(
+        [*brief_keys, *brief_columns.values()]
+    ):
+        keys = brief_keys
+        groups = [list(brief_columns.values())]
+        if any("+-" in cell for column in groups[0] for cell in column):
+            sentences.append("After +- stands the wider side of the 95% interval.")
+    else:
+        groups = _in_groups(keys, varying, needed)
+
+    tables = [text.table(zip(*keys, *group, strict=True)).lstrip("\n") for group in groups]
+    sentences += [f"({mark}) {reason}" for mark, reason in footnotes]
+    return [*tables, "\n".join(map(text.paragraph, sentences))]
 
 
-def _fitting(keys: Sequence[list[str]], columns: Iterable[list[str]]) -> list[list[list[str]]]:
+def _in_groups(
+    keys: Sequence[_Column], columns: dict[str, _Column], needed: Collection[str]
+) -> list[list[_Column]]:
     """The columns in groups, each of which fits in a line beside the keys."""
-    groups: list[list[list[str]]] = []
-    for column in columns:
-        if groups and _width([*keys, *groups[-1], column]) <= text.WIDTH:
-            groups[-1].append(column)
-        else:
-            groups.append([column])
-    return groups
+    groups: list[list[str]] = []
+    for name in needed:
+        if not groups or not _fits([*keys, *(columns[each] for each in [*groups[-1], name])]):
+            groups.append([])
+        groups[-1].append(name)
+    last = groups[-1] if groups else []
+    for name in columns:
+        if name not in needed and _fits([*keys, *(columns[each] for each in [*last, name])]):
+            last.append(name)
+    return [
+        [columns[name] for name in columns if name in group] for group in groups or [last] if group
+    ]
 
 
-def _width(columns: Sequence[list[str]]) -> int:
-    return sum(max(map(len, column)) + _GAP for column in columns) - _GAP
+def _fits(columns: Sequence[_Column]) -> bool:
+    return sum(max(map(len, column)) + _GAP for column in columns) - _GAP <= text.WIDTH
 
 
-def _is_spread(name: str, columns: Sequence[str]) -> bool:
-    """Whether the column is the uncertainty of another, whose interval already shows that."""
-    figure, _, end = name.rpartition("_")
-    return end in ("low", "high", "stderr") and figure in columns
+def _column(rows: Sequence[Row], name: str, footnotes: Footnotes) -> _Column:
+    return [name, *(_cell(row, name, footnotes) for row in rows)]
 
 
-def _column(rows: Sequence[Row], name: str) -> list[str]:
-    """A column's title and its cells."""
-    return [name, *(_cell(row, name) for row in rows)]
-
-
-def _cell(row: Row, name: str) -> str:
-    """The value, with its 95% interval if it has one of any width."""
-    value = row.get(name)
-    if isinstance(value, DegreeDistribution):
-        return printed(value)
-    low = row.get(f"{name}_low")
-    high = row.get(f"{name}_high")
-    if not isinstance(low, int | float | None) or not isinstance(high, int | float | None):
-        return brief(value)
-    if low == high or not isinstance(value, int | float):
-        return brief(value)
+def _cell(row: Row, name: str, footnotes: Footnotes) -> str:
+    """The value with its 95% interval if that has any width, or the letter of why it is missing."""
+    if (reason := reason_in(row, name)) is not None:
+        return f"({footnotes.mark(reason)})"
+    value, low, high = _with_ends(row, name)
+    if low == high or value is None:
+        return brief(row.get(name))
     spec = ".0f" if isinstance(value, int) else ".4g"
     return f"{value:{spec}} ({text.interval(low, high, spec)})"
+
+
+def _brief_column(rows: Sequence[Row], name: str, in_full: _Column) -> _Column:
+    """The same column in less room: a long title takes two lines, and an interval one number."""
+    cells = in_full[1:]
+    for index, row in enumerate(rows):
+        value, low, high = _with_ends(row, name)
+        if value is not None and low is not None and high is not None and low != high:
+            wider_side = max(value - low, high - value)
+            spec, side_spec = (".0f", ".0f") if isinstance(value, int) else (".4g", ".2g")
+            cells[index] = f"{value:{spec}}+-{wider_side:{side_spec}}"
+    if len(name) <= max(map(len, cells)) or "_" not in name:
+        return ["", name, *cells]
+    breaks = [index + 1 for index, character in enumerate(name) if character == "_"]
+    middle = min(breaks, key=lambda index: abs(index - len(name) / 2))
+    return [name[:middle], name[middle:], *cells]
+
+
+def _with_ends(row: Row, name: str) -> tuple[float | None, float | None, float | None]:
+    """A value and the ends of its interval, each None if it is no number."""
+    value, low, high = (row.get(name + ending) for ending in ("", "_low", "_high"))
+    return _number(value), _number(low), _number(high)
+
+
+def _number(value: object) -> float | None:
+    return value if is_number(value) else None

@@ -2,10 +2,18 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
-from lambdaopt.common.records import Result, Row
+from lambdaopt.common.checks import is_number
+from lambdaopt.common.columns import Row, columns_of, subject_of
+from lambdaopt.common.labels import Coefficients, by_label
+from lambdaopt.common.records import Result
 from lambdaopt.common.tables import brief
+from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import summary_of
+
+ERROR = "error"
+"""The column that says why a point has no answer."""
 
 _INTERVAL_ENDS = ("_low", "_high")
 
@@ -19,47 +27,117 @@ class SweptPoint:
     error: str | None = None
 
     @functools.cached_property
-    def figures(self) -> list[Row]:
+    def rows(self) -> list[Row]:
         """Its rows, without the swept values. A curve has several, and a failed point none."""
         if self.error is not None:
             return []
         if isinstance(self.result, Result):
             return self.result._sweep_rows()
-        if type(self.result) is dict:
-            return [{str(name): value for name, value in self.result.items()}]
-        return [{"value": self.result}]
+        return [clear_of_error(self.own_values)]
+
+    @functools.cached_property
+    def own_values(self) -> Row:
+        """What a function of the user's own returned, under its own names."""
+        if self.error is not None or isinstance(self.result, Result):
+            return {}
+        try:
+            values = by_label("the result", self.result)
+        except ValueError:
+            values = None  # It has no labels that could name columns.
+        if isinstance(values, Mapping) and not isinstance(
+            values, DegreeDistribution | Coefficients
+        ):
+            return {str(name): value for name, value in values.items()}
+        return {"value": self.result}
 
     @functools.cached_property
     def curve_columns(self) -> list[str]:
         """The columns that run along a curve. There are none if it has one row for each class."""
-        loads = {row.get("load") for row in self.figures} if len(self.figures) > 1 else set()
+        loads = {row.get("load") for row in self.rows} if len(self.rows) > 1 else set()
         if len(loads) < 2 or not isinstance(self.result, Result):
             return []
         of_the_whole_curve = {*self.result._main_figures(), "class", "share", "distribution"}
-        return [name for name in self.figures[0] if name not in of_the_whole_curve]
+        return [name for name in columns_of(self.rows) if name not in of_the_whole_curve]
 
     @property
     def main_column(self) -> str | None:
-        """The figure that answers the question. For a plain dict, it is the first number."""
+        """The value that a plot draws. For a plain dict, it is the first number."""
         if isinstance(self.result, Result):
             return self.result._main_column()
-        for name, value in self.figures[0].items():
-            is_figure = name not in self.labels and not name.endswith(_INTERVAL_ENDS)
-            if is_figure and isinstance(value, int | float):
-                return name
+        for row in self.rows:
+            for name, value in row.items():
+                is_value = name not in self.labels and not name.endswith(_INTERVAL_ENDS)
+                if is_value and is_number(value):
+                    return name
         return None
+
+    @property
+    def answer_columns(self) -> Sequence[str]:
+        """The values that were asked for. A function of the user's own returns nothing else."""
+        if isinstance(self.result, Result):
+            return self.result._answer_columns()
+        return [name for row in self.rows for name in row if subject_of(name, row) == name]
+
+    @property
+    def printed_columns(self) -> Sequence[str]:
+        """The values that are worth printing, in their order."""
+        if isinstance(self.result, Result):
+            return self.result._latex_columns()
+        return self.answer_columns
+
+    @property
+    def targets(self) -> tuple[float, ...]:
+        """The loss rates that its result is for: a threshold's, a design's or a curve's."""
+        if not isinstance(self.result, Result):
+            return ()
+        parts = [self.result, *(getattr(self.result, "max_loads", None) or ())]
+        parts += getattr(self.result, "classes", None) or ()
+        found = [getattr(part, name, None) for part in parts for name in ("at_plr", "target_plr")]
+        return tuple(dict.fromkeys(target for target in found if is_number(target)))
+
+    @property
+    def is_deployment(self) -> bool:
+        """Whether its result is about a real network, whose capacity is given in users."""
+        network = getattr(self.result, "network", None) if isinstance(self.result, Result) else None
+        return network is not None and summary_of(network).placement.is_deployment
 
     @property
     def stopped_by(self) -> str | None:
         return getattr(self.result, "stopped_by", None)
 
 
+def clear_of_error(values: Row) -> Row:
+    """The user's own values or keywords, with `own_` before `error` and before its interval."""
+    if ERROR not in values:
+        return values
+    prefix = "own_"
+    while prefix + ERROR in values:
+        prefix += "own_"
+    return {
+        prefix + name if subject_of(name, values) == ERROR else name: value
+        for name, value in values.items()
+    }
+
+
 def main_column_of(points: Iterable[SweptPoint]) -> str | None:
-    """The main figure of the first point that has one."""
-    for point in points:
-        if point.error is None and point.main_column is not None:
-            return point.main_column
-    return None
+    """The main value of the first point that has one."""
+    return next(filter(None, (point.main_column for point in points)), None)
+
+
+def answer_columns_of(points: Iterable[SweptPoint]) -> list[str]:
+    """The values that were asked for at any point."""
+    return list(dict.fromkeys(name for point in points for name in point.answer_columns))
+
+
+def curve_columns_of(points: Iterable[SweptPoint]) -> set[str]:
+    """The columns that run along any point's curve."""
+    return {name for point in points for name in point.curve_columns}
+
+
+def targets_of(points: Iterable[SweptPoint]) -> tuple[float, ...]:
+    """The target loss rates, if all points with an answer have the same ones."""
+    targets = {point.targets for point in points if point.error is None}
+    return targets.pop() if len(targets) == 1 else ()
 
 
 def describe_labels(labels: Mapping[str, object]) -> str:

@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 
 from lambdaopt.calling.keywords import FlatCaller
-from lambdaopt.common import checks
+from lambdaopt.common import checks, text
 from lambdaopt.common.errors import RunError, UnmetLimitsError, UnreachableTargetError
 from lambdaopt.common.interrupts import noticing_ctrl_c
+from lambdaopt.common.labels import Coefficients, by_label, by_name
 from lambdaopt.common.notes_once import notes_once
 from lambdaopt.common.progress import ProgressLike, Report, reporting, silent
 from lambdaopt.common.records import Row
 from lambdaopt.common.task import check_call
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results.sweep import Sweep, sweep_of
-from lambdaopt.results.swept_point import SweptPoint, describe_labels
+from lambdaopt.results.sweep_notes import OWN_ERROR
+from lambdaopt.results.swept_point import SweptPoint, clear_of_error, describe_labels
 from lambdaopt.running.sharing import SharedResources, shared_resources
 
 MAX_SWEEP_POINTS = 10_000
@@ -53,12 +55,12 @@ def sweep(
     progress: ProgressLike = False,
     **fixed: Any,
 ) -> Sweep:
-    """Call a function at every combination of some values, and gather the figures in one table.
+    """Call a function at every combination of some values, and gather the results in one table.
 
     Each point is the call that you would make alone, with the same seed, so simulated points meet
-    the same frames where they can. All points are checked before the first one runs. A point with
-    no answer, such as an unreachable target, gives a row with its ``error``, and the rest go on.
-    Ctrl-C returns the points that were finished.
+    the same frames where they can. All points are validated before the first one runs. A point with
+    no answer, such as a target or a limit that no distribution meets, gives a row with its
+    ``error``, and the rest go on. Ctrl-C returns the points that were finished.
 
     One `store` and one connection to a `scheduler` serve all points, and `max_time` is for each. A
     file is read once, unless a swept keyword changes how, and a note is logged once.
@@ -66,19 +68,21 @@ def sweep(
     Parameters
     ----------
     function : callable
-        `threshold`, `optimize`, `predict`, `simulate`, `design`, or any function of keywords. Your
-        own may return a result, a number, or a dict of figures whose first number is the main one.
-        Its ValueError or `RunError` becomes the point's error.
+        `threshold`, `optimize`, `predict`, `simulate`, `design`, `retries`, or any function of
+        keywords. Your own may return a result, a number, or a dict of values whose first number is
+        the main one; a value named ``error`` is kept as ``own_error``. Its ValueError or `RunError`
+        becomes the point's error.
     over : mapping
         For each keyword to sweep, its values. The last keyword varies fastest. A value may be any
-        object; give a mapping from labels to values to name them in the rows.
+        object; give a mapping from labels to values, or such a Series, to name them in the rows.
     progress : bool or callable, default False
         True for one bar on standard error, or a function of the share done and a message.
     **fixed
         The keywords that all points share. Here and in `over`, a function's `network` or `channel`
         may be given as its parts: the keywords of `Network`, `Collision` and `Fading`, or ``sites``
         or ``receptions`` with the keywords of `site_network` or `measured_network`. Beside
-        ``network=`` or ``channel=``, such a keyword replaces that part.
+        ``network=`` or ``channel=``, such a keyword replaces that part. If your function has a
+        parameter of that name too, both get the value.
 
     Returns
     -------
@@ -92,6 +96,9 @@ def sweep(
         more than 10,000 points. Nothing has run then.
     RunError
         If the store or the scheduler cannot be opened.
+    Exception
+        Any other that your function raises, with a note that names the point. Its attribute
+        ``sweep`` is the `Sweep` of the points that were finished.
 
     See Also
     --------
@@ -111,13 +118,21 @@ def sweep(
     choices = _checked_choices(over, fixed)
     fixed = {name: _reusable(value) for name, value in fixed.items()}
     caller = FlatCaller(function)
+    points: list[SweptPoint] = []
+
+    def gathered(stopped_by: str | None) -> Sweep:
+        labels = {name: [choice.label for choice in values] for name, values in choices.items()}
+        given = [*choices, *(name for name, value in fixed.items() if value is not None)]
+        study = sweep_of(caller.name, labels, given, points, stopped_by)
+        if OWN_ERROR in study.notes:
+            logger.info("a value of yours is named error, like a sweep's own; it is in own_error")
+        return study
 
     with notes_once():
         calls = [
             _checked_call(function, caller, dict(zip(choices, combination, strict=True)), fixed)
             for combination in itertools.product(*choices.values())
         ]
-        points: list[SweptPoint] = []
         stopped_by = None
         try:
             with (
@@ -130,7 +145,11 @@ def sweep(
                     arguments = _sharing(call.arguments, shared)
                     if "progress" in caller.parameters and report is not silent:
                         arguments["progress"] = report_point
-                    points.append(_run(function, call.labels, arguments))
+                    try:
+                        points.append(_run(function, call.labels, arguments))
+                    except Exception as error:
+                        _keep_on(error, gathered("exception"), call.labels)
+                        raise
                     if shared.failure is not None:
                         logger.error("%s", shared.failure)
                         stopped_by = "failure"
@@ -138,9 +157,7 @@ def sweep(
                 report(1.0, "done")
         except KeyboardInterrupt:
             stopped_by = "interrupt"
-
-    labels = {name: [choice.label for choice in values] for name, values in choices.items()}
-    return sweep_of(caller.name, labels, points, stopped_by)
+    return gathered(stopped_by)
 
 
 def _checked_choices(over: object, fixed: Mapping[str, object]) -> dict[str, list[_Choice]]:
@@ -165,9 +182,11 @@ def _checked_choices(over: object, fixed: Mapping[str, object]) -> dict[str, lis
 
 def _choices(name: str, values: object) -> list[_Choice]:
     """The keyword's values, but no more than it takes to see that there are too many."""
+    values = by_name(f"the values of {name}", values)
     if isinstance(values, np.ndarray):
         values = values.tolist() if values.ndim == 0 else values[: MAX_SWEEP_POINTS + 1].tolist()
-    if isinstance(values, str | bytes | DegreeDistribution) or not isinstance(values, Iterable):
+    is_one_value = isinstance(values, str | bytes | DegreeDistribution | Coefficients)
+    if is_one_value or not isinstance(values, Iterable):
         raise ValueError(
             f"{name} needs a list of values to sweep, not {checks.shown(values)}; "
             f"for one value, give {name}= outside of over"
@@ -185,6 +204,10 @@ def _choices(name: str, values: object) -> list[_Choice]:
 def _label(value: object) -> object:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
+    with contextlib.suppress(ValueError):
+        labelled = by_label("a value", value)
+        if labelled is not value:  # A Series or a polynomial prints on several lines.
+            return labelled
     if value is not None and not isinstance(value, str) and not str(value):
         return repr(value)  # The plain collision channel describes itself with no words.
     return value
@@ -210,7 +233,7 @@ def _checked_call(
             check_call(function, arguments)
     except ValueError as error:
         raise ValueError(f"at {describe_labels(labels)}: {error}") from error
-    return _Call(labels, arguments)
+    return _Call(clear_of_error(labels), arguments)
 
 
 def _point_report(report: Report, call: _Call, finished: int, total: int) -> Report:
@@ -244,3 +267,14 @@ def _run(function: Callable[..., object], labels: Row, arguments: Mapping[str, A
     if pressed.is_set() or point.stopped_by == "interrupt":
         raise KeyboardInterrupt
     return point
+
+
+def _keep_on(error: Exception, finished: Sweep, labels: Row) -> None:
+    """Let an exception name its point, and carry the points before it to whoever catches it."""
+    # An exception that is a frozen dataclass would refuse both.
+    with contextlib.suppress(AttributeError):
+        error.add_note(
+            f"This is the sweep's point {describe_labels(labels)}. The exception's attribute "
+            f"`sweep` holds the {text.counted(len(finished.results), 'point')} before it."
+        )
+        error.sweep = finished  # type: ignore[attr-defined]

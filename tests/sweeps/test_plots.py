@@ -15,6 +15,10 @@ def lines(ax):
     return {line.get_label(): line.get_xydata().tolist() for line in ax.lines}
 
 
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
 def product(size, factor=1):
     if size == 3:
         raise lo.UnreachableTargetError("out of reach")
@@ -37,10 +41,12 @@ def test_a_line_for_each_other_value_with_intervals_and_gaps():
     assert [segment.tolist() for segment in bar.get_segments()] == [[[4, 3.5], [4, 5]]]
 
 
-def test_of_many_lines_the_first_and_the_last_are_named():
-    ax = drawn(lo.sweep(product, {"size": [1, 2], "factor": range(1, 31)}))
-    names = [text.get_text() for text in ax.get_legend().get_texts()]
-    assert (len(ax.lines), len(names), names[0], names[-1]) == (30, 8, "factor = 1", "factor = 30")
+@pytest.mark.parametrize(("count", "named"), [(30, 30), (31, 8)])
+def test_all_lines_are_named_or_of_very_many_the_first_and_the_last(count, named):
+    ax = drawn(lo.sweep(product, {"size": [1, 2], "factor": range(1, count + 1)}))
+    names = legend(ax)
+    assert (len(ax.lines), len(names)) == (count, named)
+    assert (names[0], names[-1]) == ("factor = 1", f"factor = {count}")
 
 
 def test_a_gap_at_the_end_is_within_the_axis():
