@@ -112,6 +112,6 @@ def draw_names(ax: "Axes", places: Floats, names: Sequence[str], marker_width: f
             box = label.get_window_extent()
             is_inside = ax.bbox.count_contains(box.corners()) == 4
             if is_inside and box.count_overlaps(taken) == 0:
-                taken.append(box)
+                taken.append(box.padded(half / 2))
                 break
             label.remove()

@@ -16,7 +16,7 @@ from lambdaopt.plots.map_parts import (
     set_limits,
 )
 from lambdaopt.plots.style import literal, polynomial
-from lambdaopt.results.station_ranking import RankedSite, RankedStation, StationRanking, interval_of
+from lambdaopt.results.station_ranking import Case, StationRanking, interval_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +46,7 @@ def _draw_map(ax: "Axes", result: StationRanking, layout: Layout) -> None:
     from matplotlib.collections import EllipseCollection
     from matplotlib.colors import LogNorm
 
-    cases: list[RankedStation | RankedSite] = [*result.stations, *result.candidates]
+    cases: list[Case] = [*result.stations, *result.candidates]
     places = np.array([case._place for case in cases]) / METRES_PER_KM
     plr = np.append(column(result.stations, "plr_without"), column(result.candidates, "plr_with"))
     least = plr[plr > 0].min(initial=max(result.plr, result.plr_high / 10))

@@ -11,8 +11,8 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.printing import printed
+from lambdaopt.results.run_record import RunRecord
 from lambdaopt.results.run_text import describe_setting, ending_sentence, setting_sentences
-from lambdaopt.results.simulation import RunRecord
 from lambdaopt.simulation.estimates import Point
 
 

@@ -9,8 +9,8 @@ from lambdaopt.common import text
 from lambdaopt.common.records import Plot, Result, Row, cells, result
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.printing import printed
+from lambdaopt.results.run_record import RunRecord
 from lambdaopt.results.run_text import describe_setting, ending_sentence, setting_sentences
-from lambdaopt.results.simulation import RunRecord
 
 Place = tuple[float, float]
 
@@ -58,6 +58,9 @@ class RankedSite:
     plr_with_low: float
     plr_with_high: float
     _place: Place | None = dataclasses.field(default=None, repr=False)
+
+
+Case = RankedStation | RankedSite
 
 
 @result
@@ -155,9 +158,10 @@ class StationRanking(RunRecord, Result):
         )
 
     def _ties(self) -> str:
+        orders: list[Sequence[Case]] = [self.stations, self.candidates]
         pairs = [
             f"{first.name} and {second.name}"
-            for cases in (self.stations, self.candidates)
+            for cases in orders
             for first, second in itertools.pairwise(cases)
             if _overlap(first, second)
         ]
@@ -174,19 +178,19 @@ class StationRanking(RunRecord, Result):
         return ending_sentence(self, f"All cases meet the same users. {self.frames:,} frames each")
 
 
-def interval_of(case: RankedStation | RankedSite) -> tuple[float, float]:
+def interval_of(case: Case) -> tuple[float, float]:
     """The 95% interval of a case's loss rate."""
     if isinstance(case, RankedStation):
         return case.plr_without_low, case.plr_without_high
     return case.plr_with_low, case.plr_with_high
 
 
-def _overlap(first: RankedStation | RankedSite, second: RankedStation | RankedSite) -> bool:
+def _overlap(first: Case, second: Case) -> bool:
     lows, highs = zip(interval_of(first), interval_of(second), strict=True)
     return max(lows) <= min(highs)
 
 
-def _intervals(cases: Sequence[RankedStation | RankedSite]) -> list[str]:
+def _intervals(cases: Sequence[Case]) -> list[str]:
     """Each interval as text, marked if it overlaps the next."""
     intervals = [text.interval(*interval_of(case), ".3g") for case in cases]
     for index, pair in enumerate(itertools.pairwise(cases)):
