@@ -53,12 +53,19 @@ from .results.classes import SimulatedClass
 from .results.design import Baseline, ClassDesign, Design
 from .results.frame import DecodedFrame
 from .results.loss_map import LossMap
-from .results.prediction import PredictedClass, PredictedPoint, Prediction
-from .results.runs import RunEntry, RunList, StoredRun, StoredRuns
-from .results.simulation import Candidate, Simulation, Verification, VerifiedOptimum
+from .results.optimum import Optimum
+from .results.predicted_points import PredictedClass, PredictedPoint
+from .results.prediction import Prediction
+from .results.retries import Retries
+from .results.run_list import RunEntry, RunList
+from .results.simulation import Simulation
 from .results.station_ranking import StationRanking
+from .results.stored_run import StoredRun
+from .results.stored_runs import StoredRuns
 from .results.sweep import Sweep
-from .results.threshold import Optimum, Table1, Table1Row, Threshold
+from .results.table1 import Table1, Table1Row
+from .results.threshold import Threshold
+from .results.verification import Candidate, Verification, VerifiedOptimum
 from .running.options import RunOptions
 from .simulation.estimates import MaxLoad, Point
 from .tasks.decode_frame import decode_frame
@@ -69,6 +76,7 @@ from .tasks.optimize import optimize
 from .tasks.optimize_and_verify import optimize_and_verify
 from .tasks.predict import predict
 from .tasks.rank_stations import rank_stations
+from .tasks.retries import retries
 from .tasks.runs import export_runs, list_runs, merge_runs
 from .tasks.simulate import simulate
 from .tasks.sweep import sweep
@@ -97,6 +105,7 @@ __all__ = [
     "PredictedClass",
     "PredictedPoint",
     "Prediction",
+    "Retries",
     "RunEntry",
     "RunError",
     "RunList",
@@ -155,6 +164,7 @@ __all__ = [
     "predict",
     "rank_stations",
     "read_sites",
+    "retries",
     "sample_union_areas",
     "save_plot",
     "simulate",

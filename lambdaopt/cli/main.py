@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 import lambdaopt as lo
-from lambdaopt.cli import runs, simulating, theory
+from lambdaopt.cli import retries, runs, simulating, theory
 from lambdaopt.cli.command import Command
 from lambdaopt.common import text
 
@@ -50,6 +50,7 @@ _COMMANDS = {
     "verify": simulating.verify,
     "design": simulating.design,
     "rank-stations": simulating.rank_stations,
+    "retries": retries.retries,
 }
 app = _app(
     "Degree distributions for cooperative slotted ALOHA: theory, search and simulation.\n\n"

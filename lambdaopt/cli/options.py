@@ -89,11 +89,14 @@ CARRIERS = Option(
     "--carriers", WHOLE, "C", "Split the slots into C carriers; a user sends on one at a time.", 1
 )
 BOUNDARY = Option("--boundary", WORD, "NAME", "square or torus.", "square")
+POPULATION = Option(
+    "--population", WHOLE, "N", "Or N devices, each of which sends in a frame or does not."
+)
 TRAFFIC = [
     Option(
         "--traffic", WORD, "NAME", "Users per frame: fixed, or poisson with that mean.", "fixed"
     ),
-    Option("--population", WHOLE, "N", "Or N devices, each of which sends in a frame or does not."),
+    POPULATION,
 ]
 SIMULATED_NETWORK = [*COVERAGE, SLOTS, CARRIERS, BOUNDARY, *TRAFFIC]
 
@@ -203,26 +206,31 @@ EFFORT = [
 
 RUN = "Run"
 
-RUNNING = [
-    Option("--frames", WHOLE, "N", "Simulate exactly this many frames."),
-    Option(
-        "--precision",
-        NUMBER,
-        "X",
-        "Or stop at this relative half-width of the 95% intervals.",
-        "0.05; for design, 0.005 of a load and 0.025 of a loss rate",
-    ),
-    Option(
-        "--max-time",
-        NUMBER,
-        "SECONDS",
-        "Time cap, in a sweep for each point; inf for none.",
-        "60; none with --frames",
-    ),
+PRECISION = Option(
+    "--precision",
+    NUMBER,
+    "X",
+    "Or stop at this relative half-width of the 95% intervals.",
+    "0.05; for design, 0.005 of a load and 0.025 of a loss rate",
+)
+MAX_TIME = Option(
+    "--max-time",
+    NUMBER,
+    "SECONDS",
+    "Time cap, in a sweep for each point; inf for none.",
+    "60; none with --frames",
+)
+SEED_AND_RESOURCES = [
     Option("--seed", WHOLE, "N", "The same seed gives the same result.", 0),
     Option("--workers", WHOLE, "N", "Threads.", "all usable cores"),
     Option("--scheduler", TEXT, "ADDRESS", "Run on a Dask cluster, such as tcp://host:8786."),
     Option("--store", TEXT, "FILE", "Save progress here; the same command again resumes."),
+]
+RUNNING = [
+    Option("--frames", WHOLE, "N", "Simulate exactly this many frames."),
+    PRECISION,
+    MAX_TIME,
+    *SEED_AND_RESOURCES,
 ]
 
 

@@ -12,7 +12,7 @@ from lambdaopt.common.checks import shown
 from lambdaopt.common.errors import ClusterError, RunError
 from lambdaopt.running import version_check
 from lambdaopt.running.version_check import RemoteBatch
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.counts import BatchCounts
 from lambdaopt.simulation.job import Job
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class Cluster:
         )
         self._owns_client = self._client is not scheduler
         self.failure: str | None = None
-        self._tasks: dict[Future[Counts], distributed.Future[Counts]] = {}
+        self._tasks: dict[Future[BatchCounts], distributed.Future[BatchCounts]] = {}
         self._checked_workers: set[str] = set()
         self._threads = 0
         self._last_look_at: float | None = None
@@ -64,8 +64,8 @@ class Cluster:
     def window(self, job: Job) -> int:
         return _BATCHES_PER_THREAD * max(self._threads, 1)
 
-    def submit(self, job: Job, first: int, frames: int) -> Future[Counts]:
-        future: Future[Counts] = Future()
+    def submit(self, job: Job, first: int, frames: int) -> Future[BatchCounts]:
+        future: Future[BatchCounts] = Future()
         self._send(RemoteBatch(job, first, frames), future, _RESUBMISSIONS)
         return future
 
@@ -82,7 +82,7 @@ class Cluster:
             self._last_look_at = time.monotonic()
         return self._threads > 0
 
-    def cancel(self, future: Future[Counts]) -> None:
+    def cancel(self, future: Future[BatchCounts]) -> None:
         future.cancel()
         task = self._tasks.pop(future, None)
         if task is not None:
@@ -106,7 +106,7 @@ class Cluster:
     def _is_connected(self) -> bool:
         return self._client.status == "running"
 
-    def _send(self, batch: RemoteBatch, future: Future[Counts], resubmissions: int) -> None:
+    def _send(self, batch: RemoteBatch, future: Future[BatchCounts], resubmissions: int) -> None:
         # The job goes with each task: scattered data would be lost with a killed worker.
         function, argument = batch.task()
         try:
@@ -118,9 +118,9 @@ class Cluster:
 
     def _receive(
         self,
-        task: "distributed.Future[Counts]",
+        task: "distributed.Future[BatchCounts]",
         batch: RemoteBatch,
-        future: Future[Counts],
+        future: Future[BatchCounts],
         resubmissions: int,
     ) -> None:
         """Pass a task's outcome on to its future. This runs in a thread of Dask's."""
@@ -141,7 +141,9 @@ class Cluster:
                     future.set_exception(self._explained(error))
         self._tasks.pop(future, None)
 
-    def _send_again(self, batch: RemoteBatch, future: Future[Counts], resubmissions: int) -> None:
+    def _send_again(
+        self, batch: RemoteBatch, future: Future[BatchCounts], resubmissions: int
+    ) -> None:
         try:
             self._send(batch, future, resubmissions)
         except ClusterError as error:

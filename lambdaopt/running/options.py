@@ -18,7 +18,7 @@ from lambdaopt.simulation.job import Job
 DEFAULT_PRECISION = 0.05
 DEFAULT_MAX_TIME = 60.0
 _MAX_ROUNDS = 10**9
-_MAX_FRAMES = 10**15
+MAX_FRAMES = 10**15
 
 
 class RunOptions(TypedDict, total=False):
@@ -100,7 +100,7 @@ def settings_of(options: RunOptions, default_precision: float = DEFAULT_PRECISIO
     if unknown:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
 
-    frames = _whole_if_given("frames", options.get("frames"), _MAX_FRAMES)
+    frames = _whole_if_given("frames", options.get("frames"), MAX_FRAMES)
     precision = options.get("precision")
     if frames is not None and precision is not None:
         raise ValueError("give --frames or --precision, not both")

@@ -1,8 +1,8 @@
 """Counts as bytes, and the format that a store needs to hold a job.
 
 All formats have the same tables. A later one allows more keys in a job's description, and some of
-those keys add sums to its batches. A store is marked with a later format only once it holds such a
-job, which an earlier release would misread. docs/long-runs.md describes the bytes.
+those keys change its batches' sums. A store is marked with a later format only once it holds such a
+job, which an earlier release would misread. docs/reference/store.md has the bytes.
 """
 
 import math
@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lambdaopt.model.traffic import checked_traffic
-from lambdaopt.simulation.counts import CLASS_SUMS, Counts
+from lambdaopt.simulation.counts import CLASS_SUMS, BatchCounts, Counts
+from lambdaopt.simulation.episodes.counts import OUTCOMES, EpisodeCounts
 
 Description: TypeAlias = Mapping[str, Any]
 """A job as JSON data, from `Job.description` of this release or an earlier one."""
@@ -28,6 +29,9 @@ _FORMAT_1_KEYS = frozenset(
 _FORMAT_3_KEYS = frozenset({"classes", "by_degree", "population"})
 _FORMAT_4_KEYS = frozenset({"carriers", "retries", "without", "add_sites", "cooperate"})
 _BYTES_PER_VALUE = 8
+# A sum over episodes is under 2¹⁸⁹, and is kept as three digits of 63 bits, the lowest first.
+_DIGIT_BITS = 63
+_DIGIT_SHIFTS = np.arange(3).astype(object)[:, None] * _DIGIT_BITS
 
 
 def format_needed(description: Description) -> int:
@@ -48,8 +52,11 @@ def tallied_users(description: Description) -> Sequence[int]:
     return range(description["fewest"], description["most"] + 1)
 
 
-def pack(counts: Counts) -> bytes:
+def pack(counts: BatchCounts) -> bytes:
     """Return the sums of one batch as bytes."""
+    if isinstance(counts, EpisodeCounts):
+        return _packed_episodes(counts)
+    assert isinstance(counts, Counts)
     parts = (
         counts.lost,
         counts.squares,
@@ -61,8 +68,10 @@ def pack(counts: Counts) -> bytes:
     return _compressed(np.concatenate([part.ravel() for part in parts if part is not None]))
 
 
-def unpack(data: bytes, frames: int, description: Description) -> Counts:
+def unpack(data: bytes, frames: int, description: Description) -> BatchCounts:
     """Undo `pack`, for a batch of this job. Raises ValueError if the bytes are damaged."""
+    if "retries" in description:
+        return _unpacked_episodes(data, frames)
     shapes = _shapes(description)
     values = _decompressed(data, sum(math.prod(shape) for shape in shapes.values()))
     parts = {}
@@ -91,6 +100,19 @@ def _shapes(description: Description) -> dict[str, tuple[int, ...]]:
     elif description.get("by_degree"):
         shapes["by_class"] = (CLASS_SUMS, len(description["distribution"]), levels)
     return shapes
+
+
+def _packed_episodes(counts: EpisodeCounts) -> bytes:
+    table = np.vstack([counts.sums, counts.products])
+    digits = (table.ravel() >> _DIGIT_SHIFTS) % 2**_DIGIT_BITS
+    return _compressed(digits.astype(np.int64).ravel())
+
+
+def _unpacked_episodes(data: bytes, episodes: int) -> EpisodeCounts:
+    digits = _decompressed(data, len(_DIGIT_SHIFTS) * (1 + OUTCOMES) * OUTCOMES).astype(object)
+    values = (digits.reshape(len(_DIGIT_SHIFTS), -1) << _DIGIT_SHIFTS).sum(axis=0)
+    table = values.reshape(-1, OUTCOMES)
+    return EpisodeCounts(episodes, table[0], table[1:])
 
 
 def _compressed(values: NDArray[np.int64]) -> bytes:

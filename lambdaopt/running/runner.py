@@ -13,13 +13,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 
+from lambdaopt.common import text
 from lambdaopt.common.errors import ClusterError, RunError
 from lambdaopt.common.progress import Report, reporting
 from lambdaopt.running.options import Settings
 from lambdaopt.running.sharing import open_resources
 from lambdaopt.running.store_writer import StoreWriter
 from lambdaopt.running.threads import Backend, Threads
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.counts import BatchCounts, Counts
 from lambdaopt.simulation.estimates import Estimates
 from lambdaopt.simulation.job import Batch, Job
 from lambdaopt.simulation.sizes import Method
@@ -48,7 +49,7 @@ class Run:
     excess : callable or None
         Gives the half-width of the intervals over the one wanted, and stops the run once that is
         at most 1. With `frames` as well, whichever comes first stops it.
-    counts : Counts or None
+    counts : BatchCounts or None
         The sum of the batches so far.
     done : float
         About what share of the work is done.
@@ -59,26 +60,27 @@ class Run:
     job: Job
     frames: int | None
     excess: Callable[[Estimates], float] | None = None
-    counts: Counts | None = None
+    counts: BatchCounts | None = None
     done: float = 0.0
     stopped_by: str = ""
 
     @property
     def estimates(self) -> Estimates:
         """The curve from the counts so far."""
-        assert self.counts is not None
+        assert isinstance(self.counts, Counts)
         return Estimates(self.counts, self.job.users, self.job.network.checks)
 
-    def add(self, counts: Counts) -> None:
+    def add(self, counts: BatchCounts) -> None:
         """Add the next batch, and test the goal."""
         self.counts = counts if self.counts is None else self.counts + counts
         self.done = 0.0 if self.frames is None else self.counts.frames / self.frames
-        if self.excess is not None:
-            # A half-width falls as the square root of the frames.
-            excess = max(self.excess(self.estimates), 1)
-            self.done = max(self.done, 1 / excess**2)
+        # A half-width falls as the square root of the frames.
+        self.done = max(self.done, 1 / max(self._current_excess(), 1) ** 2)
         if self.done >= 1:
             self.stopped_by = "frames" if self.counts.frames == self.frames else "precision"
+
+    def _current_excess(self) -> float:
+        return math.inf if self.excess is None else self.excess(self.estimates)
 
 
 @dataclasses.dataclass
@@ -91,8 +93,8 @@ class _Pending:
 
     run: Run
     batch: Batch
-    stored: Counts | None
-    rest: Future[Counts] | None = None
+    stored: BatchCounts | None
+    rest: Future[BatchCounts] | None = None
 
     @property
     def stored_frames(self) -> int:
@@ -136,6 +138,8 @@ class Runner:
         self._seconds_compiling = 0.0
         self._last_tick_at = 0.0
         self._last_healthy_at = 0.0
+        self._overtime = math.inf
+        self._empty_batch: Future[BatchCounts] | None = None
 
     @property
     def elapsed(self) -> float:
@@ -144,12 +148,23 @@ class Runner:
             return 0.0
         return time.monotonic() - self._first_batch_at - self._seconds_compiling
 
-    def run(self, runs: Sequence[Run], until: float = math.inf, show: bool = False) -> None:
+    def run(
+        self,
+        runs: Sequence[Run],
+        until: float = math.inf,
+        show: bool = False,
+        overtime: float = math.inf,
+    ) -> None:
         """Advance the runs side by side, to their goals or until `elapsed` reaches `until`.
 
         Ctrl-C ends them with what they have, and is raised only if one has nothing yet. Runs
         to `show` are those of the result: they get a progress report, and a failed store ends them.
+
+        A run that has nothing yet is waited for past `until`. Where one batch can take hours,
+        `overtime` limits that wait, in seconds. Some runs may then end with nothing, and Ctrl-C is
+        raised only if all do.
         """
+        self._overtime = overtime
         self.latest = runs
         self._last_healthy_at = time.monotonic()
         pending: deque[_Pending] = deque()
@@ -158,12 +173,18 @@ class Runner:
             while not all(run.stopped_by for run in runs):
                 try:
                     self._step(runs, pending, turns)
+                    if self.elapsed >= until + overtime:
+                        self._add_finished(pending)
+                        _stop(runs, "time")
                     self._look_around(runs, until, show)
                 except ClusterError as error:
                     self._leave_cluster(error, runs, pending)
         except KeyboardInterrupt:
             self.interrupted = True
-            if not _all_have_frames(runs):
+            if overtime < math.inf:
+                self._add_finished(pending)
+            needed = any if overtime < math.inf else all
+            if not needed(run.counts is not None for run in runs):
                 raise
             _stop(runs, "interrupt")
         finally:
@@ -208,14 +229,37 @@ class Runner:
         """Ask the backend for the frames that the store lacks, if any."""
         missing = waiting.batch.frames - waiting.stored_frames
         if missing > 0:
+            if self._overtime < math.inf and self._empty_batch is None:
+                self._start_clock_once_compiled(waiting.run.job)
             first = waiting.batch.first + waiting.stored_frames
             waiting.rest = self.backend.submit(waiting.run.job, first, missing)
+
+    def _start_clock_once_compiled(self, job: Job) -> None:
+        """Let a batch of no frames start the clock, since the first real one may never end."""
+
+        def start(batch: Future[BatchCounts]) -> None:
+            if not batch.cancelled() and batch.exception() is None:
+                self._kernels_seen.add(job.sizes().method)
+                self._first_batch_at = self._first_batch_at or time.monotonic()
+
+        self._empty_batch = self.backend.submit(job, 0, 0)
+        self._empty_batch.add_done_callback(start)
+
+    def _add_finished(self, pending: deque[_Pending]) -> None:
+        """Before an early end, take the batches that only wait for a slower run's turn."""
+        for waiting in pending:
+            run, rest = waiting.run, waiting.rest
+            is_next = waiting.batch.first == (0 if run.counts is None else run.counts.frames)
+            is_stored = waiting.stored_frames == waiting.batch.frames
+            is_simulated = rest is not None and rest.done() and rest.exception() is None
+            if is_next and (is_stored or is_simulated) and not run.stopped_by:
+                run.add(self._collect(waiting))
 
     def _abandon(self, waiting: _Pending) -> None:
         if waiting.rest is not None:
             self.backend.cancel(waiting.rest)
 
-    def _collect(self, finished: _Pending) -> Counts:
+    def _collect(self, finished: _Pending) -> BatchCounts:
         """Return the counts of a whole batch, and store them if any are new."""
         if finished.rest is None:
             assert finished.stored is not None
@@ -270,7 +314,9 @@ class Runner:
         share_of_goal = sum(run.done for run in runs) / len(runs)
         share_of_time = self.elapsed / until
         frames = sum(run.counts.frames for run in runs if run.counts is not None)
-        self.report(min(max(share_of_goal, share_of_time), 1.0), f"{frames:,} frames")
+        self.report(
+            min(max(share_of_goal, share_of_time), 1.0), text.counted(frames, runs[0].job.unit)
+        )
 
     def _leave_cluster(
         self, error: ClusterError, runs: Sequence[Run], pending: deque[_Pending]

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from lambdaopt.running.database import Database
 from lambdaopt.running.packing import Description, format_needed, pack, unpack
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.counts import BatchCounts
 from lambdaopt.simulation.job import Batch, Job, identity_of
 
 _Row: TypeAlias = tuple[Any, ...]
@@ -74,7 +74,7 @@ class Store:
         """Close the file, and drop whatever was not flushed."""
         self._database.close()
 
-    def load(self, job: Job, batch: Batch) -> Counts | None:
+    def load(self, job: Job, batch: Batch) -> BatchCounts | None:
         """Return as much of the batch's start as is stored."""
         rows = self._select(
             "SELECT frames, counts FROM batches WHERE job = ? AND seed = ? AND batch = ? "
@@ -86,7 +86,7 @@ class Store:
         frames, data = rows[0]
         return self._unpacked(data, frames, job.description())
 
-    def save(self, job: Job, batch: Batch, counts: Counts) -> int:
+    def save(self, job: Job, batch: Batch, counts: BatchCounts) -> int:
         """Keep a batch for the next `flush`, and return the bytes that it takes."""
         self._describe(job)
         row = _BatchRow(job.identity, job.seed, batch.number, counts.frames, pack(counts))
@@ -139,7 +139,7 @@ class Store:
             if identity in frames
         ]
 
-    def total(self, job: StoredJob) -> Counts:
+    def total(self, job: StoredJob) -> BatchCounts:
         """Return the sum of all of a job's frames, of every seed, each once."""
         # Beside max(), SQLite takes the other columns from the row that has the maximum.
         longest_rows = self._select(
@@ -216,7 +216,7 @@ class Store:
                 return description
         raise self._damaged("a job's description does not match its digest")
 
-    def _unpacked(self, data: bytes, frames: int, description: Description) -> Counts:
+    def _unpacked(self, data: bytes, frames: int, description: Description) -> BatchCounts:
         try:
             return unpack(data, frames, description)
         except ValueError as error:

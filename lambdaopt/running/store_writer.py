@@ -15,7 +15,7 @@ from lambdaopt.running import database
 from lambdaopt.running.database import LockedError
 from lambdaopt.running.earlier_jobs import EarlierJobs
 from lambdaopt.running.store import Store
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.counts import BatchCounts
 from lambdaopt.simulation.job import Batch, Job
 
 _FLUSH_SECONDS = 1.0
@@ -68,7 +68,7 @@ class StoreWriter:
         elif self._unsaved_bytes > 0:
             logger.error("%s", self._still_locked())
 
-    def load(self, job: Job, batch: Batch) -> Counts | None:
+    def load(self, job: Job, batch: Batch) -> BatchCounts | None:
         """Return as much of the batch's start as is stored and can be read now."""
         if self.failure is not None or time.monotonic() < self._next_read_at:
             return None
@@ -77,7 +77,7 @@ class StoreWriter:
         self._next_read_at = time.monotonic() + _FLUSH_SECONDS
         return None
 
-    def save(self, job: Job, batch: Batch, counts: Counts) -> None:
+    def save(self, job: Job, batch: Batch, counts: BatchCounts) -> None:
         """Keep a batch for the next write."""
         self._has_frames = True
         if self.failure is None:
@@ -104,7 +104,7 @@ class StoreWriter:
         while self._unsaved_bytes > 0 and self.failure is None and time.monotonic() < last_try_at:
             self._try_to_write()
 
-    def _read(self, job: Job, batch: Batch) -> Counts | None:
+    def _read(self, job: Job, batch: Batch) -> BatchCounts | None:
         if self._earlier_jobs is None:
             self._earlier_jobs = EarlierJobs(self._store.descriptions())
         if batch.number == 0:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from lambdaopt.running.cores import usable_cores
 from lambdaopt.simulation.batch import run_batch
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.counts import BatchCounts
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.sizes import MEMORY_LIMIT
 
@@ -21,13 +21,13 @@ class Backend(Protocol):
     def window(self, job: Job) -> int:
         """Return how many batches of this job to keep submitted at a time."""
 
-    def submit(self, job: Job, first: int, frames: int) -> Future[Counts]:
+    def submit(self, job: Job, first: int, frames: int) -> Future[BatchCounts]:
         """Start to simulate this many frames, from the one numbered `first`."""
 
     def has_workers(self) -> bool:
         """Say whether anything is there to do the work at present."""
 
-    def cancel(self, future: Future[Counts]) -> None:
+    def cancel(self, future: Future[BatchCounts]) -> None:
         """Abandon a batch."""
 
     def close(self) -> None:
@@ -41,14 +41,14 @@ class Threads:
         self._workers = usable_cores() if workers is None else workers
         self._pool = ThreadPoolExecutor(self._workers, thread_name_prefix="lambdaopt")
         # A running kernel cannot be cancelled, but it reads its flag between frames.
-        self._stop_flags: dict[Future[Counts], NDArray[np.uint8]] = {}
+        self._stop_flags: dict[Future[BatchCounts], NDArray[np.uint8]] = {}
 
     def window(self, job: Job) -> int:
         # All the frames being worked on stay within the memory limit together.
         frames_that_fit = max(1, MEMORY_LIMIT // job.sizes().memory)
         return min(2 * self._workers + 1, frames_that_fit)
 
-    def submit(self, job: Job, first: int, frames: int) -> Future[Counts]:
+    def submit(self, job: Job, first: int, frames: int) -> Future[BatchCounts]:
         stop_flag = np.zeros(1, np.uint8)
         future = self._pool.submit(run_batch, job, first, frames, stop_flag)
         self._stop_flags[future] = stop_flag
@@ -58,7 +58,7 @@ class Threads:
     def has_workers(self) -> bool:
         return True
 
-    def cancel(self, future: Future[Counts]) -> None:
+    def cancel(self, future: Future[BatchCounts]) -> None:
         stop_flag = self._stop_flags.get(future)
         if stop_flag is not None:
             stop_flag[0] = 1

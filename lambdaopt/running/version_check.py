@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from lambdaopt._version import __version__
 from lambdaopt.common.errors import ClusterError
-from lambdaopt.simulation.batch import run_batch
-from lambdaopt.simulation.counts import Counts
+from lambdaopt.running.abandoned import run_unless_abandoned
+from lambdaopt.simulation.counts import BatchCounts
 from lambdaopt.simulation.job import STREAM_VERSION, Job
 
 if TYPE_CHECKING:
@@ -74,18 +74,20 @@ class RemoteBatch:
     first: int
     frames: int
 
-    def __reduce__(self) -> tuple[Callable[..., Counts], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[Callable[..., BatchCounts], tuple[object, ...]]:
         return _checked_batch, (__version__, STREAM_VERSION, self.job, self.first, self.frames)
 
-    def task(self) -> tuple[Callable[[bytes], Counts], bytes]:
+    def task(self) -> tuple[Callable[[bytes], BatchCounts], bytes]:
         """Return the function for the worker to call, and its argument."""
         return pickle.loads, pickle.dumps(self, protocol=5)
 
 
-def _checked_batch(version: str, stream_version: int, job: Job, first: int, frames: int) -> Counts:
+def _checked_batch(
+    version: str, stream_version: int, job: Job, first: int, frames: int
+) -> BatchCounts:
     """A worker that joins in mid-run can get a batch before it is asked, so each checks again."""
     if version != __version__ or stream_version != STREAM_VERSION:
         from distributed import get_worker
 
         raise _mismatch(f"worker {get_worker().address}", f"lambdaopt {__version__}", version)
-    return run_batch(job, first, frames)
+    return run_unless_abandoned(job, first, frames)

@@ -1,7 +1,7 @@
 """What a batch of frames gives: sums that add."""
 
 import dataclasses
-from typing import TypeAlias
+from typing import Any, Protocol, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,17 @@ Sums: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
 # The rows of `Counts.by_class`. Each sums a frame's weight lost, its weight offered, or a product.
 LOST, OFFERED, LOST_SQUARED, OFFERED_SQUARED, LOST_TIMES_OFFERED = range(5)
 CLASS_SUMS = 5
+
+
+class BatchCounts(Protocol):
+    """All that the runner and the store know of a job's sums: `Counts`, or `EpisodeCounts`."""
+
+    @property
+    def frames(self) -> int:
+        """How many of the job's independent units were summed."""
+
+    def __add__(self, other: Any) -> Self:
+        """Join the sums of two batches of one job."""
 
 
 @dataclasses.dataclass(frozen=True)

@@ -51,11 +51,14 @@ class Point:
     uncovered : float
         The share of the users whom no station hears.
     update_rate : float or None
-        With a finite population, each device's chance of a new reading in a slot.
+        With a finite population, each device's probability of a new reading in a slot.
     mean_age : float or None
         With a finite population, the mean age of information in slots, where it is defined.
     mean_age_low, mean_age_high : float or None
         The ends of its 95% interval.
+    error_floor : float or None
+        A lower bound on the loss rate, from stopping sets among users whom the same stations hear;
+        see `predict`. Only `simulate` and `verify` give it, where it holds and is quick.
     """
 
     load: float
@@ -72,6 +75,7 @@ class Point:
     mean_age: float | None = None
     mean_age_low: float | None = None
     mean_age_high: float | None = None
+    error_floor: float | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -83,7 +87,7 @@ class MaxLoad:
     target_plr : float
         The packet loss rate that must not be exceeded.
     load : float or None
-        The largest load whose estimated loss rate meets the target; None if there is none.
+        The largest load whose simulated loss rate meets the target; None if there is none.
     load_low, load_high : float or None
         The ends of its 95% interval. An end is None if it lies outside the loads simulated.
     users, users_low, users_high : int or None
@@ -167,7 +171,7 @@ class Estimates:
             return float(np.max((high - low) / 2 / np.maximum(self.plr(users), floor)))
 
     def point(self, users: int) -> Point:
-        """All figures at one of the tallied user counts."""
+        """All values at one of the tallied user counts."""
         load = users / self.checks
         plr = float(self.plr(users))
         low, high = self.interval(users)
@@ -201,7 +205,7 @@ class Estimates:
         return None
 
     def last_within(self, target: float) -> int | None:
-        """The largest user count whose estimated loss rate is at most the target."""
+        """The largest user count whose simulated loss rate is at most the target."""
         every = slice(None)
         within = self.users[self._lost(every) <= target * self._offered(every)]
         return int(within[-1]) if len(within) else None

@@ -6,7 +6,7 @@ import hashlib
 import json
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from lambdaopt.common.records import plain
 from lambdaopt.model.classes import ClassDistributions
@@ -59,7 +59,7 @@ class Job:
     seed : int
     stream : str
         Jobs with the same seed and stream share their random numbers, and others are independent.
-        Figures that are reported come from the stream `MEASURE`.
+        Values that are reported come from the stream `MEASURE`.
     map_bins : int
         If not 0, users and losses at the highest level are also counted in this many groups
         squared.
@@ -96,6 +96,8 @@ class Job:
     stride: int = 1
     classes: ClassDistributions | None = None
     by_degree: bool = False
+
+    unit: ClassVar[str] = "frame"  # what its batches count
 
     def __post_init__(self) -> None:
         reach_of(self.decoder)  # Refuses an unknown decoder.

@@ -1,6 +1,8 @@
 """Stored simulations: listing, merging and exporting them."""
 
+import dataclasses
 import os
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import closing
 from typing import TypeAlias
@@ -11,11 +13,18 @@ from lambdaopt.model import load_grid
 from lambdaopt.model.classes import ClassDistributions, UserClass
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.summary import NetworkSummary
-from lambdaopt.results.runs import RunEntry, RunList, StoredRun, StoredRuns
+from lambdaopt.results.retry_points import RetryMaxLoad, RetryPoint
+from lambdaopt.results.run_list import RunEntry, RunList
+from lambdaopt.results.stored_retries import StoredRetries
+from lambdaopt.results.stored_run import StoredRun
+from lambdaopt.results.stored_runs import StoredRuns
 from lambdaopt.running.packing import tallied_users
 from lambdaopt.running.store import Store, StoredJob
+from lambdaopt.simulation.counts import Counts
+from lambdaopt.simulation.episodes.counts import EpisodeCounts
+from lambdaopt.simulation.episodes.job import RetryRule
 from lambdaopt.simulation.estimates import Estimates
-from lambdaopt.simulation.job import MEASURE
+from lambdaopt.simulation.job import MEASURE, identity_of
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -101,7 +110,7 @@ def export_runs(
     Returns
     -------
     StoredRuns
-        The curves, each with its classes if it has any.
+        The curves, each with its classes if it has any, and those of `retries`.
 
     Raises
     ------
@@ -120,7 +129,13 @@ def export_runs(
                 raise ValueError(
                     f"no job starts with {checks.shown(job)}; see `lambdaopt runs list`"
                 )
-        return StoredRuns(runs=tuple(_curve(opened, stored, targets) for stored in chosen))
+        plain = [stored for stored in chosen if "retries" not in stored.description]
+        return StoredRuns(
+            runs=tuple(_curve(opened, stored, targets) for stored in plain),
+            retries=tuple(
+                _retries(opened, loads, targets) for loads in _retries_by_setting(chosen)
+            ),
+        )
 
 
 def _is_curve(job: StoredJob) -> bool:
@@ -138,7 +153,7 @@ def _entry(job: StoredJob) -> RunEntry:
         )
         for each in about.get("classes", ())
     )
-    return RunEntry(
+    entry = RunEntry(
         job=job.identity[:_SHORT_ID],
         distribution=DegreeDistribution(about["distribution"]),
         network=NetworkSummary.from_dict(about["network"]).to_dict(),
@@ -150,12 +165,19 @@ def _entry(job: StoredJob) -> RunEntry:
         max_rounds=about.get("max_rounds"),
         classes=classes or None,
     )
+    if "retries" not in about:
+        return entry
+    episodes = entry.frames
+    frames = episodes * about["retries"]["episode_frames"]
+    return dataclasses.replace(entry, frames=frames, episodes=episodes, **about["retries"])
 
 
 def _curve(store: Store, job: StoredJob, targets: list[float] | None) -> StoredRun:
     entry = _entry(job)
     network = NetworkSummary.from_dict(entry.network)
-    estimates = Estimates(store.total(job), tallied_users(job.description), network.checks)
+    counts = store.total(job)
+    assert isinstance(counts, Counts)
+    estimates = Estimates(counts, tallied_users(job.description), network.checks)
     classes = None
     if entry.classes:
         classes = ClassDistributions(
@@ -171,4 +193,36 @@ def _curve(store: Store, job: StoredJob, targets: list[float] | None) -> StoredR
         decoder=entry.decoder,
         max_rounds=entry.max_rounds,
         **curve_fields(estimates, job.users, targets or job.targets, network, classes),
+    )
+
+
+def _retries_by_setting(jobs: Iterable[StoredJob]) -> list[list[StoredJob]]:
+    """The jobs with retries, in lists of those that differ only in their load, which rises."""
+    loads = defaultdict(list)
+    for job in jobs:
+        if "retries" in job.description:
+            loads[identity_of(job.description | {"fewest": None, "most": None})].append(job)
+    return [sorted(each, key=lambda job: job.description["most"]) for each in loads.values()]
+
+
+def _retries(store: Store, jobs: list[StoredJob], targets: list[float] | None) -> StoredRetries:
+    entry = _entry(jobs[0])
+    rule = RetryRule(**jobs[0].description["retries"])
+    check_nodes = NetworkSummary.from_dict(entry.network).checks
+    points = []
+    for job in jobs:
+        counts = store.total(job)
+        assert isinstance(counts, EpisodeCounts)
+        points.append(RetryPoint.of(counts, rule, job.description["most"], check_nodes))
+    targets = targets or sorted({target for job in jobs for target in job.targets})
+    return StoredRetries(
+        jobs=tuple(job.identity[:_SHORT_ID] for job in jobs),
+        seeds=tuple(sorted({seed for job in jobs for seed in job.frames})),
+        distribution=entry.distribution,
+        network=entry.network,
+        decoder=entry.decoder,
+        max_rounds=entry.max_rounds,
+        points=tuple(points),
+        max_loads=tuple(RetryMaxLoad.among(points, target) for target in targets),
+        **dataclasses.asdict(rule),
     )

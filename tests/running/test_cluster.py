@@ -72,6 +72,22 @@ def test_classes_in_a_population_equal_a_local_run(client):
     assert 0 < alarms.points[1].plr < meters.points[1].plr
 
 
+def test_retries_equal_a_local_run(client):
+    network = lo.Network(single_station=True, slots=20)
+    options = {"attempts": 3, "backoff": 2, "users": [6, 10], "precision": 0.2}
+    remote = lo.retries("x^2", network, scheduler=client, **options)
+    assert remote == lo.retries("x^2", network, **options)
+
+
+def test_a_worker_leaves_an_episode_that_nobody_waits_for(client):
+    network = lo.Network(single_station=True, slots=20)
+    endless = {"attempts": 3, "users": 500, "episode_frames": 10**9, "max_time": 0.1}
+    with pytest.raises(lo.RunError, match="no episode"):
+        lo.retries("x^2", network, scheduler=client, **endless)
+    for address in client.nthreads():
+        assert client.submit(abs, -1, workers=[address], pure=False).result(timeout=60) == 1
+
+
 def test_tasks_in_flight_are_bounded(client):
     tasks = []
 

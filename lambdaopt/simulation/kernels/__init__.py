@@ -9,6 +9,8 @@ goes through the same steps:
     collision, fading  a decoder, which `one_pass` runs at each level while it deletes users
     tally, classes     the sums that the frame adds to
 
+`retries` runs the same steps in episodes, where a lost user is back in a later frame.
+
 A *level* is a user count at which a frame is tallied, and a *check* is a station in a slot.
 
 Kernels allocate nothing. Python makes their arrays once for a batch, and groups them in named

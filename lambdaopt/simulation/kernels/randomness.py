@@ -17,6 +17,8 @@ from lambdaopt.simulation.kernels.jit import ZERO, inline
 # A frame's key gives one key for each of these. They are NumPy's integers, since numba would
 # compile `draw` anew for each of Python's.
 STATIONS, POSITIONS, DEGREES, SLOTS, GAINS, ERASURES, ARRIVALS = np.arange(7)
+# With retries it also gives one for the waits, and an episode's key gives one for its frames.
+WAITS, FRAMES = np.arange(7, 9)
 
 LOW_32_BITS = 2**32 - 1
 LOW_63_BITS = 2**63 - 1

@@ -37,7 +37,7 @@ class Users(NamedTuple):
     rank: Array  # by number
     position: Array  # by rank; the same array as `drawn` if the grid has one cell
     degree: Array  # by rank; never drawn if there is only one
-    number: Array  # by rank
+    number: Array  # by rank; `retries` puts in numbers that decide draws, and index nothing
     cell_end: Array  # by cell of the grid: the rank after its last user
     first_replica: Array  # by rank, with one more at the end
     replicas: Array

@@ -1,0 +1,1 @@
+"""Retries: frames that depend on each other, simulated in episodes that do not."""

@@ -1,0 +1,1 @@
+"""The loop over an episode's frames, around the decoders of `collision` and `fading`."""
