@@ -90,7 +90,8 @@ def draw_names(ax: "Axes", places: Floats, names: Sequence[str], marker_width: f
     from matplotlib.patheffects import withStroke
     from matplotlib.transforms import Bbox
 
-    ax.figure.draw_without_rendering()  # type: ignore[union-attr]
+    for _ in range(2):  # A layout with a fixed aspect takes two passes to settle.
+        ax.figure.draw_without_rendering()  # type: ignore[union-attr]
     half = marker_width / 2 * ax.figure.dpi / POINTS_PER_INCH
     taken = [Bbox([centre - half, centre + half]) for centre in ax.transData.transform(places)]
     for place, name in zip(places[:_MOST_NAMES], names, strict=False):

@@ -30,16 +30,16 @@ _IN_RANGE = "0.92"
 def draw_ranking(result: StationRanking, figure: "Figure") -> None:
     """Fill an empty figure."""
     ax = figure.subplots()
-    layout = result.network.layout
-    if isinstance(layout, Layout):
-        _draw_map(ax, result, layout)
-    else:
-        _draw_chart(ax, result)
     ax.set_title(
         f"{polynomial(result.distribution)}, {result.users} users per frame\n"
         f"loss rate of the network as it is: {result.plr:.3g}",
         fontsize="medium",
     )
+    layout = result.network.layout
+    if isinstance(layout, Layout):
+        _draw_map(ax, result, layout)
+    else:
+        _draw_chart(ax, result)
 
 
 def _draw_map(ax: "Axes", result: StationRanking, layout: Layout) -> None:

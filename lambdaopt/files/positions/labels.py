@@ -8,6 +8,7 @@ from lambdaopt.files.positions import titles
 from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.tables.cells import MISSING, unwrapped
 
+_SPACES = re.compile(r"[\s\x00-\x1f]+")
 # The likeliest first.
 _NAME_TITLES = (
     "(gateway|gw|gtw|(base)?station|bs|hotspot|receiver)name",
@@ -56,7 +57,7 @@ def read_labels(sheet: Sheet, rows: list[int], columns: Sequence[int]) -> Labels
 
 
 def _names_in(cells: Sequence[str], rows: list[int]) -> list[str]:
-    names = [" ".join(unwrapped(cells[row]).split()) for row in rows]
+    names = [_SPACES.sub(" ", unwrapped(cells[row])).strip() for row in rows]
     return ["" if name.lower() in MISSING else name for name in names]
 
 
