@@ -7,8 +7,6 @@ from lambdaopt.calling.networks import Keywords
 from lambdaopt.model.network import Network
 from lambdaopt.model.placements.sites import Layout
 
-DIFFERENT_USERS = "The points differ in their area (area_km2), and so in their users."
-
 logger = logging.getLogger(__name__)
 
 

@@ -94,6 +94,8 @@ def _place_below(
     if ax.figure.figure.get_layout_engine() is None and cell is not None:
         # Nothing else will make room for the legend, so the axes give it, up to half their height.
         left, bottom, width, height = cell.get_position(figure.figure).bounds
-        room = min(legend.get_window_extent().height / figure.bbox.height + 0.02, height / 2)
+        overhang = max(inches * figure.dpi / figure.bbox.height - bottom, 0)
+        needed = overhang + legend.get_window_extent().height / figure.bbox.height + 0.03
+        room = min(needed, height / 2)
         ax.set_position((left, bottom + room, width, height - room))
         ax.set_in_layout(True)

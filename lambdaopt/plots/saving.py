@@ -15,6 +15,7 @@ from lambdaopt.common.records import Plot, Result
 from lambdaopt.plots.curves import draw_panels
 from lambdaopt.plots.formats import check_format
 from lambdaopt.plots.maps import plot_loss_map
+from lambdaopt.plots.retries import draw_retries
 from lambdaopt.plots.stations import draw_ranking
 from lambdaopt.plots.sweep import draw_sweep
 from lambdaopt.plots.threshold import plot_threshold
@@ -29,6 +30,7 @@ _PAINTERS: dict[Plot, Callable[[Any, "Figure"], object]] = {
     Plot.DESIGN: lambda result, figure: draw_panels(result, figure, prediction=False),
     Plot.MAP: lambda result, figure: plot_loss_map(result, figure.subplots()),
     Plot.STATIONS: draw_ranking,
+    Plot.RETRIES: draw_retries,
     Plot.SWEEP: draw_sweep,
 }
 
@@ -59,7 +61,7 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
     ----------
     result : result
         What `threshold`, `optimize`, `predict`, `simulate`, `verify`, `design`, `loss_map`,
-        `export_runs` or `sweep` returned.
+        `rank_stations`, `retries`, `export_runs` or `sweep` returned.
     path : str or path
         The file to write. Its ending, such as .png, .pdf or .svg, gives the format. It is
         replaced whole or not at all.
@@ -75,7 +77,7 @@ def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
     if not isinstance(result, Result) or result._plot is None:
         raise ValueError(
             f"a {type(result).__name__} has no curves or other figure; give one result of "
-            "threshold, optimize, predict, simulate, verify, design, loss_map or sweep"
+            "threshold, optimize, predict, simulate, verify, design, loss_map, retries or sweep"
         )
     survive_mplbackend()
     import matplotlib

@@ -11,6 +11,7 @@ from lambdaopt.common.libraries import survive_mplbackend
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.printing import spelled_out
 from lambdaopt.plots.legends import place_legend
+from lambdaopt.results.swept_point import label_text
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -114,9 +115,11 @@ def value_name(keyword: str, value: object) -> str:
         value = spelled_out(value)
     if isinstance(value, DegreeDistribution):
         return polynomial(value)
+    if keyword == "without":
+        return f"without {label_text(value)}"
     if isinstance(value, str) and not WITH_UNIT.fullmatch(value):
         return value
-    words = f"{value:.12g}" if isinstance(value, float) else str(value)
+    words = f"{value:.12g}" if isinstance(value, float) else label_text(value)
     return f"{_SYMBOLS.get(keyword, keyword.replace('_', ' '))} = {words}"
 
 

@@ -30,7 +30,13 @@ from lambdaopt.plots.sweep_axes import (
 )
 from lambdaopt.results.sweep import Sweep
 from lambdaopt.results.sweep_tables import degree_of, point_rows
-from lambdaopt.results.swept_point import ERROR, answer_columns_of, curve_columns_of, targets_of
+from lambdaopt.results.swept_point import (
+    ERROR,
+    answer_columns_of,
+    curve_columns_of,
+    part_columns_of,
+    targets_of,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -123,7 +129,7 @@ def plot_sweep(
     if is_steep_age or (_LOSS_RATE.fullmatch(y) and has_positive_values):
         ax.set_yscale("log")
 
-    lines = _lines(rows, _line_keys(result, x), y)
+    lines = _lines(rows, _line_keys(result, x), part_columns_of(result._points), y)
     styles = curve_styles(ax, [line.name for line in lines], label, joined=axis.ticks is None)
     for line, style in zip(lines, styles, strict=True):
         members = sorted(line.members, key=axis.places.__getitem__)
@@ -206,7 +212,7 @@ def _rows_to_draw(result: Sweep, y: str, every_load: bool) -> list[Row]:
     for point in points:
         found = point.rows or [{ERROR: point.error}]
         if is_shared:
-            found = [found[-1] | {"class": None}]
+            found = [found[-1] | dict.fromkeys(part_columns_of([point]))]
         elif point.curve_columns and not every_load:
             # Each load's row repeats the curve's own values, so one row of a class is enough.
             found = list({row.get("class"): row for row in found}.values())
@@ -225,20 +231,21 @@ def _in_every_class(rows: Sequence[Row]) -> list[Row]:
 
 
 def _line_keys(result: Sweep, x: str) -> list[str]:
-    """The columns in which the rows of one line agree."""
+    """The swept columns in which the rows of one line agree."""
     swept = result._swept
     if x in swept:
         swept.remove(x)
     elif x not in curve_columns_of(result._points):
         del swept[0]  # One value is drawn against another, as the first keyword runs.
-    return [*swept, "class"]
+    return swept
 
 
-def _lines(rows: Sequence[Row], keys: Sequence[str], y: str) -> list[_Line]:
-    """A line for each combination of the keys' values, and for the weights one for each degree."""
+def _lines(rows: Sequence[Row], keys: Sequence[str], parts: Sequence[str], y: str) -> list[_Line]:
+    """A line for each combination of the keys and the parts, or for each of their degrees."""
     groups = defaultdict(list)
     for index, row in enumerate(rows):
-        name = tuple(value_name(key, row[key]) for key in keys if key != "class" or row.get(key))
+        named = [*keys, *(part for part in parts if row.get(part) and part not in keys)]
+        name = tuple(value_name(key, row[key]) for key in named)
         groups[name].append(index)
     if y != _WEIGHTS:
         return [_Line(name, y, members) for name, members in groups.items()]

@@ -10,15 +10,16 @@ import numpy as np
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.columns import Row
-from lambdaopt.common.tables import brief
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.plots.style import WITH_UNIT, literal, value_name
+from lambdaopt.results.swept_point import label_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TITLES = {
     "at_plr": "Loss rate of the threshold",
+    "area_km2": "Area (km²)",
     "attempts": "Most attempts R",
     "backoff": "Longest wait W (frames)",
     "delta": "δ (mean number of stations in range)",
@@ -39,6 +40,8 @@ _TITLES = {
     "plr": "Packet loss rate",
     "plr_after_jam": "Packet loss rate after a jam",
     "plr_at_users": "Packet loss rate",
+    "plr_with": "Packet loss rate with the site",
+    "plr_without": "Packet loss rate without the station",
     "population": "Devices",
     "resolution": "Entries in the table of degrees",
     "sinr": "SINR needed to decode",
@@ -50,6 +53,7 @@ _TITLES = {
     "update_rate": "Update rate (readings per device per slot)",
     "update_rates": "Update rate (readings per device per slot)",
     "users": "Users per frame",
+    "without": "Stations that are down",
 }
 _TITLES_AT_A_TARGET = {
     "max_load": "Largest load G",
@@ -57,7 +61,7 @@ _TITLES_AT_A_TARGET = {
     "max_users": "Most users per frame",
     "max_users_after_jam": "Most users per frame after a jam",
 }
-_AT_ITS_OWN_TARGET = re.compile(r"(\w+)_at_([\d.e-]+)(_after_jam)?")
+_AT_ITS_OWN_TARGET = re.compile(r"(\w+)_at_([\d.e-]+)")
 _WIDE_RANGE = 10  # the least ratio of values that can go on a logarithmic axis
 _MOST_TICKS = 10
 
@@ -74,7 +78,7 @@ def title_of(column: str, targets: Sequence[float] = ()) -> str:
     """The title of a column's axis. `targets` are the loss rates that all points are for."""
     own = _AT_ITS_OWN_TARGET.fullmatch(column)
     if own and own[1] in _TITLES_AT_A_TARGET:
-        return f"{_TITLES_AT_A_TARGET[own[1] + (own[3] or '')]} at PLR {own[2]}"
+        return f"{_TITLES_AT_A_TARGET[own[1]]} at PLR {own[2]}"
     at_targets = f"at PLR {' and '.join(f'{target:g}' for target in targets)}"
     if column in _TITLES_AT_A_TARGET:
         return f"{_TITLES_AT_A_TARGET[column]} {at_targets if targets else 'at the target'}"
@@ -98,7 +102,7 @@ def horizontal_axis(rows: Sequence[Row], x: str, title: str) -> Axis:
     words = [
         value_name(x, value)
         if x == "distribution" or isinstance(value, DegreeDistribution)
-        else brief(value)
+        else label_text(value)
         for value in values
     ]
     ticks = list(dict.fromkeys(words))

@@ -130,9 +130,7 @@ class Sweep(Result):
         return f"<Sweep of {self.function} over {', '.join(self.over)}: {counts}>"
 
     def __str__(self) -> str:
-        return describe_sweep(
-            self._heading(), self._swept, self._points, self.notes, self._asks_for_curves
-        )
+        return describe_sweep(self._heading(), self._points, self.notes, self._asks_for_curves)
 
 
 def sweep_of(

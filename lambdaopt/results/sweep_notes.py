@@ -9,6 +9,8 @@ from lambdaopt.results.swept_point import ERROR, SweptPoint, describe_labels
 
 OWN_ERROR = "The column error says why a point has no answer, so your own error is in own_error."
 
+AREA = "area_km2"
+
 _MOST_POINTS_NAMED = 3
 _CUT_SHORT: dict[str | None, str] = {
     "time": "The time cap stopped the run short of its goal; --max-time is for each point.",
@@ -47,6 +49,8 @@ def sweep_notes(
     for caution, where in cautioned.items():
         notes.append(caution if len(where) == len(answered) else f"At {_places(where)}: {caution}")
 
+    if AREA not in over and any(AREA in point.labels for point in points):
+        notes.append(f"The points differ in their area ({AREA}), and so in their users.")
     if ERROR in over or any(ERROR in point.own_values for point in points):
         notes.append(OWN_ERROR)
     if stopped_by is not None:

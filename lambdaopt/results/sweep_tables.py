@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from lambdaopt.common.checks import is_number
 from lambdaopt.common.columns import Row, columns_of, filled_columns, reason_in, subject_of
 from lambdaopt.common.latex.heads import head_of
 from lambdaopt.common.latex.table import latex_table
@@ -13,6 +14,7 @@ from lambdaopt.results.swept_point import (
     SweptPoint,
     answer_columns_of,
     curve_columns_of,
+    label_text,
     targets_of,
 )
 
@@ -90,12 +92,12 @@ def sweep_latex(
         rows = [row | point.labels for point in points for row in point.rows]
     else:
         rows = point_rows(points)
-    usual = [*swept, *(name for point in points for name in point.printed_columns)]
+    for row in rows:
+        row |= {name: _for_print(name, row[name]) for name in swept}
+    usual = [name for point in points for name in (*point.labels, *point.printed_columns)]
     columns = printed_columns(rows, chosen, usual)
     values = [name for name in columns if name not in swept]
     for row in rows:
-        if "distribution" in swept:
-            row["distribution"] = spelled_out(row["distribution"])
         if row.get(ERROR) is not None and values:
             row[f"{values[0]}_reason"] = row[ERROR]
 
@@ -103,6 +105,13 @@ def sweep_latex(
     at_target = ("max_load", "max_users") if len(targets) == 1 else ()
     heads = {name: head_of(f"{name}_at_{targets[0]:g}") for name in at_target}
     return latex_table(rows, columns, comments, given=swept, heads=heads)
+
+
+def _for_print(keyword: str, label: object) -> object:
+    """A swept value as a number, as a distribution, or in words."""
+    if keyword == "distribution":
+        label = spelled_out(label)
+    return label if is_number(label) or isinstance(label, DegreeDistribution) else label_text(label)
 
 
 def _rows_of_point(point: SweptPoint, along_curves: Collection[str]) -> list[Row]:

@@ -15,7 +15,9 @@ from lambdaopt.results.swept_point import (
     SweptPoint,
     answer_columns_of,
     curve_columns_of,
+    label_text,
     main_column_of,
+    part_columns_of,
 )
 
 _Column: TypeAlias = list[str]
@@ -26,36 +28,40 @@ _GAP = 2  # between two columns of text.table
 
 def describe_sweep(
     heading: str,
-    swept: Sequence[str],
     points: Sequence[SweptPoint],
     notes: Iterable[str],
     with_curves: bool,
 ) -> str:
     """The curves if they were asked for, then a row for each point, the errors and the notes."""
     along_curves = curve_columns_of(points)
+    labels = columns_of(point.labels for point in points)
+    keys = [*labels, *part_columns_of(points)]
+
+    def in_words(row: Row) -> Row:
+        return row | {name: label_text(row[name]) for name in labels}
+
     curves = []
     if with_curves:
+        on_curves = {*along_curves, *keys}
         rows = [
-            {name: row[name] for name in row if name in along_curves or name == "class"}
-            | point.labels
+            in_words({name: row[name] for name in row if name in on_curves} | point.labels)
             for point in points
             for row in point.rows
         ]
-        keys = [*swept, "class", "load", "users"]
-        curves = _tables(rows, keys, first=[main_column_of(points)], wanted=along_curves)
+        curves = _tables(rows, [*keys, "load", "users"], [main_column_of(points)], along_curves)
 
     wanted = {name for point in points for name in point.printed_columns}
-    rows = [
-        {name: row[name] for name in row if name in wanted or not degree_of(name)} | {ERROR: None}
-        for row in point_rows(points)
-    ]
+    rows = point_rows(points)
+    # The weights are in the distribution, and the errors follow the table.
+    left_out = {ERROR, *filter(degree_of, columns_of(rows))} - wanted
+    rows = [in_words({name: row[name] for name in row if name not in left_out}) for row in rows]
     answers = answer_columns_of(points)
     if along_curves and not with_curves:
         notes = [*notes, "The curves are in --csv and to_pandas()."]
     return text.blocks(
         text.paragraph(heading),
         *curves,
-        *_tables(rows, [*swept, "class"], first=answers, wanted={*answers, *wanted}),
+        *_tables(rows, keys, first=answers, wanted={*answers, *wanted}),
         "\n".join(map(text.paragraph, error_sentences(points))),
         "\n".join(map(text.paragraph, notes)),
     )

@@ -20,7 +20,10 @@ _INTERVAL_ENDS = ("_low", "_high")
 
 @dataclasses.dataclass(frozen=True)
 class SweptPoint:
-    """`labels` has the swept values. A point has either a `result` or an `error`."""
+    """A point has either a `result` or an `error`.
+
+    `labels` has the swept values, and `area_km2` if the points differ in that.
+    """
 
     labels: Row
     result: object = None
@@ -140,6 +143,24 @@ def targets_of(points: Iterable[SweptPoint]) -> tuple[float, ...]:
     return targets.pop() if len(targets) == 1 else ()
 
 
+def part_columns_of(points: Iterable[SweptPoint]) -> list[str]:
+    """The columns that tell the rows of one point apart at one load: a class, or a station."""
+    has_names = any(len(point.rows) > 1 and "name" in point.rows[0] for point in points)
+    return ["class", "name"] if has_names else ["class"]
+
+
+def label_text(label: object) -> str:
+    """A swept value for people to read.
+
+    >>> [label_text(each) for each in (None, 0.25, ["G1", "G2"], [["G1", "G2"], ["G3"]])]
+    ['none', '0.25', 'G1, G2', 'G1, G2; G3']
+    """
+    if not isinstance(label, list | tuple):
+        return "none" if label is None else brief(label)
+    has_lists = any(isinstance(item, list | tuple) for item in label)
+    return ("; " if has_lists else ", ").join(map(label_text, label)) or "none"
+
+
 def describe_labels(labels: Mapping[str, object]) -> str:
     """Such as ``slots=20, erasure=0.1``."""
-    return ", ".join(f"{name}={brief(label)}" for name, label in labels.items())
+    return ", ".join(f"{name}={label_text(label)}" for name, label in labels.items())

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lambdaopt.calling.keywords import FlatCaller
+from lambdaopt.calling.swept_users import differing_areas, keeping_users
 from lambdaopt.common import checks, text
 from lambdaopt.common.errors import RunError, UnmetLimitsError, UnreachableTargetError
 from lambdaopt.common.interrupts import noticing_ctrl_c
@@ -21,7 +22,7 @@ from lambdaopt.common.records import Row
 from lambdaopt.common.task import check_call
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.results.sweep import Sweep, sweep_of
-from lambdaopt.results.sweep_notes import OWN_ERROR
+from lambdaopt.results.sweep_notes import AREA, OWN_ERROR
 from lambdaopt.results.swept_point import SweptPoint, clear_of_error, describe_labels
 from lambdaopt.running.sharing import SharedResources, shared_resources
 
@@ -61,6 +62,9 @@ def sweep(
     the same frames where they can. All points are validated before the first one runs. A point with
     no answer, such as a target or a limit that no distribution meets, gives a row with its
     ``error``, and the rest go on. Ctrl-C returns the points that were finished.
+
+    A sweep over a station list's `radius` keeps its users: those of `network`, or else those who
+    are covered at the largest radius. Where points differ in area, the rows have ``area_km2``.
 
     One `store` and one connection to a `scheduler` serve all points, and `max_time` is for each. A
     file is read once, unless a swept keyword changes how, and a note is logged once.
@@ -129,10 +133,7 @@ def sweep(
         return study
 
     with notes_once():
-        calls = [
-            _checked_call(function, caller, dict(zip(choices, combination, strict=True)), fixed)
-            for combination in itertools.product(*choices.values())
-        ]
+        calls = _checked_calls(function, caller, choices, fixed)
         stopped_by = None
         try:
             with (
@@ -216,6 +217,29 @@ def _label(value: object) -> object:
 def _reusable(value: object) -> object:
     """A generator as a list, since the check and then every point go through it."""
     return list(value) if isinstance(value, Iterator) else value
+
+
+def _checked_calls(
+    function: Callable[..., object],
+    caller: FlatCaller,
+    choices: Mapping[str, list[_Choice]],
+    fixed: Mapping[str, object],
+) -> list[_Call]:
+    """Every point, with the same users at each, or else with the area that it has."""
+    if "network" in caller.parameters:
+        swept = {name: [choice.value for choice in values] for name, values in choices.items()}
+        fixed = {**fixed, **keeping_users(swept, fixed)}
+    calls = [
+        _checked_call(function, caller, dict(zip(choices, combination, strict=True)), fixed)
+        for combination in itertools.product(*choices.values())
+    ]
+    areas = differing_areas([call.arguments.get("network") for call in calls])
+    if areas is None:
+        return calls
+    return [
+        _Call(call.labels | {AREA: area}, call.arguments)
+        for call, area in zip(calls, areas, strict=True)
+    ]
 
 
 def _checked_call(

@@ -24,7 +24,7 @@ SITES = ROOT / "tests/data/measured/sites.csv"
         ),
         ("optimize --delta 1", "max-degree", ["3", "4"]),
         (f"optimize --verify {SMALL}", "slots", ["6", "10"]),
-        (f"optimize --sites {SITES}", "radius", ["1km", "1500m"]),
+        (f"optimize --sites {SITES} --area covered", "radius", ["1km", "1500m"]),
         ("predict irsa --single-station --load 0.2,0.5", "slots", ["10", "20"]),
         (f"simulate x^2 {SMALL} --slots 8", "decoder", ["spatial", "temporal"]),
         (f"simulate x^2 {SMALL} --slots 8", "load", ["0.2", "0.3"]),

@@ -111,3 +111,55 @@ def test_classes_get_a_line_each_unless_they_share_the_figure():
 )
 def test_values_that_grow_by_ratios_get_a_logarithmic_axis(sizes, scale):
     assert drawn(lo.sweep(product, {"size": sizes})).get_xscale() == scale
+
+
+def test_the_weights_are_drawn_against_the_swept_value():
+    study = lo.sweep(lo.optimize, {"delta": [3, 1]})
+    low, high = study.results[1].distribution.values()
+    assert lines(drawn(study, y="distribution")) == {
+        "degree 2": [[1, low], [3, 1]],
+        "degree 8": [[1, high], [3, 0]],
+    }
+
+
+def test_bands_can_be_turned_off(curves):
+    assert len(drawn(curves).collections) == 2 and not drawn(curves, bands=False).collections
+
+
+@pytest.mark.parametrize("heights", [[1, 2], [1, 2, 3, 4, 5]])
+def test_colour_tells_one_thing_and_dashes_the_other(heights):
+    over = {"size": [1, 2], "height": heights, "depth": [1, 2, 3]}
+    ax = drawn(lo.sweep(lambda size, height, depth: size * height * depth, over))
+    looks = {(line.get_color(), line.get_linestyle()) for line in ax.lines}
+    assert len(looks) == len(ax.lines) == 3 * len(heights)
+    for line in ax.lines:
+        height, depth = line.get_label().split(", ")
+        entries = dict(zip(legend(ax), ax.get_legend().legend_handles, strict=True))
+        assert entries.get(line.get_label(), entries.get(height)).get_color() == line.get_color()
+        dashes = entries.get(line.get_label(), entries.get(depth)).get_linestyle()
+        assert dashes == line.get_linestyle()
+
+
+@pytest.mark.parametrize("layout", [None, "constrained"])
+@pytest.mark.parametrize("turns", [1, 9])
+def test_at_a_columns_width_the_legend_covers_no_line_and_nothing_is_cut_off(layout, turns):
+    over = {"size": np.linspace(0, 1, 30), "factor": [1, 2, 3]}
+    study = lo.sweep(lambda size, factor: factor * math.sin(turns * size) ** 2, over)
+    figure = Figure(figsize=(3.5, 2.7), layout=layout)
+    ax = lo.plot_sweep(study, figure.subplots())
+    figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert not any(
+        box.count_contains(ax.transData.transform(line.get_xydata())) for line in ax.lines
+    )
+    assert figure.bbox.count_contains(box.corners()) == 4
+    assert box.overlaps(ax.bbox) == (turns == 1)
+
+
+def test_an_axis_names_its_target_and_a_real_networks_is_in_users():
+    sites = {"sites": [(0, 0), (900, 0)], "radius": 700, "distribution": "x^2", "frames": 30}
+    study = lo.sweep(lo.simulate, {"slots": [8, 9]}, target_plr=0.2, **sites)
+    assert drawn(study, y="max_users").get_ylabel() == "Most users per frame at PLR 0.2"
+    ax = drawn(study)
+    assert ax.get_xlabel() == "Users per frame"
+    assert [users for users, _ in lines(ax)["slots = 8"]] == study.results[0].users.tolist()

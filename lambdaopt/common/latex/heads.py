@@ -6,6 +6,7 @@ from lambdaopt.common.latex.rounding import number
 from lambdaopt.common.latex.words import escaped
 
 _HEADS = {
+    "area_km2": "Area (km$^2$)",
     "at_plr": "At PLR",
     "attempts": "Attempts",
     "backoff": "Back-off",
@@ -20,9 +21,12 @@ _HEADS = {
     "error_floor": "Error floor",
     "exact_threshold": r"$G^\bullet$, no grid",
     "fallback": "Fell back to",
+    "fewest_users": "Fewest users",
     "finite_plr": "Exact PLR",
     "frames": "Frames",
     "gain": "Gain",
+    "heard": "Heard",
+    "heard_alone": "Heard alone",
     "job": "Job",
     "least_age": "Least age",
     "least_age_update_rate": r"At rate $\rho$",
@@ -34,10 +38,12 @@ _HEADS = {
     "max_mean_degree": r"Cap on $\lambda$",
     "max_terms": "Most terms",
     "max_users": "Most users",
+    "max_users_after_jam": "After a jam",
     "mean_age": "Mean age",
     "mean_attempts": "Attempts",
     "mean_degree": "Mean degree",
     "mean_delay": "Delay",
+    "most_users": "Most users",
     "multipacket": "$K$",
     "name": "Name",
     "paper_distribution": r"Published $\Lambda(x)$",
@@ -52,6 +58,8 @@ _HEADS = {
     "plr_floor": "Least PLR",
     "plr_lower_bound": "PLR at least",
     "plr_upper_bound": "PLR at most",
+    "plr_with": "PLR with it",
+    "plr_without": "PLR without it",
     "population": "Devices",
     "radius": "Radius",
     "resolution": "Resolution",
@@ -70,9 +78,10 @@ _HEADS = {
     "update_rates": r"Rate $\rho$",
     "upper_bound": "Upper bound",
     "users": "Users",
+    "without": "Without",
 }
 _WEIGHT = re.compile(r"weight_(\d+)")
-_AT_TARGET = re.compile(r"max_(load|users)_at_(\d+\.?\d*(?:e-\d+)?)")
+_AT_TARGET = re.compile(r"max_(load|users)(_after_jam)?_at_(\d+\.?\d*(?:e-\d+)?)")
 
 
 def head_of(column: str) -> str:
@@ -81,5 +90,6 @@ def head_of(column: str) -> str:
         return rf"$\Lambda_{{{weight[1]}}}$"
     if at_target := _AT_TARGET.fullmatch(column):
         quantity = "$G$" if at_target[1] == "load" else "Users"
-        return f"{quantity} at PLR ${number(float(at_target[2]))}$"
+        head = f"{quantity} at PLR ${number(float(at_target[3]))}$"
+        return f"{head} after a jam" if at_target[2] else head
     return _HEADS.get(column) or escaped(column)

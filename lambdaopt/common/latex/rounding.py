@@ -54,11 +54,11 @@ def with_interval(value: float, low: float | None, high: float | None) -> str:
 def _plus_minus(value: float, below: float, above: float) -> str:
     narrow, wide = sorted([below, above])
     is_even = wide <= _NEARLY_EQUAL * narrow
-    # The narrow side may ask for one more digit than the wide one.
-    last_place = _last_place(wide if is_even else max(narrow, wide / 10))
+    size = abs(value) or wide
+    # However wide the interval is, the value keeps its first digit.
+    last_place = min(_last_place((below + above) / 2), _decade(size))
     if isinstance(value, int):
         last_place = max(last_place, 0)
-    size = abs(value) or wide
     is_plain = _SMALLEST_PLAIN <= size < _LARGEST_PLAIN
     exponent = 0 if is_plain else _decade(size)
 

@@ -70,10 +70,9 @@ def latex_table(
 
 def _holds_counts(rows: Sequence[Row], name: str) -> bool:
     """Counts line up on the right. Other numbers mostly start with "0.", so on the left."""
-    return all(
-        isinstance(row.get(name), numbers.Integral | None) and len({*interval_in(row, name)}) == 1
-        for row in rows
-    )
+    values = [row[name] for row in rows if row.get(name) is not None]
+    has_intervals = any(low != high for low, high in (interval_in(row, name) for row in rows))
+    return not has_intervals and all(is_number(value) and value % 1 == 0 for value in values)
 
 
 def _cell(row: Row, name: str, is_given: bool, notes: Footnotes) -> str:
