@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Sequence
 
 from lambdaopt.common.checks import shown
+from lambdaopt.files.tables.table import Table
 
 MAX_NAMED = 6
 
@@ -25,6 +26,22 @@ def chosen_layers(names: Sequence[str], layer: str | None, option: str) -> list[
         raise ValueError(f"it has no layers or sheets; leave out {option}")
     listed = ", ".join(shown(name) for name in list(filter(None, names))[:MAX_NAMED])
     raise ValueError(f"it has no layer {shown(wanted)}; choose one of {listed}")
+
+
+def visible_layers(
+    tables: Sequence[Table], layer: str | None, option: str
+) -> tuple[list[int], str]:
+    """Return the chosen layers without the hidden ones, unless named, and a remark on those."""
+    names = [table.name for table in tables]
+    chosen = chosen_layers(names, layer, option)
+    hidden = [index for index in chosen if tables[index].is_hidden and layer is None]
+    if not hidden:
+        return chosen, ""
+    options = " or ".join(layer_option(names, index, option) for index in hidden[:MAX_NAMED])
+    remark = f"left out each hidden sheet, which {options} reads"
+    if hidden == chosen:
+        raise ValueError(f"all its sheets are hidden; choose one with {options}")
+    return [index for index in chosen if index not in hidden], remark
 
 
 def only_layer(names: Sequence[str], found: Sequence[int], what: str, option: str) -> int:

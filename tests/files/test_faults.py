@@ -18,6 +18,8 @@ def network_of(arguments):
         name = flag.removeprefix("--").replace("-", "_")
         if name in ("receptions", "sites"):
             options.setdefault(name, []).append(FAULTS / value)
+        elif name == "min_rssi":
+            options[name] = float(value)
         else:
             options[name] = FAULTS / value if name == "area" else value
     if "sites" in options:
@@ -47,6 +49,8 @@ def test_each_fault_gives_the_right_result(name):
         ("clock-minutes", "'0200aaaaaaaaaa03' is 7 minutes ahead"),
         ("clock-years", "'0200aaaaaaaaaa03' is 20 years behind"),
         ("gps-wander", "id=none"),
+        ("hidden-sheet", "hidden sheet, which --layer old reads"),
+        ("unlinked", "does not link to, such as 'files/backup.kml'"),
     ],
 )
 def test_the_notes_say_what_was_done(name, said, caplog):

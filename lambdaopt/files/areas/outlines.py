@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lambdaopt.files.errors import about
-from lambdaopt.files.layers import chosen_layers, only_layer
+from lambdaopt.files.layers import only_layer, visible_layers
 from lambdaopt.files.positions.lists import new_budget, request_for
 from lambdaopt.files.positions.options import ListOptions
 from lambdaopt.files.tables import tables_of
@@ -39,11 +39,12 @@ def outlines_in_text(wkt: str, options: ListOptions) -> Outlines:
 
 def _of_one_layer(tables: list[Table], options: ListOptions) -> Outlines:
     names = [table.name for table in tables]
-    chosen = chosen_layers(names, options.layer, options.layer_option)
+    chosen, hidden = visible_layers(tables, options.layer, options.layer_option)
     found = {index: _outlines(tables[index]) for index in chosen}
     filled = [index for index in chosen if found[index].polygons]
     if not filled:
-        raise ValueError("it holds no polygon with an area; give a file that does")
+        fix = hidden or "give a file that does"
+        raise ValueError(f"it holds no polygon with an area; {fix}")
     outlines = found[only_layer(names, filled, "polygons", options.layer_option)]
     if sum(len(ring) for polygon in outlines.polygons for ring in polygon) > MAX_CORNERS:
         raise ValueError(f"there are over {MAX_CORNERS:,} corners, the limit; simplify it")

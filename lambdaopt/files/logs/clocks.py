@@ -88,6 +88,8 @@ class _Gaps:
         The time to the next message, if that has the same counter; or else NaN.
     is_apart
         Whether there is such a next message, and no station heard both.
+    periods
+        The gaps after which one station hears a counter again, in rising order.
     station, message
         Each reception of any message.
     """
@@ -108,7 +110,7 @@ class _Gaps:
         self.gap = np.append(np.diff(self.start), np.nan)
         self.gap[:-1][self.key[1:] != self.key[:-1]] = np.nan
         self.is_apart = ~np.isnan(self.gap)
-        self._periods = np.zeros(0)
+        self.periods = np.zeros(0)
         if self.is_apart.any():
             self._find_periods(count)
 
@@ -125,23 +127,28 @@ class _Gaps:
         earlier = in_order[:-1][is_again]
         later = in_order[1:][is_again]
         self.is_apart[earlier[later == earlier + 1]] = False
-        self._periods = np.sort(self.start[later] - self.start[earlier])
+        self.periods = np.sort(self.start[later] - self.start[earlier])
+
+    def periods_on(self, clock_of_message: Indices) -> Floats:
+        """Return the periods, with the gaps after which a counter comes again on one clock."""
+        is_again = self.is_apart[:-1] & (clock_of_message[1:] == clock_of_message[:-1])
+        return np.sort(np.append(self.periods, self.gap[:-1][is_again]))
 
     def is_one_device(self, messages: Indices) -> bool:
         """Say whether these messages all come from one device, as far as its 8 bits tell."""
         devices = self.device[messages]
         return bool(devices.min() == devices.max())
 
-    def steady_offset(self, gaps: Floats, least: int) -> float | None:
-        """Return the gap that most of these share, unless counters come round after that time."""
-        middle = float(np.sort(gaps)[len(gaps) // 2])
-        sharing = np.count_nonzero(abs(gaps - middle) <= _TOLERANCE)
-        if sharing < least or 2 * sharing <= len(gaps) or abs(middle) <= SAME_TIME:
-            return None
-        around = (abs(middle) - _TOLERANCE, abs(middle) + _TOLERANCE)
-        low, high = np.searchsorted(self._periods, around)
-        # It is a counter's period if a station hears one again after it, in over 1% of the cases.
-        return None if 100 * (high - low) > sharing else middle
+
+def _steady_offset(gaps: Floats, periods: Floats, least: int) -> float | None:
+    """Return the gap that most of these share, unless counters come round after that time."""
+    middle = float(np.sort(gaps)[len(gaps) // 2])
+    sharing = np.count_nonzero(abs(gaps - middle) <= _TOLERANCE)
+    if sharing < least or 2 * sharing <= len(gaps) or abs(middle) <= SAME_TIME:
+        return None
+    low, high = np.searchsorted(periods, (abs(middle) - _TOLERANCE, abs(middle) + _TOLERANCE))
+    # It is a counter's period if one comes again after it, in over 1% of the cases.
+    return None if 100 * (high - low) > sharing else middle
 
 
 def _steady_offsets(
@@ -162,6 +169,7 @@ def _steady_offsets(
     clock_of_station[gaps.station] = clock_of_row
     clock_of_message = np.zeros(len(gaps.key), np.int64)
     clock_of_message[gaps.message] = clock_of_row
+    periods = gaps.periods_on(clock_of_message)
     by_rank = np.argsort(-sizes, kind="stable")
     rank = np.argsort(by_rank)[clock_of_message]
 
@@ -180,8 +188,9 @@ def _steady_offsets(
         if offsets[clock]:
             continue
         differences = gaps.start[other[rows]] - gaps.start[best[rows]]
-        offset = gaps.steady_offset(differences, least=2)
-        if offset is not None and _may_be_a_restart(gaps, best[rows], other[rows], offset):
+        offset = _steady_offset(differences, periods, least=2)
+        steady = rows[abs(differences - (offset or 0)) <= _TOLERANCE]
+        if offset is not None and _may_be_a_restart(gaps, best[steady], other[steady], offset):
             in_doubt = WrongClock(names[clock], offset, may_be_a_restart=True)
         elif offset is not None:
             offsets[clock] = offset + offsets[right_clock]
@@ -218,7 +227,7 @@ def _wrong_at_times(gaps: _Gaps, names: Sequence[str]) -> WrongClock | None:
     message, ahead = message[is_alone], ahead[is_alone]
 
     for rows in sorted(_groups(lowest[message], least=3), key=len, reverse=True):
-        offset = gaps.steady_offset(ahead[rows], least=3)
+        offset = _steady_offset(ahead[rows], gaps.periods, least=3)
         if offset is None:
             continue
         # One device that was restarted somewhere else would look the same.

@@ -27,6 +27,8 @@ class MessageColumns:
     ----------
     id, device
         The parts that together make each.
+    scopes
+        The application, the tenant and the address, which tell devices of one name apart.
     is_serial
         Whether the id may be a number that comes round again, unlike a UUID.
     is_per_file
@@ -37,6 +39,7 @@ class MessageColumns:
 
     id: tuple[Choices, ...] = ()
     device: tuple[Choices, ...] = ()
+    scopes: tuple[Choices, ...] = ()
     counter: Choices = ()
     time: Choices = ()
     date: Choices = ()
@@ -131,6 +134,7 @@ def server_columns(header: Header, given: GivenColumns, server: Server) -> LongC
     message = MessageColumns(
         id=(ids,) if ids else (),
         device=(device,) if device else (),
+        scopes=(present(server.application), present(server.tenant)),
         counter=present(server.counter) if device else (),
         time=present(server.time),
         omits_zero=server.omits_zero and bool(device),
@@ -192,13 +196,15 @@ def _recognised_message(header: Header, sample: Sequence[str]) -> MessageColumns
     own_id = _column(header, None, "message")
     if not own_id and not counter:
         own_id = _column(header, None, "bare message")
-    devices = (device,) if device else ()
+    devices = (titles.with_role_by_rank(header, "device"),) if device else ()
+    scopes = tuple(titles.with_role(header, role) for role in ("application", "tenant", "address"))
+    message = MessageColumns(device=devices, scopes=scopes, counter=counter)
     if not own_id:
-        return MessageColumns(device=devices, counter=counter)
+        return message
     if _is_unique_id(header, sample, own_id[0]):
-        return MessageColumns(id=(own_id,), device=devices, counter=counter)
+        return dataclasses.replace(message, id=(own_id,))
     # Any other id may be unique only within its device.
-    return MessageColumns(id=(*devices, own_id), device=devices, counter=counter, is_serial=True)
+    return dataclasses.replace(message, id=(*devices, own_id), is_serial=True)
 
 
 def _column(header: Header, given: str | None, role: str) -> tuple[int, ...]:

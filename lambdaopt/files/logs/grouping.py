@@ -31,6 +31,24 @@ def numbered(keys: NDArray[np.integer]) -> Indices:
     return numbers
 
 
+def lasting_over(limit: float, keys: Indices, seconds: Floats) -> Flags:
+    """Return for each row whether the times of its key span more than so many seconds.
+
+    >>> lasting_over(10, np.array([7, 9, 9, 7]), np.array([0, 0, np.nan, 11])).tolist()
+    [True, False, False, True]
+    """
+    if np.isnan(seconds).all():
+        return np.zeros(len(keys), bool)
+    # The rows of one key mostly follow each other, so there are fewer runs to sort.
+    runs = np.flatnonzero(run_starts(keys))
+    group = numbered(keys[runs])
+    first = np.full(group.max() + 1, np.nan)
+    last = first.copy()
+    np.fmin.at(first, group, np.fmin.reduceat(seconds, runs))
+    np.fmax.at(last, group, np.fmax.reduceat(seconds, runs))
+    return np.repeat((last - first > limit)[group], np.diff(runs, append=len(keys)))
+
+
 def split_by_time(keys: Indices, seconds: Floats) -> Indices:
     """Number the rows by key and then by time, such that no group lasts over a minute.
 

@@ -9,10 +9,12 @@ from lambdaopt.common.text import counted
 from lambdaopt.files.logs.cells import Indices, combined, id_keys, standard_id
 from lambdaopt.files.logs.columns import Choices, MessageColumns, cells_of, joined_titles
 from lambdaopt.files.logs.options import GivenColumns
-from lambdaopt.files.logs.rows import Keys, Log, Part
+from lambdaopt.files.logs.rows import UNNAMED, Keys, Log, Part
 from lambdaopt.files.logs.times import Seconds, TimeColumn, with_date
 from lambdaopt.files.logs.titles import Header
 from lambdaopt.files.tables.table import Batch, Table, converted, values_in
+
+_ZERO, _NIL_UUID = id_keys(["0", "00000000-0000-0000-0000-000000000000"])
 
 
 class KeyReader:
@@ -45,23 +47,38 @@ class KeyReader:
         columns = self._columns
         count = len(batch.numbers)
         devices = [
-            converted(cells_of(batch, part), self._log.devices.integers) for part in columns.device
+            self._log.devices.keys(batch, self._header, part, columns.scopes)
+            for part in columns.device
         ]
-        ids = np.zeros(count, np.int64)
-        if columns.id:
-            ids = converted(cells_of(batch, columns.id[-1]), id_keys)
-            # The parts before the last are the device's.
-            ids = self._within(devices[: len(columns.id) - 1], ids)
+        is_unnamed = np.zeros(count, bool)
+        for device in devices:
+            is_unnamed |= device == 0
         counters = np.zeros(count, np.int64)
         if columns.counter or columns.omits_zero:
             counters = self._within(devices, converted(self._counter_cells(batch), id_keys))
+
+        # A key that is blank or all zeros gives way to any other that the row has.
+        ids = np.zeros(count, np.int64)
+        if columns.id:
+            ids = converted(cells_of(batch, columns.id[-1]), id_keys)
+            is_zero = (ids == _ZERO) | (ids == _NIL_UUID)
+            if self._has_records:
+                ids[is_zero & (not columns.is_serial)] = 0
+            else:
+                ids[is_zero & (counters != 0) & ~is_unnamed] = 0
+            counters[is_unnamed & (ids != 0)] = 0
+            if not columns.is_serial:
+                is_unnamed = np.where(ids, is_zero, is_unnamed)
+            # The parts before the last are the device's.
+            ids = self._within(devices[: len(columns.id) - 1], ids)
         if self._has_records:
-            for device in devices:
-                counters[device == 0] = 0
+            counters[is_unnamed] = 0
             if not ids.all():
                 record = np.asarray(batch.numbers, np.int64) - batch.numbers[0]
                 ids = np.where(ids, ids, self._log.own_ids(record))
-        device_bits = devices[0] >> 1 if devices else np.zeros(count, np.int64)
+
+        device_bits = 1 + (devices[0] % 255 if devices else np.zeros(count, np.int64))
+        device_bits[is_unnamed] = UNNAMED
         return Keys(ids, counters, device_bits.astype(np.uint8))
 
     def _within(self, devices: Sequence[Indices], keys: Indices) -> Indices:
@@ -119,6 +136,7 @@ class KeyReader:
             counter_title=joined_titles(self._header, columns.counter_columns()),
             is_serial=columns.is_serial,
             lists_whole_messages=self._has_records,
+            has_devices=bool(columns.device),
         )
         if 0 < self._other_counters < self._whole_counters:
             self._log.notes.remark(

@@ -10,6 +10,7 @@ from lambdaopt.files.logs.cells import UNREADABLE, Flags, Indices
 from lambdaopt.files.logs.columns import LongColumns, cells_of, joined_titles
 from lambdaopt.files.logs.ending import whole_batches
 from lambdaopt.files.logs.exclusions import without_exclusions
+from lambdaopt.files.logs.grouping import run_starts
 from lambdaopt.files.logs.keys import KeyReader, labels_of
 from lambdaopt.files.logs.options import GivenColumns
 from lambdaopt.files.logs.rows import Keys, Log
@@ -63,7 +64,7 @@ class _Reader:
         self._has_records = not given.message if server else not found.message
         self._keys = KeyReader(table, header, found.message, self._has_records, log)
         self._labels: list[Indices] = []
-        self._records = 0
+        self._starts_record: list[Flags] = []
 
     def used_columns(self) -> list[int]:
         message = self._columns.message
@@ -95,7 +96,7 @@ class _Reader:
         log.add(keys, station, rssi)
         self._keys.add_times(batch)
         if self._table.route:
-            self._records += len(set(batch.numbers))
+            self._starts_record.append(run_starts(np.array(batch.numbers)))
         if self._has_records and log.has_several_files:
             self._labels.append(labels_of(batch, self._header, self._label_columns()))
 
@@ -113,15 +114,19 @@ class _Reader:
         return has_message & ~is_nameless
 
     def _levels(self, batch: Batch) -> Floats:
-        if not self._columns.rssi:
+        # Where a relay heard the device, the gateways' levels are those of the relay.
+        columns = (*self._forwarding.relay_rssi, *self._columns.rssi)
+        if not columns:
             return np.full(len(batch.numbers), np.nan)
-        cells = cells_of(batch, self._columns.rssi)
+        cells = cells_of(batch, columns)
         rssi = self._log.levels.floats(cells)
         unreadable = np.flatnonzero(rssi == UNREADABLE)
         if len(unreadable) and self._log.needs_rssi and not self._server:
+            cell = cells[unreadable[0]]
+            fix = "give one level for each station" if cell.startswith("[") else "correct it"
             raise ValueError(
                 f"{self._table.unit} {batch.numbers[unreadable[0]]:,}: cannot read the RSSI "
-                f"{shown(cells[unreadable[0]])}; correct it, or drop --min-rssi"
+                f"{shown(cell)}; {fix}, or drop --min-rssi"
             )
         rssi[unreadable] = np.nan
         return rssi
@@ -132,7 +137,12 @@ class _Reader:
 
     def finish(self) -> None:
         part, seconds = self._keys.finished(self._form(), self._given)
-        part.records = self._records
+        if self._starts_record:
+            starts_record = np.concatenate(self._starts_record)
+            part.records = int(starts_record.sum())
+            part.starts_record = starts_record if self._server and self._has_records else None
+        if not self._server:
+            part.lists = self._table.lists
         part.has_levels = bool(self._columns.rssi)
         if self._labels:
             part.labels = np.concatenate(self._labels)

@@ -1,6 +1,7 @@
 """The one rule for what a message is, for all tables, events and files together.
 
     Rows are one message if they have the same id, or the same device and counter within a minute.
+    Rows that are far apart in time are never one message, whatever their id.
 
 A record with neither is a message of its own, unless another file holds the very same record.
 The rest of this file mends the rule's inputs where a log shows that they mislead: ids that come
@@ -22,8 +23,11 @@ import numpy as np
 from lambdaopt.common.text import counted
 from lambdaopt.files.logs.cells import Flags, Indices, combined
 from lambdaopt.files.logs.clocks import Counted, split_with_right_clocks
+from lambdaopt.files.logs.doubts import check_repeats, check_unnamed
 from lambdaopt.files.logs.grouping import (
+    SAME_TIME,
     count_distinct,
+    lasting_over,
     linked,
     numbered,
     run_starts,
@@ -35,6 +39,11 @@ from lambdaopt.files.tables.request import Notes
 
 # Something that happens in this share of the rows is no accident.
 _OFTEN = 0.05
+# No copy of a message comes so many seconds late. A UUID is given more credit than a number.
+_FAR_FOR_SERIAL_IDS = 600
+_FAR_FOR_UNIQUE_IDS = 3600
+# A clock that is set to another zone, or to another day, is off by less than this.
+_TWO_DAYS = 2 * 86_400
 
 
 def number_messages(rows: Rows, names: Sequence[str], given: GivenColumns, notes: Notes) -> Indices:
@@ -45,6 +54,7 @@ def number_messages(rows: Rows, names: Sequence[str], given: GivenColumns, notes
     _name_untimed_records(rows)
     _name_records_across_files(rows, notes)
     _take_returning_ids_for_counters(rows)
+    _split_returning_unique_ids(rows, names, given, notes)
     _drop_counters_that_return_untimed(rows, given, notes)
 
     by_counter = _by_counter_and_time(rows, names, given, notes)
@@ -58,7 +68,8 @@ def number_messages(rows: Rows, names: Sequence[str], given: GivenColumns, notes
     notes.skip("row", "with no time and a counter that came round again", int((message < 0).sum()))
 
     _check_files_agree(rows, message, given, notes)
-    _remark_on_repeats(rows, message, notes)
+    check_unnamed(rows, message, given, notes)
+    check_repeats(rows, message, given, notes)
     return message
 
 
@@ -184,23 +195,54 @@ def _occurrence(keys: Indices) -> Indices:
 def _take_returning_ids_for_counters(rows: Rows) -> None:
     """Serial ids are only counters if they start anew.
 
-    They do if a station hears one again over a minute later, or another file has it an hour later.
+    They do if a station hears one again over a minute later, or any station far later.
     """
     is_serial = rows.where(lambda part: part.is_serial) & (rows.id > 0)
     is_heard = is_serial & (rows.station >= 0) & ~np.isnan(rows.seconds)
-    if not is_heard.any():
-        return
-    heard = combined(rows.id[is_heard], rows.station[is_heard])
+    ids = rows.id[is_heard]
     seconds = rows.seconds[is_heard]
-    start_anew = split_by_time(heard, seconds).max() + 1 > count_distinct(heard)
-    if not start_anew and rows.parts[0].file != rows.parts[-1].file:
-        ids = rows.id[is_heard]
-        by_hour = split_by_time(ids, seconds / 60)  # This makes the rule's minute an hour.
-        in_files = count_distinct(combined(ids, rows.files()[is_heard]))
-        start_anew = min(int(by_hour.max()) + 1, in_files) > count_distinct(ids)
-    if start_anew:
+    lasts = lasting_over(SAME_TIME, ids, seconds)
+    ids, seconds = ids[lasts], seconds[lasts]
+    heard = combined(ids, rows.station[is_heard][lasts])
+    comes_again = lasting_over(SAME_TIME, heard, seconds).any()
+    if comes_again or lasting_over(_FAR_FOR_SERIAL_IDS, ids, seconds).any():
         rows.counter[is_serial] = np.where(rows.counter, rows.counter, rows.id)[is_serial]
         rows.id[is_serial] = 0
+
+
+def _split_returning_unique_ids(
+    rows: Rows, names: Sequence[str], given: GivenColumns, notes: Notes
+) -> None:
+    """Give new ids to rows that come far later than others of their id, unless a clock is wrong."""
+    has_id = rows.where(lambda part: not part.is_serial) & (rows.id > 0)
+    if not has_id.any():
+        return
+    seconds = rows.seconds_by_record()
+    has_id &= ~np.isnan(seconds)
+    kept: Flags | slice = slice(None) if has_id.all() else has_id
+    timed = Counted(rows.id[kept], seconds[kept], rows.station[kept], rows.device[kept])
+    is_far = lasting_over(_FAR_FOR_UNIQUE_IDS, timed.key, timed.seconds)
+    if not is_far.any():
+        return
+    if given.clocks == "right" or all(part.lists_whole_messages for part in rows.parts):
+        message = split_by_time(timed.key, timed.seconds)
+    else:
+        message, wrong_clock = split_with_right_clocks(timed, names, notes)
+        if wrong_clock and wrong_clock.may_be_a_restart and abs(wrong_clock.offset) > _TWO_DAYS:
+            raise ValueError(wrong_clock.question(given))
+        if wrong_clock:
+            return
+    # Messages are numbered by their id and then by their time, and the first keeps the id.
+    far = np.flatnonzero(has_id)[is_far]
+    message = message[is_far]
+    group = numbered(rows.id[far])
+    first = np.full(group.max() + 1, message.max())
+    np.minimum.at(first, group, message)
+    is_later = message != first[group]
+    rows.id[far[is_later]] = combined(rows.id[far], message)[is_later]
+    if is_later.any():
+        more = counted(count_distinct(message[is_later]), "more message")
+        notes.remark(f"Equal ids over an hour apart gave {more}.")
 
 
 def _drop_counters_that_return_untimed(rows: Rows, given: GivenColumns, notes: Notes) -> None:
@@ -260,20 +302,4 @@ def _check_files_agree(rows: Rows, message: Indices, given: GivenColumns, notes:
         raise ValueError(
             f"the files have the same {title} for different receptions; if each file numbers its "
             f"own messages, use {given.advice(message=f'file+{title}')}"
-        )
-
-
-def _remark_on_repeats(rows: Rows, message: Indices, notes: Notes) -> None:
-    chosen = rows.where(lambda part: not (part.has_time_of_day or part.lists_whole_messages))
-    chosen &= (message >= 0) & (rows.station >= 0)
-    count = int(chosen.sum())
-    if not count:
-        return
-    receptions = combined(message[chosen], rows.station[chosen], rows.files()[chosen])
-    repeats = count - count_distinct(receptions)
-    if repeats > max(1, _OFTEN * count):
-        notes.remark(
-            f"Stations often repeat within a message ({repeats / count:.0%} of rows). If counters "
-            "wrapped or restarted, different messages were merged, which flatters the network; "
-            "add a time column, or name it with --reception-columns time=NAME."
         )

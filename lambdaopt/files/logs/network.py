@@ -12,7 +12,7 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.common.text import counted
 from lambdaopt.files.errors import about
 from lambdaopt.files.logs import stations
-from lambdaopt.files.logs.cells import Flags, Indices, combined, standard_name
+from lambdaopt.files.logs.cells import Flags, Indices, standard_name
 from lambdaopt.files.logs.grouping import count_distinct
 from lambdaopt.files.logs.messages import number_messages
 from lambdaopt.files.logs.options import GivenColumns, given_columns
@@ -32,7 +32,6 @@ MAX_RECEPTIONS = 10_000_000
 MAX_RECORD = 2 * 10**6
 
 # A gateway may report one message once for each of its antennas.
-_MAX_ANTENNAS = 2
 
 logger = logging.getLogger(__name__)
 
@@ -152,7 +151,7 @@ def _from_rows(log: Log, given: GivenColumns) -> _Heard:
     rows = log.take_rows()
     names = log.stations.names
     stations.check_no_lists(names, log.notes)
-    devices = {standard_name(cell).lstrip("0") for cell in log.devices}
+    devices = {standard_name(cell).lstrip("0") for cell in log.devices.spellings}
     stations.remark_on_spellings(sorted(devices - {""}), "devices", log.notes)
     message = number_messages(rows, names, given, log.notes)
     is_heard = (message >= 0) & (rows.station >= 0)
@@ -170,18 +169,10 @@ def _from_rows(log: Log, given: GivenColumns) -> _Heard:
 
 
 def _check_records(rows: Rows, notes: Notes) -> None:
-    """A path may make too much one record, or too little."""
+    """A path may make too little one record."""
     if not all(part.lists_whole_messages for part in rows.parts):
         return
     records = sum(part.records for part in rows.parts)
-    is_one_for_each_file = records == len({part.file for part in rows.parts})
-    if is_one_for_each_file and len(rows.id) > _MAX_ANTENNAS * count_distinct(
-        combined(rows.id, rows.station)
-    ):
-        raise ValueError(
-            "the station's path makes a whole file one message; in --reception-columns, start the "
-            "paths within the list of records"
-        )
     if records == len(rows.id) > 1:
         notes.remark(
             "No record has more than one station. If several records belong to one message, add "

@@ -10,15 +10,16 @@ from lambdaopt.common.checks import shown
 LONG_FIX = "--reception-columns message=A+B,station=C"
 WIDE_FIX = f"{LONG_FIX}, or if each station has a column, stations=FIRST:LAST"
 
-_LONG_KEYS = {"message", "time", "clocks", "station", "rssi"}
-_WIDE_KEYS = {"message", "time", "clocks", "stations", "unheard"}
+_LONG_KEYS = {"message", "time", "clocks", "repeats", "station", "rssi"}
+_WIDE_KEYS = {"message", "time", "clocks", "repeats", "stations", "unheard"}
 
 
 @dataclasses.dataclass(frozen=True)
 class GivenColumns:
     """The keys of --reception-columns, each None if it is left to be recognised.
 
-    `clocks` names no column. It is "right" if the user vouches for every station's clock.
+    Two name no column, and answer a question. `clocks` is "right" if the user vouches for every
+    station's clock, and `repeats` is "copies" if a station may well hear one message twice.
     """
 
     message: str | None = None
@@ -28,6 +29,7 @@ class GivenColumns:
     stations: str | None = None
     unheard: str | None = None
     clocks: str | None = None
+    repeats: str | None = None
 
     def __bool__(self) -> bool:
         """Say whether anything was said about the columns."""
@@ -40,7 +42,7 @@ class GivenColumns:
 
     def names(self) -> list[str]:
         """Return the single names and numbers that were given for the columns."""
-        values = [value for key, value in self.items().items() if key != "clocks"]
+        values = [value for key, value in self.items().items() if key not in ("clocks", "repeats")]
         return [part.strip() for value in values for part in re.split("[+:]", value)]
 
     def paths(self) -> list[str]:
@@ -76,5 +78,10 @@ def given_columns(columns: str | Mapping[str, str] | None) -> GivenColumns:
         raise ValueError(
             f"--reception-columns cannot take clocks={shown(given['clocks'])}; write clocks=right "
             "to trust every station's clock, or time=none to ignore the times"
+        )
+    if given.get("repeats", "copies") != "copies":
+        raise ValueError(
+            f"--reception-columns cannot take repeats={shown(given['repeats'])}; write "
+            "repeats=copies if a station that repeats within a message heard it only once"
         )
     return GivenColumns(**given)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from lambdaopt.common.checks import shown
 from lambdaopt.common.text import counted
 from lambdaopt.files.errors import EmptyError, about
-from lambdaopt.files.layers import chosen_layers, only_layer
+from lambdaopt.files.layers import chosen_layers, only_layer, visible_layers
 from lambdaopt.files.logs import advice, titles
 from lambdaopt.files.logs.long import read_long
 from lambdaopt.files.logs.options import LONG_FIX, GivenColumns
@@ -200,9 +200,18 @@ class FileReader:
         self._has_layers = True
         layers = list(tables)
         names = [table.name for table in layers]
-        found = chosen_layers(names, self._layer, "--layer")
+        found, hidden = visible_layers(layers, self._layer, "--layer")
+        if hidden:
+            self._log.notes.remark(f"{hidden[0].upper()}{hidden[1:]}.")
         filled = [index for index in found if layers[index].header] or found
         known = [i for i in filled if titles.is_header(tuple(layers[i].header), reading.given)]
+        if hidden and not known:
+            others = (table.header for table in layers if table.is_hidden)
+            if any(titles.is_header(tuple(header), reading.given) for header in others):
+                raise ValueError(
+                    f"no visible sheet has a log's titles; {hidden}; --layer also chooses a "
+                    "visible one"
+                )
         found = known or filled
         if len({tuple(layers[index].header) for index in found}) > 1:
             only_layer(names, found, "tables", "--layer")

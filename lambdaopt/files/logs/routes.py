@@ -27,7 +27,9 @@ class Routes:
     def __init__(self, given: GivenColumns) -> None:
         self._given = given
         self._station_path = given.station
-        self._own_route = Route(given.station or "")
+        self._own_route = Route(
+            given.station or "", unpaired=tuple((given.message or "").split("+"))
+        )
         self._routes: dict[Server, Route] = {}
         self._servers: dict[Route, Server] = {}
         keys = list(servers.LIST_KEYS)

@@ -9,11 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.files.logs.cells import Flags, Indices, Memo, key_of, level_in, standard_name
+from lambdaopt.files.logs.cells import Flags, Indices, Memo, level_in
+from lambdaopt.files.logs.devices import Devices
 from lambdaopt.files.logs.servers import UPLINK
 from lambdaopt.files.logs.stations import NOBODY, Stations
 from lambdaopt.files.logs.times import Seconds
 from lambdaopt.files.tables.request import Budget, Notes
+
+# In place of a device's bits: the row's message rests on a key that is blank or all zeros.
+UNNAMED = 0
 
 
 class Keys(NamedTuple):
@@ -26,7 +30,7 @@ class Keys(NamedTuple):
     counter
         The key of its device and counter together, or 0.
     device
-        A few bits of its device's key, enough to tell one device from several.
+        A few bits of its device's key, enough to tell one device from several; or UNNAMED.
     """
 
     id: Indices
@@ -50,6 +54,10 @@ class Part:
         Whether its ids may be numbers that come round again.
     lists_whole_messages
         Whether each of its records lists all receptions of a message.
+    lists
+        The lists that the user's path to the station goes through, the outer one first.
+    starts_record
+        For each row of a server's events, whether it is its event's first.
     stage, records
         At which stage a server reported its uplinks, and how many.
     labels
@@ -62,6 +70,9 @@ class Part:
     counter_title: str = ""
     is_serial: bool = False
     lists_whole_messages: bool = False
+    lists: tuple[str, ...] = ()
+    starts_record: Flags | None = None
+    has_devices: bool = False
     has_levels: bool = False
     has_time_of_day: bool = False
     time_unit: str = ""
@@ -92,6 +103,20 @@ class Rows:
         """Return each row's file."""
         return np.repeat(np.array([part.file for part in self.parts], np.int32), self._sizes())
 
+    def part_of(self, row: int) -> Part:
+        """Return the part that a row is in."""
+        return self.parts[int(np.searchsorted(np.cumsum(self._sizes()), row, side="right"))]
+
+    def seconds_by_record(self) -> Floats:
+        """Return the times, with one for all rows of an event, whatever its gateways' clocks."""
+        starts = [
+            np.ones(part.size, bool) if part.starts_record is None else part.starts_record
+            for part in self.parts
+        ]
+        firsts = np.flatnonzero(np.concatenate(starts))
+        sizes = np.diff(firsts, append=len(self.seconds))
+        return np.repeat(np.fmax.reduceat(self.seconds, firsts), sizes)
+
     def _sizes(self) -> list[int]:
         return [part.size for part in self.parts]
 
@@ -113,7 +138,7 @@ class Log:
         self.notes = Notes()
         self.stations = Stations()
         self.levels: Memo[str, float] = Memo(level_in)
-        self.devices: Memo[str, int] = Memo(_device_key)
+        self.devices = Devices()
         self.parts: list[Part] = []
         self.file = 0
         self.has_several_files = False
@@ -201,11 +226,6 @@ class Log:
             seconds=rows.seconds[kept],
             parts=[part for part in rows.parts if part.stage == first[part.file]],
         )
-
-
-def _device_key(cell: str) -> int:
-    name = standard_name(cell)
-    return key_of(name.lstrip("0")) if name else 0
 
 
 def _settle_order_of_dates(rows: Rows) -> None:

@@ -26,6 +26,8 @@ class Server:
     ----------
     receptions
         The path to the list of an uplink's receptions.
+    application, tenant
+        Within which a device's name is unique.
     marks
         What tells gateways behind one id apart, or shows that something is no reception.
     omits_zero
@@ -43,6 +45,8 @@ class Server:
     counter: Paths
     time: Paths
     id: Paths = ()
+    application: Paths = ()
+    tenant: Paths = ()
     rssi: Paths = ("*.rssi", "*.channel_rssi", "*.signal_rssi")
     marks: Paths = ()
     omits_zero: bool = False
@@ -58,7 +62,8 @@ class Server:
 
     def route(self, more_columns: Paths) -> Route:
         """Return the way to its receptions, with these columns beside its own."""
-        roles = (self.station, self.device, self.counter, self.time, self.id, self.rssi, self.marks)
+        device = (*self.device, *self.application, *self.tenant)
+        roles = (self.station, device, self.counter, self.time, self.id, self.rssi, self.marks)
         columns = [title for paths in roles for title in self.columns(paths)]
         return Route(self.wrapper + self.receptions, (*columns, *more_columns), self.is_last_resort)
 
@@ -72,13 +77,16 @@ _CHIRPSTACK = Server(
     # Version 4 takes an event's time from a gateway, if one has a clock.
     time=("*.nsTime", "publishedAt", "time", "*.gwTime", "*.time"),
     id=("deduplicationId",),
-    marks=("*.crcStatus", "*.metadata.relay_id"),
+    application=("deviceInfo.applicationId", "applicationID", "deviceInfo.applicationName"),
+    marks=("*.crcStatus", "*.metadata.relay_id", "relayRxInfo.devEui", "relayRxInfo.rssi"),
 )
 _THINGS_STACK = Server(
     "The Things Stack",
     receptions="uplink_message.rx_metadata",
     station=("*.gateway_ids.gateway_id", "*.gateway_ids.eui", "*.gateway_id", "*.eui"),
     device=("end_device_ids.dev_eui", "end_device_ids.device_id"),
+    application=("end_device_ids.application_ids.application_id",),
+    tenant=("uplink_message.network_ids.tenant_id",),
     counter=("uplink_message.f_cnt", "uplink_normalized.f_cnt", "f_cnt"),
     time=("uplink_message.received_at", "received_at", "*.received_at", "*.time"),
     marks=(
@@ -108,6 +116,7 @@ _GATEWAY_LIST = Server(
     receptions="gateways",
     station=("*.gtw_id", "*.id", "*.gateway_id"),
     device=("hardware_serial", "dev_eui", "dev_id"),
+    application=("app_id",),
     counter=("counter",),
     time=("metadata.time", "time", "*.rx_time.time", "*.time"),
     reception_key="rssi",

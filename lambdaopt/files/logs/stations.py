@@ -23,15 +23,17 @@ ANONYMOUS = -2
 _PACKET_BROKER = "packetbroker"
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _BROKER_FIELD = r"(?:packet.?broker\.|[^.]*)forwarder.?{}"
-_RELAY_FIELD = r"(?:metadata.)?relay.?(?:device.?)?id"
+_RELAY_FIELD = r"(?:metadata.)?relay.?(?:device.?)?id|relay.?rx.?info.dev.?eui"
+_RELAY_LEVEL_FIELD = r"relay.?rx.?info.rssi"
 
 
 class Forwarding(NamedTuple):
     """The columns that tell who really heard a message that a relay or Packet Broker passed on."""
 
-    relay: Choices
-    tenant: Choices
-    gateway: Choices
+    relay: Choices = ()
+    tenant: Choices = ()
+    gateway: Choices = ()
+    relay_rssi: Choices = ()
 
 
 @functools.lru_cache(maxsize=256)
@@ -42,18 +44,18 @@ def forwarding_columns(header: Header, station: Choices) -> Forwarding:
         found = []
         for field in fields:
             for index, title in enumerate(header):
-                match = re.search(rf"(?:^|(?<=\.)){field}$", title[-300:], re.IGNORECASE)
+                match = re.search(rf"(?:^|(?<=\.))(?:{field})$", title[-300:], re.IGNORECASE)
                 if match and is_beside(title[: -len(match[0])], header[station[0]]):
                     found.append(index)
         return tuple(found)
 
     if not station:
-        return Forwarding((), (), ())
+        return Forwarding()
     tenant = find(_BROKER_FIELD.format("tenant.?id"), _BROKER_FIELD.format("net.?id"))
     gateway = find(_BROKER_FIELD.format("gateway.?id"), _BROKER_FIELD.format("gateway.?eui"))
     # Failing those, Packet Broker's EUI is the forwarding gateway's.
     euis = [index for index in station[1:] if header[index].lower().endswith("eui")]
-    return Forwarding(find(_RELAY_FIELD), tenant, (*gateway, *euis))
+    return Forwarding(find(_RELAY_FIELD), tenant, (*gateway, *euis), find(_RELAY_LEVEL_FIELD))
 
 
 class Stations:
@@ -95,7 +97,8 @@ class Stations:
         """Return each row's station, or NOBODY or ANONYMOUS."""
         cells = cells_of(batch, station)
         if forwarding.relay or forwarding.gateway:
-            others = (cells_of(batch, choices) for choices in forwarding)
+            columns = (forwarding.relay, forwarding.tenant, forwarding.gateway)
+            others = (cells_of(batch, choices) for choices in columns)
             return self._forwarded.integers(list(zip(cells, *others, strict=True)))
         return (self._in_events if is_event else self._in_tables).integers(cells)
 

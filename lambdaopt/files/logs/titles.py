@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from lambdaopt.common.checks import shown
 from lambdaopt.files.logs.options import GivenColumns
@@ -57,13 +57,19 @@ _ROLES = {
     ),
     "date": ("(rx)?(date|day)(utc)?",),
 }
-_PATTERNS = {role: [re.compile(each) for each in patterns] for role, patterns in _ROLES.items()}
+# These tell devices of one name apart, and show no header.
+_SCOPES = {
+    "application": ("(application|app)id", "(application|app)(name)?"),
+    "tenant": ("tenant(id)?",),
+    "address": (f"{_DEVICE}addr(ess)?",),
+}
+_PATTERNS = {role: list(map(re.compile, each)) for role, each in (_ROLES | _SCOPES).items()}
 _ANY_ROLE = re.compile("|".join(each for patterns in _ROLES.values() for each in patterns))
 _NUMBERED_STATION = re.compile(
     rf"(rssi?)?({_STATION}|ap|wap|rx)(\d+|[0-9a-f]{{8,}})(rssi?)?(dbm)?|(eui)?[0-9a-f]{{16}}"
 )
 # What a relay or Packet Broker says of itself is not about the message.
-_FORWARDING = re.compile(r"(?:^|\.)(?:relay|packet_?broker)\.", re.IGNORECASE)
+_FORWARDING = re.compile(r"(?:^|\.)(?:relay(?:_?rx_?info)?|packet_?broker)\.", re.IGNORECASE)
 _MAX_LISTED = 8
 
 
@@ -110,6 +116,16 @@ def is_numbered_station(title: str) -> bool:
 @functools.lru_cache(maxsize=4096)
 def with_role(header: Header, role: str) -> tuple[int, ...]:
     """Return the columns whose titles fit a role best."""
+    return next(_fitting(header, role), ())
+
+
+@functools.lru_cache(maxsize=256)
+def with_role_by_rank(header: Header, role: str) -> tuple[int, ...]:
+    """Return all columns whose titles fit a role, the best first."""
+    return tuple(dict.fromkeys(index for found in _fitting(header, role) for index in found))
+
+
+def _fitting(header: Header, role: str) -> Iterator[tuple[int, ...]]:
     whole = [plain(title) for title in header]
     # In a path such as rxInfo.gatewayId, the last part tells the role.
     last = ["" if _FORWARDING.search(t) else plain(t.rpartition(".")[2]) for t in header]
@@ -117,8 +133,7 @@ def with_role(header: Header, role: str) -> tuple[int, ...]:
         for pattern in _PATTERNS[role]:
             found = tuple(index for index, name in enumerate(names) if pattern.fullmatch(name))
             if found:
-                return found
-    return ()
+                yield found
 
 
 def named_column(header: Header, name: str) -> int:

@@ -89,5 +89,6 @@ def _with_given_columns(options: ListOptions, rows: Sequence[Row]) -> Heading | 
         if holds_position(row, source):
             number, header = min(above, key=_header_first, default=(0, [""] * len(row)))
             return _heading(number, header, [source])
-        above.append((number, row))
+        if any(character.isalpha() for cell in row for character in cell):
+            above.append((number, row))
     return None

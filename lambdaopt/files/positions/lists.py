@@ -117,7 +117,7 @@ def _read_one_layer(tables: Sequence[Table], options: ListOptions, budget: Budge
     option = options.layer_option
     found: dict[int, Reading | ValueError] = {}
     absent = NoPositionsError("it holds no positions")
-    chosen = layers.chosen_layers(names, options.layer, option)
+    chosen, hidden = layers.visible_layers(tables, options.layer, option)
     # The minor layers come first, so that it is a main one that says why there are no positions.
     for index in sorted(chosen, key=lambda index: not tables[index].is_minor):
         try:
@@ -127,7 +127,7 @@ def _read_one_layer(tables: Sequence[Table], options: ListOptions, budget: Budge
         except ValueError as error:
             found[index] = error
     if not found:
-        raise absent
+        raise NoPositionsError(f"{absent}; {hidden}") if hidden else absent
     main = [index for index in found if not tables[index].is_minor] or list(found)
     index = layers.only_layer(names, main, "positions", option)
     reading = found.pop(index)
@@ -135,6 +135,8 @@ def _read_one_layer(tables: Sequence[Table], options: ListOptions, budget: Budge
         raise reading
     if names[index] and any(not t.is_minor for t in tables if t is not tables[index]):
         reading.source += f" in {shown(names[index])}"
+    if hidden:
+        reading.notes.append(hidden)
     for other in list(found)[: layers.MAX_NAMED]:
         reads_it = layers.layer_option(names, other, option)
         reading.notes.append(f"left out the positions that {reads_it} reads")

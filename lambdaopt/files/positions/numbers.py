@@ -17,7 +17,7 @@ from lambdaopt.files.positions.points import (
     split_point,
 )
 from lambdaopt.files.positions.sheet import Sheet
-from lambdaopt.files.positions.sources import Source, parts_of
+from lambdaopt.files.positions.sources import Source, is_fine_pair, parts_of
 from lambdaopt.files.tables.cells import tidy
 
 NO_POSITION = "no position"
@@ -83,7 +83,11 @@ def read_numbers(sheet: Sheet, source: Source) -> Numbers:
         read_row = _points_reader(sheet, source, found)
     for row, cells in enumerate(zip(*(sheet[index] for index in source.indices), strict=True)):
         if any(map(is_missing, cells)):
-            found.skipped[row] = NO_POSITION
+            pair = next(filter(is_fine_pair, cells), None)
+            if pair:
+                found.errors[row] = f"{shown(pair)} is in one column; give each coordinate its own"
+            else:
+                found.skipped[row] = NO_POSITION
             continue
         try:
             read_row(row)

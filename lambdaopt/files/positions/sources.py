@@ -136,7 +136,7 @@ def all_sources(header: Sequence[str], sample: Sample, geometry: int | None) -> 
     others = [index for index in range(min(len(header), MAX_COLUMNS)) if index not in taken]
     # Pairs of fine decimals or of angles may contradict the others, under any title.
     if found:
-        pairs = [index for index in others if any(_is_fine_pair(row[index]) for row in sample)]
+        pairs = [index for index in others if any(is_fine_pair(row[index]) for row in sample)]
         found.extend(Source(Rank.BARE_PAIRS, "point", (index,)) for index in pairs)
     # A column that is empty at the top may be filled further down.
     for index in others:
@@ -149,7 +149,8 @@ def all_sources(header: Sequence[str], sample: Sample, geometry: int | None) -> 
     return list(surest.values())
 
 
-def _is_fine_pair(cell: str) -> bool:
+def is_fine_pair(cell: str) -> bool:
+    """Say whether a cell surely holds a latitude and a longitude."""
     if "°" in cell:
         return set(map(axis_of, split_point(tidy(cell)) or ())) == {"lat", "lon"}
     return bool(_FINE_PAIR.fullmatch(cell.strip()))

@@ -49,7 +49,7 @@ def tables_of(source: Source) -> Iterator[Table]:
         except ValueError as error:
             error.args = (f"{error}{encoding_advice(text.guessed_encoding)}",)
             raise
-    elif workbook.WORKBOOK in source.members:
+    elif workbook.is_workbook(source.members):
         yield from workbook.read_workbook(source.members, request)
     else:
         yield from _archive_tables(source)
@@ -57,12 +57,12 @@ def tables_of(source: Source) -> Iterator[Table]:
 
 def has_layers(source: Source) -> bool:
     """Say whether a source is a workbook or a database, whose tables have names."""
-    return source.head.startswith(gis.SQLITE) or workbook.WORKBOOK in (source.members or ())
+    return source.head.startswith(gis.SQLITE) or workbook.is_workbook(source.members)
 
 
 def archived_files(source: Source) -> list[File] | None:
     """Return the files of a zip archive that are not hidden, or None for any other source."""
-    if source.members is None or workbook.WORKBOOK in source.members:
+    if source.members is None or workbook.is_workbook(source.members):
         return None
     return [
         file
@@ -78,7 +78,7 @@ def encoding_advice(guessed: str | None) -> str:
 
 def _text_tables(text: Text, request: Request) -> Iterable[Table]:
     if markup.looks_like_xml(text.head):
-        return markup.read_markup([text], request)
+        return markup.read_markup(text, request)
     if looks_like_json(text.head, request):
         what = "receptions" if request.is_log else "features"
         marks = [mark for mark in _JSON_ROW_MARKS[what] if mark in text.head]
@@ -99,8 +99,7 @@ def _archive_tables(source: Source) -> Iterator[Table]:
     files = archived_files(source) or []
     documents = [file for file in files if file.name.lower().endswith(".kml")]
     if documents:
-        texts = [Text(source.open(document)) for document in documents]
-        yield from markup.read_markup(texts, source.request)
+        yield markup.read_packed_kml(source, documents)
         chosen = _ending_in(_DATA_ENDINGS[0], files)
     else:
         groups = (_ending_in(endings, files) for endings in _DATA_ENDINGS)

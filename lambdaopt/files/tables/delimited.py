@@ -5,9 +5,9 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from lambdaopt.files.tables import grid
+from lambdaopt.files.tables import aligned, grid
 from lambdaopt.files.tables.grid import LEADING_ROWS
 from lambdaopt.files.tables.request import Budget, Heading, Request
 from lambdaopt.files.tables.table import Row, RowBatch, Table
@@ -26,13 +26,22 @@ def read_delimited(text: Text, request: Request) -> Table:
     text.source.survey(b"\n", "rows", marks_each=1 if request.is_log else 2)
     lines = _Lines(text, request.budget)
     start = _Start(lines.look_ahead(_LEADING_LINES, _LEADING_CHARACTERS), request.budget)
-    found = _known_header(start, request) or _late_header(start, lines, request)
+    # Spaces come last, since any title has them.
+    found = _known_header(start, request, _SEPARATORS)
+    ruler = None if found and len(found[1].titles) > 1 else _ruler(start, request)
+    if ruler:
+        lines.rewrite = ruler.with_tabs
+        start = _Start(ruler.with_tabs(start.lines, 1), request.budget)
+        found = _known_header(start, request, "\t")
+    elif not found:
+        found = _known_header(start, request, " ")
+    found = found or _late_header(start, lines, request)
     separator, heading = found or _likely_header(start)
     _check_no_row_names(start, separator, heading)
 
     leading = start.rows(separator, with_comments=True)
     body = grid.Body(heading, leading, "line", request, separator)
-    batches = _batches(lines, separator, heading, body.table, request)
+    batches = _batches(lines, separator, heading, body, request)
     body.table.batches = body.data_in(batches)
     return body.table
 
@@ -48,6 +57,8 @@ class _Lines:
         The last line, if it has been reached and has no line end.
     blank_out
         A cell between two separators, which is replaced by an empty one.
+    rewrite
+        Changes the lines that are handed out, given some and the number of the first.
     """
 
     def __init__(self, text: Text, budget: Budget) -> None:
@@ -56,6 +67,7 @@ class _Lines:
         self.since_row = 0
         self.unended = ""
         self.blank_out = ""
+        self.rewrite: Callable[[Sequence[str], int], list[str]] | None = None
         self._budget = budget
         self._held: list[list[str]] = []
         self._rest = self._blocks()
@@ -75,12 +87,14 @@ class _Lines:
         return itertools.chain.from_iterable(self._counted())
 
     def _counted(self) -> Iterator[list[str]]:
+        number = 1
         for block in itertools.chain(self._held, self._rest):
             # A row may run over many lines, inside quotes.
             if self.since_row > 2 * self._budget.max_record:
                 raise self._budget.too_long(f"a row before line {self.count:,}")
             self.since_row += sum(map(len, block))
-            yield block
+            yield self.rewrite(block, number) if self.rewrite else block
+            number += len(block)
 
     def _blocks(self) -> Iterator[list[str]]:
         started: list[str] = []  # the pieces of a line that has not ended yet
@@ -179,10 +193,10 @@ def _spaced_cells(row: Sequence[str]) -> Sequence[str]:
     return row
 
 
-def _known_header(start: _Start, request: Request) -> tuple[str, Heading] | None:
+def _known_header(start: _Start, request: Request, candidates: str) -> tuple[str, Heading] | None:
     """Try each separator, and each leading row as the header, until the reader knows one."""
-    # Spaces come last, since any title has them; and comments, where NumPy puts a header.
-    for candidates, with_comments in itertools.product((_SEPARATORS, " "), (False, True)):
+    # Comments come last, where NumPy puts a header.
+    for with_comments in (False, True):
         splits = {each: start.rows(each, with_comments) for each in start.separators(candidates)}
         for find in request.header_finders:
             found = []
@@ -193,6 +207,24 @@ def _known_header(start: _Start, request: Request) -> tuple[str, Heading] | None
             if found:
                 return _best_fit(found, start)
     return None
+
+
+def _ruler(start: _Start, request: Request) -> aligned.Ruler | None:
+    """Find columns that are lined up with spaces, where single spaces would not split them."""
+    if "  " not in start.text or start.text.count("\t") > start.text.count("  "):
+        return None
+    tabbed = _Start(list(map(aligned.tabs_for_gaps, start.lines)), request.budget)
+    found = _known_header(tabbed, request, "\t")
+    heading = found[1] if found else None
+    if heading is None and request.is_log and not re.search(r"[;|]|,\D|\D,", start.text):
+        heading = grid.likely_heading(tabbed.rows("\t", with_comments=True))
+    if heading is None or len(heading.titles) < 2:
+        return None
+    spaced = start.rows(" ", with_comments=True)
+    if len({len(row) for number, row in spaced if number >= heading.number}) < 2:
+        return None
+    below = [number for number, _ in tabbed.rows("\t", False) if number > heading.number]
+    return aligned.ruler_for(start.lines, heading, below)
 
 
 def _late_header(start: _Start, lines: _Lines, request: Request) -> tuple[str, Heading] | None:
@@ -211,7 +243,7 @@ def _likely_header(start: _Start) -> tuple[str, Heading]:
     for candidates in (_SEPARATORS, " "):
         found = []
         for separator in start.separators(candidates):
-            heading = grid.first_full_row(start.rows(separator, with_comments=True))
+            heading = grid.likely_heading(start.rows(separator, with_comments=True))
             if heading:
                 found.append((separator, heading))
         if found:
@@ -252,13 +284,14 @@ def _check_no_row_names(start: _Start, separator: str, heading: Heading) -> None
 
 
 def _batches(
-    lines: _Lines, separator: str, heading: Heading, table: Table, request: Request
+    lines: _Lines, separator: str, heading: Heading, body: grid.Body, request: Request
 ) -> Iterator[RowBatch]:
     """Yield all rows. Each batch waits for the next, since the last row is judged apart."""
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    table = body.table
     held = None
     while True:
-        if table.filler and separator != " ":
+        if table.filler and separator != " " and not lines.rewrite:
             lines.blank_out = f"{separator}{table.filler}{separator}"
         first_line = reader.line_num + 1
         rows = []
@@ -283,6 +316,7 @@ def _batches(
             yield held
         held = RowBatch(numbers, rows)
     if held:
+        held = RowBatch(held.numbers, [*held.rows[:-1], body.split(held.rows[-1])])
         yield from _last_batches(held, lines, heading, table, request)
 
 

@@ -48,8 +48,9 @@ def read_geopackage(source: Source, request: Request) -> list[Table]:
         if data:
             parts[f".gpkg{ending}"] = data
     with _copied(parts, "GeoPackage") as path:
-        _remove_all_but_tables(path)
-        dataset = f"GPKG:{path}"
+        # GDAL splits this at each colon that is not quoted, such as a drive's on Windows.
+        quoted = re.sub(r'(["\\])', r"\\\1", _with_only_tables(path).as_posix())
+        dataset = f'GPKG:"{quoted}"'
         names = [name for name, _ in geo_module("pyogrio").list_layers(dataset)]
         if len(names) > _MAX_LAYERS:
             raise ValueError(f"it has over {_MAX_LAYERS} layers; export the one to read")
@@ -99,27 +100,57 @@ def _copied(parts: Mapping[str, bytes], what: str) -> Iterator[Path]:
             ) from None
 
 
-def _remove_all_but_tables(path: Path) -> None:
-    """A view runs the file's own SQL, and a virtual table can be another file.
+def _with_only_tables(path: Path) -> Path:
+    """Check a database, and return it, or a copy without what is more than a table.
 
-    GDAL would also open those that the file does not list as layers.
+    A view runs the file's own SQL, and a virtual table can be another file. GDAL would also open
+    those that the file does not list as layers. They cannot be dropped: that takes a virtual
+    table's module, or a write to the schema, which SQLite's defensive mode forbids.
     """
-    with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as database:
-        listed = database.execute("SELECT rowid, name, sql FROM sqlite_master WHERE sql != ''")
-        removed = {
-            row: str(name).lower() for row, name, sql in listed if not _HARMLESS.match(str(sql))
-        }
-        database.execute("PRAGMA writable_schema = ON")
-        database.executemany("DELETE FROM sqlite_master WHERE rowid = ?", zip(removed))
     with contextlib.closing(sqlite3.connect(path)) as database:
+        listed = database.execute("SELECT name, sql FROM sqlite_master WHERE sql != ''")
+        schema = [(str(name), str(sql).lower()) for name, sql in listed]
+        unsafe = {name.lower() for name, sql in schema if not _HARMLESS.match(sql)}
+        if not unsafe.isdisjoint(("gpkg_contents", "gpkg_spatial_ref_sys")):
+            raise sqlite3.DatabaseError("a table of the standard is no table")
         for (name,) in database.execute("SELECT table_name FROM gpkg_contents"):
-            if str(name).lower() in removed.values():
+            if str(name).lower() in unsafe:
                 raise ValueError(
                     f"its layer {shown(name)} is a view or a virtual table, which is not run; "
                     "export the layer that you need alone"
                 )
         for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
             systems.check_definition(" ".join(map(str, system)))
+        if not unsafe:
+            return path
+        copy = path.with_stem("tables")
+        tables = [name for name, sql in schema if sql.startswith("create table")]
+        _copy_tables(database, [name for name in tables if not name.startswith("sqlite_")], copy)
+        return copy
+
+
+def _copy_tables(database: sqlite3.Connection, tables: list[str], path: Path) -> None:
+    """Copy the tables' columns and rows to a new database, with none of the file's own SQL."""
+    database.execute("ATTACH ? AS copy", [str(path)])
+    for mark in ("application_id", "user_version"):
+        [(value,)] = database.execute(f"PRAGMA main.{mark}")
+        database.execute(f"PRAGMA copy.{mark} = {value:d}")
+    with database:
+        for table in map(_quoted, tables):
+            columns = database.execute(f"PRAGMA main.table_info({table})").fetchall()
+            names = [_quoted(name) for _, name, *_ in columns]
+            parts = [f"{_quoted(name)} {_quoted(kind)}" for _, name, kind, *_ in columns]
+            keys = [_quoted(name) for _, name, *_, is_key in columns if is_key]
+            if keys:
+                parts.append(f"PRIMARY KEY ({', '.join(keys)})")
+            database.execute(f"CREATE TABLE copy.{table} ({', '.join(parts)})")
+            database.execute(
+                f"INSERT INTO copy.{table} SELECT {', '.join(names)} FROM main.{table}"
+            )
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _layer(dataset: str, name: str | None, request: Request, encoding: str | None = None) -> Table:

@@ -9,9 +9,11 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from lambdaopt.common.checks import shown
 from lambdaopt.files.tables.cells import tidy, unwrapped
 from lambdaopt.files.tables.request import Heading, Request
 from lambdaopt.files.tables.table import Batch, Row, RowBatch, Table
+from lambdaopt.files.tables.typed_rows import TypedRows
 
 LEADING_ROWS = 50
 
@@ -21,6 +23,7 @@ _COMMENT = re.compile(
     re.DOTALL,
 )
 _RULE = re.compile(r":?-{3,}:?")
+_NUMBER = re.compile(r"[-+−]?\d+(?:[.,]\d+)?")
 _SUMMARY_WORDS = "(?:grand |sub)?totals?|sum|mean|average|avg"
 _SUMMARY = re.compile(rf"(?:{_SUMMARY_WORDS})\.?:?")
 # These are also names, so they mark a summary only in a column where all else has digits.
@@ -69,6 +72,32 @@ def first_full_row(rows: Sequence[Row]) -> Heading | None:
     return Heading(*full[0]) if full else None
 
 
+def likely_heading(rows: Sequence[Row]) -> Heading | None:
+    """Return the first full row as the header, or no titles if that row holds measurements."""
+    heading = first_full_row(rows)
+    if heading is None or not holds_measurements(heading.titles):
+        return heading
+    width = len(heading.titles)
+    numbers = (number for number, cells in rows if len(cells) > 1 and _has_number(cells))
+    first = next(numbers, heading.number)
+    # Empty rows at the very top are data too, but not those after a caption.
+    start = 0 if first == rows[0][0] else first - 1
+    return Heading(start, [""] * width)
+
+
+def holds_measurements(cells: Sequence[str]) -> bool:
+    """Say whether a row has numbers that cannot be titles: negative ones, or repeated ones.
+
+    >>> holds_measurements(["time", "101", "102"]), holds_measurements(["12:00", "-91", ""])
+    (False, True)
+    """
+    texts = (tidy(unwrapped(cell[:50])).removesuffix("dbm").strip() for cell in cells)
+    numbers = [text for text in texts if _NUMBER.fullmatch(text)]
+    if any(number.startswith("-") for number in numbers):
+        return True
+    return len(numbers) == _filled(cells) > 0 and len(set(numbers)) < len(numbers)
+
+
 def _filled(cells: Sequence[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
@@ -87,7 +116,7 @@ def read_grid(rows: Iterable[Row], unit: str, name: str, request: Request) -> Ta
         rest = list(itertools.islice(rest, request.budget.max_count + LEADING_ROWS))
         heading = request.find_late_header([*leading, *rest])
     if heading is None:
-        heading = first_full_row(leading)
+        heading = likely_heading(leading)
     if heading is None:
         heading = Heading(*leading[0]) if leading else Heading(0, [])
 
@@ -139,8 +168,13 @@ class Body:
         self.table = Table(heading.titles, [], unit, caption=" ".join(above))
         self._last_of_header = heading.number
         below = [row for row in leading if row[0] > heading.number]
-        if below and any(heading.titles) and _are_units(below[0][1], below):
-            self._last_of_header, self.table.units = below[0]
+        self._typed = TypedRows(heading, [cells for _, cells in below], self._is_log)
+        if below and any(heading.titles):
+            # A title that is merged over both lines is no unit.
+            pairs = itertools.zip_longest(below[0][1], heading.titles[: len(below[0][1])])
+            units = ["" if cell == title else cell for cell, title in pairs]
+            if _are_units(units, below):
+                self._last_of_header, self.table.units = below[0][0], units
 
     def data_in(self, batches: Iterable[RowBatch]) -> Iterator[Batch]:
         """Yield the rows of data, each as wide as the header."""
@@ -158,6 +192,9 @@ class Body:
             return False
         if set(map(len, batch.rows)) != {self._width}:
             return False
+        needed = self._heading.last_column
+        if needed > 0 and not all(row[needed] for row in batch.rows):
+            return False
         firsts = [row[0] or next(filter(None, row), " ") for row in batch.rows]
         if not self._title_cells.isdisjoint(firsts):
             return False
@@ -170,11 +207,23 @@ class Body:
             if number <= self._last_of_header:
                 is_data = self._is_data_above(number, row)
             else:
+                row = self.split(row)
                 is_data = self._is_data_below(number, row, batch)
             if is_data:
                 numbers.append(number)
                 rows.append(row if len(row) == self._width else self._fitted(number, row))
         return RowBatch(numbers, rows)
+
+    def split(self, row: Sequence[str]) -> Sequence[str]:
+        """Return a row's cells. Where tabs or spaces separate them, either does."""
+        if self._separator not in ("\t", " ") or self._is_whole(row):
+            return row
+        return row if is_comment(row, self._separator) else self._typed.split_at_blanks(row)
+
+    def _is_whole(self, row: Sequence[str]) -> bool:
+        if len(row) < self._width or not is_blank(row[self._width :]):
+            return not row
+        return self._width == 1 or _filled(row) != 1
 
     def _is_data_above(self, number: int, row: Sequence[str]) -> bool:
         """Sorting a list, or joining two, can leave rows of data above its header."""
@@ -207,11 +256,22 @@ class Body:
             reason = "a rule"
         elif _as_title(first) in self._title_set and self._is_header_again(number, row):
             reason = "a repeated header"
+        elif self._is_unsplit(row):
+            raise ValueError(
+                f"{self.table.unit} {number:,} cannot be split into the {self._width} columns of "
+                f"the others: {shown(' '.join(filter(None, row)))}; write it as they are written, "
+                "or remove it"
+            )
         elif self._is_log and len(row) == 1 < self._width:
             reason = "one cell, cut off or not data"
         if reason:
             self.table.skip(number, reason)
         return reason is None
+
+    def _is_unsplit(self, row: Sequence[str]) -> bool:
+        # What stands in a position's own column is for the reader of positions to judge.
+        is_in_place = 0 <= self._heading.last_column < len(row) and row[self._heading.last_column]
+        return not (self._is_whole(row) or is_in_place) and self._typed.is_unsplit(row)
 
     def _is_comment(self, number: int, row: Sequence[str]) -> bool:
         if not self._separator:
@@ -270,6 +330,10 @@ def uncommented(row: Sequence[str], separator: str) -> Sequence[str]:
 
 def _as_title(cell: str) -> str:
     return unwrapped(cell).lstrip("# ")
+
+
+def _has_number(cells: Sequence[str]) -> bool:
+    return any(_NUMBER.fullmatch(unwrapped(cell)) for cell in cells)
 
 
 def _has_digit(cell: str) -> bool:

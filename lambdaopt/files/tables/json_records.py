@@ -144,22 +144,26 @@ def embedded_json(text: str) -> object:
 
 
 def _table(records: list[Object], route: Route, first_number: int) -> Table:
-    record_of_row, columns = _rows(records, route.path, "", route.columns)
+    record_of_row, columns, lists = _rows(records, route.path, "", route.columns, route.unpaired)
     batch = ColumnBatch((first_number + record_of_row).tolist(), list(columns.values()))
-    return Table(list(columns), [batch], "record", route=route)
+    return Table(list(columns), [batch], "record", route=route, lists=lists)
 
 
 def _rows(
-    objects: list[Object], path: str, prefix: str, wanted: tuple[str, ...] | None
-) -> tuple[NDArray[np.int64], dict[str, Sequence[str]]]:
-    """Follow a path from some objects. Return each row's object, and the rows' columns.
+    objects: list[Object],
+    path: str,
+    prefix: str,
+    wanted: tuple[str, ...] | None,
+    unpaired: tuple[str, ...],
+) -> tuple[NDArray[np.int64], dict[str, Sequence[str]], tuple[str, ...]]:
+    """Follow a path from some objects. Return each row's object, the columns, and the lists met.
 
     A row has the values of every object on its way, so those of a record repeat in all its rows.
     """
     steps = [(key, rest) for key, rest in _steps(path) if key and any(key in o for o in objects)]
     if not steps:
         selection = None if wanted is None else selection_of(wanted)
-        return np.arange(len(objects)), dict(columns_of(objects, prefix, selection))
+        return np.arange(len(objects)), dict(columns_of(objects, prefix, selection)), ()
     key, rest = steps[0]
     wanted_below = None
     if wanted is None:
@@ -171,17 +175,36 @@ def _rows(
 
     children = [each.get(key) for each in objects]
     object_of_child = np.arange(len(objects))
-    if list in set(map(type, children)):
+    is_list = list in set(map(type, children))
+    if is_list:
         groups = list(map(_as_list, children))
         children = list(itertools.chain.from_iterable(groups))
         object_of_child = np.repeat(object_of_child, list(map(len, groups)))
     are_objects = set(map(type, children)) == {dict}
     inner = children if are_objects else [c if isinstance(c, dict) else {} for c in children]
-    child_of_row, columns = _rows(cast(list[Object], inner), rest, f"{prefix}{key}.", wanted_below)
+    child_of_row, columns, lists = _rows(
+        cast(list[Object], inner), rest, f"{prefix}{key}.", wanted_below, unpaired
+    )
     if not are_objects:
         columns[prefix + key] = Repeated(list(map(as_cell, children)), child_of_row)
     object_of_row = object_of_child[child_of_row]
-    return object_of_row, {name: Repeated(own[name], object_of_row) for name in own} | columns
+    shared = {name: Repeated(cells, object_of_row) for name, cells in own.items()}
+    if is_list:
+        lists = (prefix + key, *lists)
+    if is_list and wanted is None:
+        for name, cells in own.items():
+            if name not in unpaired and any(cell.startswith("[") for cell in cells):
+                shared[name] = Repeated(_paired(cells, groups), child_of_row)
+    return object_of_row, shared | columns, lists
+
+
+def _paired(cells: Sequence[str], groups: Sequence[Sequence[object]]) -> list[str]:
+    """Return a cell for each member of the groups: its own value of a list as long as its group."""
+    paired = []
+    for cell, group in zip(cells, groups, strict=True):
+        values = cell[1:-1].split(", ") if cell.startswith("[") else []
+        paired.extend(values if len(values) == len(group) else [cell] * len(group))
+    return paired
 
 
 @functools.lru_cache(maxsize=256)

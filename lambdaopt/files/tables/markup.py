@@ -1,7 +1,9 @@
-"""KML and GPX, as tables with a column of geometry. No link in them is followed."""
+"""KML and GPX, as tables with a column of geometry. No link leads out of the file."""
 
 import itertools
+import posixpath
 import re
+import urllib.parse
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
@@ -10,6 +12,7 @@ from lambdaopt.common.text import counted
 from lambdaopt.files.systems import WGS84
 from lambdaopt.files.tables.elements import elements_in
 from lambdaopt.files.tables.request import Request
+from lambdaopt.files.tables.source import File, Source
 from lambdaopt.files.tables.table import RowBatch, Table
 from lambdaopt.files.tables.text import Text
 
@@ -29,30 +32,74 @@ def looks_like_xml(head: str) -> bool:
     return _START.match(head[:1000]) is not None
 
 
-def read_markup(texts: Sequence[Text], request: Request) -> list[Table]:
-    """Return the tables of one document, or of the several of a KMZ file, which make one list."""
+def read_markup(text: Text, request: Request) -> list[Table]:
+    """Return the tables of one document."""
+    if _root(text) == "gpx":
+        return _read_gpx(text, request)
     placemarks = _Features("", request)
-    links = 0
-    for text in texts:
-        found = _ROOT.match(text.head)
-        root = found[1] if found else ""
-        if root == "gpx":
-            return _read_gpx(text, request)
-        if root != "kml":
-            raise ValueError(f"this is XML for {shown(root)}, not KML or GPX; save it as CSV")
-        text.source.survey(b"<Placemark", "features")
-        for element in elements_in(_pieces(text), ("Placemark", "NetworkLink")):
-            if element.tag == "Placemark":
-                _add_placemark(element, placemarks)
-            else:
-                links += 1
+    links = _add_document(text, placemarks)
+    return [_with_note(placemarks, len(links), unlinked=[])]
+
+
+def read_packed_kml(source: Source, documents: Sequence[File]) -> Table:
+    """Return the one list that the KML documents of an archive make.
+
+    A KMZ file shows its main document, and those that it links to. That is doc.kml, or else the
+    first one. In any other archive, all are main documents.
+    """
+    by_depth = sorted(documents, key=lambda file: file.name.count("/"))
+    waiting = [file for file in by_depth if posixpath.basename(file.name).lower() == "doc.kml"]
+    if source.file.name.lower().endswith(".kmz"):
+        waiting = [file for file in waiting if "/" not in file.name] or by_depth[:1]
+    waiting = waiting or list(documents)
+    unread = {file.name.lower(): file for file in documents if file not in waiting}
+    known = {file.name.lower() for file in documents}
+    placemarks = _Features("", source.request)
+    outside = 0
+    while waiting:
+        file = waiting.pop(0)
+        for link in _add_document(Text(source.open(file)), placemarks):
+            path = urllib.parse.unquote(link.partition("#")[0]).replace("\\", "/")
+            name = posixpath.normpath(posixpath.join(posixpath.dirname(file.name), path)).lower()
+            outside += name not in known
+            if name in unread:
+                waiting.append(unread.pop(name))
+    return _with_note(placemarks, outside, [file.name for file in unread.values()])
+
+
+def _root(text: Text) -> str:
+    found = _ROOT.match(text.head)
+    return found[1] if found else ""
+
+
+def _add_document(text: Text, placemarks: "_Features") -> list[str]:
+    """Add the placemarks of a KML document, and return what it links to."""
+    if _root(text) != "kml":
+        raise ValueError(f"this is XML for {shown(_root(text))}, not KML or GPX; save it as CSV")
+    text.source.survey(b"<Placemark", "features")
+    links = []
+    for element in elements_in(_pieces(text), ("Placemark", "NetworkLink")):
+        if element.tag == "Placemark":
+            _add_placemark(element, placemarks)
+        else:
+            links.append(element.findtext("*/href", "").strip())
+    return links
+
+
+def _with_note(placemarks: "_Features", links: int, unlinked: Sequence[str]) -> Table:
     table = placemarks.finished()
-    if links and len(texts) == 1:
-        note = f"did not follow {counted(links, 'link')} to other files"
-        if not placemarks.records:
-            raise ValueError(f"found no placemarks, and {note}; save those, and give one of them")
-        table.notes.append(note)
-    return [table]
+    if links:
+        table.notes.append(f"did not follow {counted(links, 'link')} to other files")
+    if unlinked:
+        table.notes.append(
+            f"left out {counted(len(unlinked), 'document')} that the main one does not link to, "
+            f"such as {shown(unlinked[0])}"
+        )
+    if table.notes and not placemarks.records:
+        raise ValueError(
+            f"found no placemarks, and {table.notes[-1]}; save those, and give one of them"
+        )
+    return table
 
 
 def _pieces(text: Text) -> Iterator[str]:

@@ -148,6 +148,10 @@ class Source:
                 if since_mark > 4 * budget.max_record:
                     return  # The parser is quicker to say what is wrong with so long a stretch.
 
+    def preview(self) -> Iterator[bytes]:
+        """Yield all bytes of a file that is no pipe, and leave them to be read."""
+        return iter([self.head]) if self._is_all_in_head else self._unpacked()
+
     def _unpacked(self) -> Generator[bytes, None, None]:
         try:
             with self.file.open() as opened:

@@ -107,11 +107,15 @@ class Route:
         The dotted paths to take, or None for all that the records have.
     is_last_resort
         Whether an object is a record only if it holds no other records.
+    unpaired
+        A list of plain values that is as long as the list on the path gives each row one of them,
+        except at these paths, where the whole list is the value.
     """
 
     path: str
     columns: tuple[str, ...] | None = None
     is_last_resort: bool = False
+    unpaired: tuple[str, ...] = ()
 
 
 @dataclasses.dataclass
@@ -134,6 +138,8 @@ class Table:
         A second line of the header, which gives each column's unit.
     is_minor
         Whether it is read only on request, or if no other table of the file will do.
+    is_hidden
+        Whether its program does not show it, so that it is read only on request.
     geometry
         The column with the format's own geometry: points as WKT, and other shapes by name.
     outlines
@@ -144,6 +150,8 @@ class Table:
         The text's encoding, if that was only a guess.
     route
         How the rows were found in JSON records. The rows of one record have the same number.
+    lists
+        The paths of the lists that the route went through, the outer one first.
     filler
         A cell that the table's reader takes for an empty one. Text is far quicker to parse
         without it, so from the time that it is set it may come as "".
@@ -160,11 +168,13 @@ class Table:
     caption: str = ""
     units: Sequence[str] = ()
     is_minor: bool = False
+    is_hidden: bool = False
     geometry: int | None = None
     outlines: list[tuple[int, object]] = dataclasses.field(default_factory=list)
     crs: str | None = None
     guessed_encoding: str | None = None
     route: Route | None = None
+    lists: tuple[str, ...] = ()
     filler: str = ""
     skipped: dict[str, "array.array[int]"] = dataclasses.field(default_factory=dict)
     notes: list[str] = dataclasses.field(default_factory=list)

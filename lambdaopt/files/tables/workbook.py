@@ -5,7 +5,9 @@ import datetime
 import functools
 import posixpath
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+import urllib.parse
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from lambdaopt.files.tables.elements import elements_in, rows_in
@@ -14,8 +16,8 @@ from lambdaopt.files.tables.request import Request
 from lambdaopt.files.tables.source import File, Source
 from lambdaopt.files.tables.table import Row, Table
 
-WORKBOOK = "xl/workbook.xml"
-
+_USUAL_WORKBOOK = "xl/workbook.xml"
+_RELATIONSHIPS = "_rels/.rels"
 _MAX_SHEETS = 200
 _MAX_COLUMNS = 16_384
 _UNREADABLE = "this is not a spreadsheet that can be read; export it again, or save it as CSV"
@@ -29,6 +31,21 @@ _BUILT_IN_FORMATS = {
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm|e[+-]')
 # As hours, this many days are a full circle of degrees. Anything longer is a date.
 _LONGEST_DURATION = 15
+# A character that XML cannot hold, in a string (ECMA-376, part 1, ST_Xstring).
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']\$?([A-Z]{1,3})\$?(\d{1,9}):[$A-Z]+(\d{1,9})["']""")
+_LONGEST_MERGED = 100
+
+
+class _Sheet(NamedTuple):
+    name: str
+    part: str
+    is_hidden: bool
+
+
+def is_workbook(members: Mapping[str, File] | None) -> bool:
+    """Say whether these members of a zip archive are the parts of an Office document."""
+    return members is not None and (_USUAL_WORKBOOK in members or _RELATIONSHIPS in members)
 
 
 def read_workbook(members: Mapping[str, File], request: Request) -> list[Table]:
@@ -39,43 +56,60 @@ def read_workbook(members: Mapping[str, File], request: Request) -> list[Table]:
         raise ValueError(_UNREADABLE)
     if len(workbook.sheets) > _MAX_SHEETS:
         raise ValueError(f"it has over {_MAX_SHEETS} sheets; export the one to read")
-    return [read_grid(workbook.rows(part), "row", name, request) for name, part in workbook.sheets]
+    tables = []
+    for sheet in workbook.sheets:
+        tables.append(read_grid(workbook.rows(sheet.part), "row", sheet.name, request))
+        tables[-1].is_hidden = sheet.is_hidden
+    return tables
 
 
 class _Workbook:
     """What the sheets share: their names, their strings and their cells' formats."""
 
     def __init__(self, members: Mapping[str, File], request: Request) -> None:
-        self._members = members
+        self._find_part = next(iter(members.values())).beside
         self._request = request
-        targets = {}
-        for relation in self._elements("xl/_rels/workbook.xml.rels", ["Relationship"]):
-            target = posixpath.normpath(posixpath.join("/xl", relation.get("Target", "")))
-            targets[relation.get("Id")] = target.lstrip("/")
+        main = self._related_to("").get("officeDocument", _USUAL_WORKBOOK)
+        related = self._related_to(main)
 
-        self.sheets: list[tuple[str, str]] = []
+        self.sheets: list[_Sheet] = []
         self._day_zero = datetime.datetime(1899, 12, 30)
-        for element in self._elements(WORKBOOK, ["sheet", "workbookPr"]):
+        for element in self._elements(main, ["sheet", "workbookPr"]):
             if element.tag == "sheet":
                 ids = [value for key, value in element.items() if key.endswith(":id")]
-                part = targets.get(ids[0], "") if ids else ""
-                self.sheets.append((element.get("name", ""), part))
+                part = related.get(ids[0], "") if ids else ""
+                is_hidden = element.get("state", "visible") != "visible"
+                self.sheets.append(_Sheet(_unescaped(element.get("name", "")), part, is_hidden))
             elif element.get("date1904") in ("1", "true"):
                 self._day_zero = datetime.datetime(1904, 1, 1)
-        self._strings = [_text_of(each) for each in self._elements("xl/sharedStrings.xml", ["si"])]
-        self._time_styles = self._read_time_styles()
+        strings = self._elements(related.get("sharedStrings", "xl/sharedStrings.xml"), ["si"])
+        self._strings = [_text_of(each) for each in strings]
+        self._time_styles = self._read_time_styles(related.get("styles", "xl/styles.xml"))
+
+    def _related_to(self, part: str) -> dict[str, str]:
+        """Return the parts that one refers to, by their ids and by the last word of their types."""
+        folder, name = posixpath.split(part)
+        related = {}
+        for each in self._elements(posixpath.join(folder, f"_rels/{name}.rels"), ["Relationship"]):
+            target = posixpath.join("/", folder, each.get("Target", "").replace("\\", "/"))
+            target = posixpath.normpath(target).lstrip("/")
+            if self._find_part(target) is None:
+                target = urllib.parse.unquote(target)
+            related[each.get("Type", "").rpartition("/")[2]] = target
+            related[each.get("Id", "")] = target
+        return related
 
     def _elements(self, part: str, tags: Collection[str]) -> Iterator[Element]:
-        file = self._members[WORKBOOK].beside(part)
+        file = self._find_part(part)
         if file is not None:
             with Source(file, self._request) as source:
                 yield from elements_in(source.blocks(), tags)
 
-    def _read_time_styles(self) -> dict[str, Callable[[float], str]]:
+    def _read_time_styles(self, part: str) -> dict[str, Callable[[float], str]]:
         """Return a way to write the number, for each style that shows it as a date or a time."""
         formats = {str(number): code for number, code in _BUILT_IN_FORMATS.items()}
         format_of_style = []
-        for element in self._elements("xl/styles.xml", ["numFmts", "cellXfs"]):
+        for element in self._elements(part, ["numFmts", "cellXfs"]):
             for child in element:
                 if element.tag == "numFmts":
                     formats[child.get("numFmtId", "")] = child.get("formatCode", "")
@@ -107,18 +141,40 @@ class _Workbook:
 
     def rows(self, part: str) -> Iterator[Row]:
         """Yield the rows of a sheet, each up to its last cell that is not empty."""
-        file = self._members[WORKBOOK].beside(part)
+        file = self._find_part(part)
         if file is None:
             return
-        number = 0
         with Source(file, self._request) as source:
-            for row in rows_in(source.blocks()):
-                try:
-                    number = int(row.get("r", number + 1))
-                    cells = self._cells(row)
-                except (ValueError, IndexError):
-                    raise ValueError(_UNREADABLE) from None
-                yield number, cells
+            merged = self._merged_downwards(source)
+            rows = self._saved_rows(source)
+            yield from _with_merged_cells(rows, merged) if merged else rows
+
+    def _saved_rows(self, source: Source) -> Iterator[Row]:
+        number = 0
+        for row in rows_in(source.blocks()):
+            try:
+                number = int(row.get("r", number + 1))
+                cells = self._cells(row)
+            except (ValueError, IndexError):
+                raise ValueError(_UNREADABLE) from None
+            yield number, cells
+
+    def _merged_downwards(self, source: Source) -> dict[int, dict[int, int]]:
+        """Return the last row of each cell that is merged over rows, by its first row and column.
+
+        A sheet lists them after all its rows, so its bytes are searched for them beforehand.
+        """
+        merged: dict[int, dict[int, int]] = {}
+        count = 0
+        text = b""
+        for block in source.preview():
+            text = text[-_LONGEST_MERGED:] + block
+            for letters, first, last in _MERGED.findall(text):
+                if int(last) > int(first):
+                    merged.setdefault(int(first), {})[_column_index(letters.decode())] = int(last)
+                    count += 1
+            self._request.budget.check(count, "merged cells")
+        return merged
 
     def _cells(self, row: Element) -> list[str]:
         namespace = row.tag.removesuffix("row")
@@ -143,6 +199,8 @@ class _Workbook:
     def _as_shown(self, value: str, kind: str, style: str) -> str:
         if kind == "s":
             return self._strings[int(value)]
+        if kind == "str":
+            return _unescaped(value)
         if kind == "b":
             return "TRUE" if value == "1" else "FALSE"
         if kind == "n" and style in self._time_styles:
@@ -151,10 +209,35 @@ class _Workbook:
         return value
 
 
+def _with_merged_cells(rows: Iterable[Row], merged: Mapping[int, dict[int, int]]) -> Iterator[Row]:
+    """Give a merged cell's value to each of its rows that has anything of its own."""
+    running: list[tuple[int, int, str]] = []
+    for number, saved in rows:
+        running = [(column, last, text) for column, last, text in running if last >= number]
+        cells = list(saved)
+        for column, _, text in running if saved else ():
+            cells.extend([""] * (column + 1 - len(cells)))
+            cells[column] = text
+        for column, last in merged.get(number, {}).items():
+            if column < len(cells):
+                running.append((column, last, cells[column]))
+        yield number, cells
+
+
+def _unescaped(text: str) -> str:
+    """Return a string as it is shown, with its line ends as in a text file."""
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    # A character past 16 bits is escaped in two halves.
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def _text_of(string: Element, namespace: str = "") -> str:
     """A string is plain, or in runs of different fonts. Its phonetic guide is no part of it."""
     runs = [string, *string.findall(f"{namespace}r")]
-    return "".join(run.findtext(f"{namespace}t") or "" for run in runs)
+    return _unescaped("".join(run.findtext(f"{namespace}t") or "" for run in runs))
 
 
 @functools.lru_cache(maxsize=_MAX_COLUMNS)
