@@ -18,6 +18,7 @@ from lambdaopt.calling.networks import (
     CHANNEL_KEYWORDS,
     FILE_KEYWORDS,
     NETWORK_KEYWORDS,
+    WHAT_IFS,
     FileCache,
     Keywords,
     channel_from,
@@ -104,7 +105,7 @@ class FlatCaller:
 
 def _is_a_part_here(name: str, keywords: Keywords) -> bool:
     """Whether this network has such a part. If not, `noise` or `area` is the function's own."""
-    if name in FILE_KEYWORDS - _FILES:
+    if name in FILE_KEYWORDS - _FILES - set(WHAT_IFS):
         return any(keywords.get(source) is not None for source in _FILES)
     if name in CHANNEL_KEYWORDS - {"channel"}:
         channel = keywords.get("channel") or getattr(keywords.get("network"), "channel", None)

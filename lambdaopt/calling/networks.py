@@ -29,7 +29,7 @@ _USERS_AMONG_SITES = ("area", "area_layer", "devices", "device_columns", "device
 _LOG = ("reception_columns", "min_rssi", "layer", "encoding")
 # Each source of a real network, with the keywords that say how to read it.
 _SOURCES = {"sites": (*_STATION_LIST, *_USERS_AMONG_SITES), "receptions": _LOG}
-_WHAT_IFS = ("without", "add_sites", "cooperate")
+WHAT_IFS = ("without", "add_sites", "cooperate")
 
 
 def _parameters(function: Callable[..., object]) -> tuple[str, ...]:
@@ -39,7 +39,7 @@ def _parameters(function: Callable[..., object]) -> tuple[str, ...]:
 _CHANNEL_PARAMETERS = {name: _parameters(kind) for name, kind in CHANNELS.items()}
 
 CHANNEL_KEYWORDS = frozenset({"channel"}.union(*_CHANNEL_PARAMETERS.values()))
-FILE_KEYWORDS = frozenset(_SOURCES).union(*_SOURCES.values(), _WHAT_IFS)
+FILE_KEYWORDS = frozenset(_SOURCES).union(*_SOURCES.values(), WHAT_IFS)
 NETWORK_KEYWORDS = frozenset({"network", *_parameters(Network)}) | CHANNEL_KEYWORDS | FILE_KEYWORDS
 
 
@@ -80,7 +80,7 @@ def network_from(keywords: Keywords, files: FileCache) -> Network:
         from lambdaopt.files.network import with_radius
 
         arguments["layout"] = with_radius(given["layout"], arguments.pop("radius"))
-    what_ifs = _chosen(given, _WHAT_IFS)
+    what_ifs = _chosen(given, WHAT_IFS)
     if what_ifs:
         arguments["layout"] = _with_what_ifs(arguments.get("layout"), what_ifs, files)
     return Network(**arguments)

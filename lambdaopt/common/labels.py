@@ -5,11 +5,15 @@ would then be paired with degrees or classes by position. So whatever takes seve
 passes them through `by_label` or `by_name`, and need know only mappings and sequences.
 """
 
+import re
 import sys
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
+
+# The titles of a position's two columns, perhaps with a unit after them, as in x_m.
+_X_AND_Y = (re.compile(r"(x|east(ing)?)([\W_].*)?"), re.compile(r"(y|north(ing)?)([\W_].*)?"))
 
 
 class Coefficients(dict[int, Any]):
@@ -42,6 +46,34 @@ def by_name(what: str, given: object) -> object:
     if series is not None and series.index.name is None and series.index.dtype.kind in "iu":
         return series.tolist()
     return by_label(what, given)
+
+
+def aligned(what: str, first: Any, second: Any) -> tuple[list[Any], list[Any]]:
+    """Two sequences as lists that pair by position. Two Series pair by their labels."""
+    refuse_set(what, first)
+    refuse_set(what, second)
+    if _as_series(what, first) is None or _as_series(what, second) is None:
+        return list(first), list(second)
+    firsts, seconds = _items_of(what, first), _items_of(what, second)
+    if firsts.keys() != seconds.keys():
+        raise ValueError(f"{what} have different labels; give them the same, or give two lists")
+    return list(firsts.values()), [seconds[label] for label in firsts]
+
+
+def x_and_y_first(what: str, given: Any) -> Any:
+    """Give a data frame of positions with x and y as its first columns, and all else as it is."""
+    if not _is_instance(given, "pandas", "DataFrame"):
+        return given
+    titles = given.columns.tolist()
+    if titles == list(range(len(titles))):
+        return given
+    x, y = ([each for each in titles if axis.fullmatch(str(each).lower())] for axis in _X_AND_Y)
+    if len(x) != 1 or len(y) != 1:
+        raise ValueError(
+            f"{what} must have columns x and y in metres, not {', '.join(map(str, titles[:6]))}; "
+            "rename them, or for degrees write a CSV file and give that"
+        )
+    return given[[*x, *y, *(title for title in titles if title not in x + y)]]
 
 
 def refuse_set(what: str, given: object) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from lambdaopt.common.checks import is_number, shown
-from lambdaopt.common.labels import Coefficients, by_label, refuse_set
+from lambdaopt.common.labels import Coefficients, aligned, by_label, refuse_set
 from lambdaopt.model.pasted_text import NUMBER, WEIGHT, plain_form
 from lambdaopt.model.shares import SUM_TOLERANCE
 
@@ -70,6 +70,8 @@ def read(given: object) -> Reading:
         )
     if isinstance(given, str):
         return _read_text(given)
+    if isinstance(given, np.ndarray) and 1 in given.shape and given.size > 2:
+        given = given.ravel()  # A solver's row or column. Two numbers may be a degree and a weight.
     if not _is_two_lists(given):
         given = by_label("a distribution", given)
     if isinstance(given, Mapping):
@@ -81,9 +83,7 @@ def read(given: object) -> Reading:
 
     items = list(given)
     if _is_two_lists(items):
-        for item in items:
-            refuse_set("the degrees and the weights", item)
-        paired = _paired(list(items[0]), list(items[1]))
+        paired = _paired(*aligned("the degrees and the weights", *items))
         if paired is not None:
             return Reading(paired, Form.PAIRS)
     return Reading(list(enumerate(items, start=1)), Form.VECTOR)

@@ -32,6 +32,8 @@ Lists = collections.namedtuple("Lists", "degrees weights")
         pd.Series([2, 3, 2, 3, 2]).value_counts(normalize=True),
         TABLE.set_index("degree").weight,
         (TABLE.degree, TABLE.weight),
+        (TABLE.degree, TABLE.weight.sort_values(ascending=False)),
+        np.array([[0, 0.6, 0.4]]),
         Lists([2, 3], [0.6, 0.4]),
         np.polynomial.Polynomial([0, 0, 0.6, 0.4]),
         np.polynomial.Polynomial.fit(range(6), [0.6 * x**2 + 0.4 * x**3 for x in range(6)], 3),
@@ -75,6 +77,7 @@ def test_a_polynomial_of_edges_is_one_degree_lower():
     [
         ({0.6, 0.4}, "a set has none"),
         (([2, 3], {0.6, 0.4}), "a set has none"),
+        ((TABLE.degree, pd.Series({5: 0.6, 6: 0.4})), "different labels"),
         (TABLE, "one column"),
         (pd.Series([0.5, 0.5], index=[2, 2]), "comes twice"),
         (pd.Series({"low": 0.6, "high": 0.4}), "'low'"),

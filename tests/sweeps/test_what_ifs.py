@@ -52,6 +52,11 @@ def test_failures_and_groups_are_swept(cli, tmp_path):
     assert [row["plr"] for row in study.rows] == [alone(cooperate=each) for each in groups]
 
 
+def test_a_what_if_reaches_both_the_network_and_an_own_function():
+    study = lo.sweep(lambda network, without: network, {"without": ["Farm"]}, network=named())
+    assert study.results[0].to_dict() == named(without="Farm").to_dict()
+
+
 def test_sets_of_stations_and_groups_read_well_as_labels():
     over = {"without": [None, ["Farm", "Mill"]], "cooperate": [[["Mill", "Depot"], ["Farm"]]]}
     study = lo.sweep(lambda without, cooperate: 1.0, over)
