@@ -3,6 +3,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import lambdaopt as lo
+from lambdaopt.results.chart import FLOOR_LABEL
 from tests.helpers import PAPER
 
 
@@ -21,7 +22,7 @@ def test_curves_show_the_data_on_the_callers_axes(ax):
     assert np.array_equal(ax.lines[0].get_xydata(), np.column_stack([curve.load, curve.plr]))
     band = ax.collections[0].get_paths()[0].vertices[:, 1]
     assert (band.min(), band.max()) == (curve.plr_low.min(), curve.plr_high.max())
-    assert legend(ax) == ["x²", "and-or estimate (dotted)", "uncovered share"]
+    assert legend(ax) == ["x²", FLOOR_LABEL, "and-or estimate (dotted)"]
     other = lo.plot_throughput(curve, Figure().subplots())
     assert other.lines[0].get_ydata() == pytest.approx(curve.throughput)
 

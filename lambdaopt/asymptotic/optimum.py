@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from lambdaopt.analysis.slot_curves import ChannelLike
 from lambdaopt.asymptotic.problem import ThresholdProblem, threshold_problem
 from lambdaopt.asymptotic.setting import (
     AnalysisSetting,
-    checked_at_plr,
     checked_setting,
 )
 from lambdaopt.asymptotic.threshold import ThresholdRequest, threshold_of
@@ -19,6 +18,7 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.common.progress import ProgressLike, Report, reporting
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.printing import degree_table
+from lambdaopt.model.summary import NetworkSummary
 from lambdaopt.optimizers import choose_optimizer, ignored_options
 from lambdaopt.optimizers.constraints import Constraints, ConstraintsFunction, checked_constraints
 from lambdaopt.optimizers.linear import LinearProgramme
@@ -33,8 +33,9 @@ from lambdaopt.optimizers.space import (
     rounded,
     search_space,
 )
-from lambdaopt.results.threshold import Optimum, Threshold
-from lambdaopt.results.threshold_text import unproved_notes
+from lambdaopt.results.optimum import Optimum
+from lambdaopt.results.threshold import Threshold
+from lambdaopt.results.threshold_notes import unproved_notes
 
 _DEFAULT_BUDGET = 30_000
 # nevergrad spends far longer on each call than the objective does.
@@ -60,20 +61,51 @@ class OptimizeRequest(NamedTuple):
     progress: ProgressLike
 
 
+def space_in_frame(
+    frame: NetworkSummary | int | None,
+    max_degree: int | None,
+    degrees: Iterable[int] | None,
+    max_mean_degree: float | None,
+    max_terms: int | None,
+    resolution: int | None,
+) -> SearchSpace:
+    """The space that a user's limits describe, within a network's frame or so many slots."""
+    if isinstance(frame, NetworkSummary):
+        space = space_in_frame(
+            frame.max_degree if max_degree is None and degrees is None else None,
+            max_degree,
+            degrees,
+            max_mean_degree,
+            max_terms,
+            resolution,
+        )
+        # A network words its own refusal, which knows of carriers.
+        frame.check_degree(space.degrees[-1])
+        return space
+    return search_space(
+        max_degree, degrees, max_mean_degree, frame, max_terms=max_terms, resolution=resolution
+    )
+
+
 def check_optimize(
     *,
-    delta: float | None = None,
-    radius: float | None = None,
-    single_station: bool = False,
-    stations: int | None = None,
-    slots: int | None = None,
-    channel: ChannelLike = "collision",
+    delta: float | None,
+    single_station: bool,
+    channel: ChannelLike,
+    at_plr: float | None,
+    degrees: Iterable[int],
+    **limits: Any,
+) -> OptimizeRequest:
+    """Return `search_request` for a coverage and some degrees."""
+    setting = checked_setting(delta, None, single_station, None, channel)
+    return search_request(setting, SearchSpace(tuple(degrees), **limits), at_plr)
+
+
+def search_request(
+    setting: AnalysisSetting,
+    allowed: SearchSpace,
     at_plr: float | None = None,
-    max_degree: int | None = None,
-    degrees: Iterable[int] | None = None,
-    max_mean_degree: float | None = None,
-    max_terms: int | None = None,
-    resolution: int | None = None,
+    *,
     constraints: ConstraintsFunction | None = None,
     method: str | Optimizer = "lp",
     algorithm: str | None = None,
@@ -82,15 +114,7 @@ def check_optimize(
     seed: int | None = None,
     progress: ProgressLike = False,
 ) -> OptimizeRequest:
-    """Check the arguments of `optimize`, and that some allowed distribution has a threshold."""
-    at_plr = checked_at_plr(at_plr, grid_points)
-    setting = checked_setting(delta, radius, single_station, stations, channel)
-    if slots is not None:
-        slots = checks.whole("slots", slots)
-    allowed = search_space(
-        max_degree, degrees, max_mean_degree, slots, max_terms=max_terms, resolution=resolution
-    )
-
+    """Check a search's method, and that some allowed distribution has a threshold."""
     name, optimizer = choose_optimizer(method, algorithm)
     if budget is None:
         budget = _NEVERGRAD_BUDGET if name == "nevergrad" else _DEFAULT_BUDGET
@@ -138,7 +162,7 @@ def note_unused_method(request: OptimizeRequest, *, budget: int | None, seed: in
 def note_unused_slots(slots: int, max_degree: int | None, degrees: object) -> None:
     """Log a note unless the slots lower the default largest degree, which is all that they do."""
     if slots >= DEFAULT_MAX_DEGREE or max_degree is not None or degrees is not None:
-        checks.note_unused("slots", "the estimate is for endless frames, and every degree fits")
+        checks.note_unused("slots", "the estimate is asymptotic, and every degree fits")
 
 
 def note_unused_space(request: OptimizeRequest, max_degree: int | None, degrees: object) -> None:
@@ -161,10 +185,10 @@ def optimum_of(request: OptimizeRequest) -> Optimum:
         notes += unproved_notes(scored.threshold, upper_bound)
 
     allowed = request.allowed
-    figures = {field.name: getattr(scored, field.name) for field in dataclasses.fields(scored)}
-    figures["notes"] = notes
+    values = {field.name: getattr(scored, field.name) for field in dataclasses.fields(scored)}
+    values["notes"] = notes
     return Optimum(
-        **figures,
+        **values,
         method=request.method,
         algorithm=request.algorithm,
         upper_bound=upper_bound,

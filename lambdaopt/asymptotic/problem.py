@@ -8,15 +8,15 @@ import numpy as np
 from lambdaopt.analysis.objectives import GridTestObjective, LossRateObjective, ThresholdObjective
 from lambdaopt.analysis.slot_curves import SlotCurve
 from lambdaopt.analysis.tree import node_terms
-from lambdaopt.asymptotic.setting import AnalysisSetting
+from lambdaopt.asymptotic.setting import AnalysisSetting, uncovered_share_of
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.errors import UnreachableTargetError
+from lambdaopt.common.errors import UnmetLimitsError, UnreachableTargetError
 from lambdaopt.optimizers.constraints import Constraints
 from lambdaopt.optimizers.limited_minimax import LimitedMinimax
 from lambdaopt.optimizers.minimax import cheapest
 from lambdaopt.optimizers.protocol import Objective
 from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap
-from lambdaopt.results.threshold_text import why_zero
+from lambdaopt.results.threshold_notes import why_zero
 
 
 class ThresholdProblem(NamedTuple):
@@ -66,6 +66,13 @@ def _at_loss_rate(
     space: SearchSpace, constraints: Constraints | None, setting: AnalysisSetting, at_plr: float
 ) -> ThresholdProblem:
     floor, safest = least_loss(space, constraints, setting.delta, setting.curve)
+    if floor >= at_plr and setting.deployment is not None:
+        raise UnreachableTargetError(
+            f"the estimate is for a random network with as many stations in range, which loses at "
+            f"least {floor:.3g} at any load. Yours leaves "
+            f"{uncovered_share_of(setting.deployment):.3g} uncovered; for PLR {at_plr:g} in it, "
+            f"use `lambdaopt design --target-plr {at_plr:g}`"
+        )
     if floor >= at_plr:
         raise UnreachableTargetError(
             f"PLR {at_plr:g} is out of reach: every allowed distribution is predicted to lose "
@@ -84,6 +91,8 @@ def _without_loss(
     if setting.curve.floor > 0:
         floor, _ = least_loss(allowed, constraints, setting.delta, setting.curve)
         fix = f"add --at-plr with a loss rate above {floor:.3g}"
+        if setting.deployment is not None:
+            fix += " for the estimate of a random network, or use `lambdaopt design` for yours"
         if floor >= 1:
             fix = "give a channel that decodes something"
         raise ValueError(f"every threshold is 0, because {why_zero(setting.curve.floor)}; {fix}")
@@ -98,8 +107,8 @@ def _without_loss(
         fix = "loosen them or apply them to weights[degrees > 1]"
     if constraints is not None and _any_point(allowed, constraints) is None:
         raise _infeasible(allowed)
-    raise ValueError(
-        f"these constraints force weight on degree 1, which makes the threshold 0; {fix}, add "
+    raise UnmetLimitsError(
+        f"these limits force weight on degree 1, which makes the threshold 0; {fix}, add "
         "--at-plr, or use `lambdaopt design`"
     )
 
@@ -113,12 +122,12 @@ def _any_point(space: SearchSpace, constraints: Constraints) -> Floats | None:
     return LimitedMinimax(space, constraints).cheapest(np.zeros(len(space.degrees)))
 
 
-def _infeasible(space: SearchSpace) -> ValueError:
+def _infeasible(space: SearchSpace) -> UnmetLimitsError:
     limits = [f"degrees from {space.degrees[0]} to {space.degrees[-1]}"]
     for name in ("max_mean_degree", "max_terms", "resolution"):
         if getattr(space, name) is not None:
             limits.append(f"{name}={getattr(space, name):g}")
-    return ValueError(
+    return UnmetLimitsError(
         f"the constraints are infeasible: no distribution satisfies them with {', '.join(limits)}; "
         "loosen one of them, or allow more degrees"
     )

@@ -7,6 +7,8 @@ from lambdaopt.common import checks
 from lambdaopt.model.channels import Receiver, checked_receiver
 from lambdaopt.model.coverage import DEFAULT_STATIONS, resolve_delta
 from lambdaopt.model.decoders import DEFAULT_DECODER
+from lambdaopt.model.network import Network
+from lambdaopt.model.summary import NetworkSummary
 
 _LEAST_PLR = 1e-30
 
@@ -19,6 +21,7 @@ class AnalysisSetting(NamedTuple):
     channel: ChannelLike  # what a result holds: the caller's own object, if it gave one
     receiver: Receiver
     curve: SlotCurve
+    deployment: Network | None = None  # the list or log for which a random network stands
 
 
 def checked_setting(
@@ -41,6 +44,42 @@ def checked_setting(
         receiver=receiver,
         curve=curve,
     )
+
+
+def setting_of(network: Network, channel: ChannelLike | None = None) -> AnalysisSetting:
+    """Return what the tree takes from a network, with `channel` in place of its own if given."""
+    if network.delta == 0:
+        raise ValueError("no station that works hears any user, so there is nothing to estimate")
+    setting = checked_setting(
+        network.delta, None, network.single_station, network.stations, channel or network.receiver
+    )
+    return setting._replace(deployment=network) if network.placement.is_deployment else setting
+
+
+def checked_network(network: object, **parts: object) -> Network:
+    """Refuse anything but a `Network`, and any of these `parts` of one that was given beside it."""
+    if not isinstance(network, Network):
+        raise ValueError(f"the network must be a Network, not {type(network).__name__}")
+    for name, value in parts.items():
+        is_default = value is None or value is False or (name, value) == ("channel", "collision")
+        if not is_default:
+            raise ValueError(f"the network has its own {name}; set it there, and drop {name}=")
+    return network
+
+
+def uncovered_share_of(network: Network) -> float:
+    """Return the share of a network's users whom no station hears. Under fading there are none."""
+    return 0.0 if network.receiver.hears_all else network.placement.uncovered(1.0).share
+
+
+def checked_grid(slots: int | None, carriers: int | None) -> NetworkSummary | None:
+    """Check the `carriers` of a frame. Return one station with that grid, if there are several."""
+    if carriers is None:
+        return None
+    if slots is None:
+        raise ValueError("--carriers splits the slots of a frame; give --slots too")
+    grid = Network(single_station=True, slots=slots, carriers=carriers).summary
+    return grid if grid.carriers > 1 else None
 
 
 def checked_at_plr(at_plr: float | None, grid_points: int | None) -> float | None:

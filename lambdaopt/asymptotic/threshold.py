@@ -1,17 +1,19 @@
 """The threshold estimate of one distribution, with its bounds."""
 
+import dataclasses
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from lambdaopt.analysis.converse import converse_bound
 from lambdaopt.analysis.finite_grid import grid_threshold
 from lambdaopt.analysis.fixed_points import FixedPoints, stability_bounds
-from lambdaopt.asymptotic.setting import (
-    AnalysisSetting,
-)
+from lambdaopt.asymptotic.setting import AnalysisSetting, uncovered_share_of
 from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.network import Network
 from lambdaopt.results.threshold import Threshold
-from lambdaopt.results.threshold_text import threshold_notes
+from lambdaopt.results.threshold_notes import random_network_note, threshold_notes
+
+AnyThreshold = TypeVar("AnyThreshold", bound=Threshold)
 
 
 class ThresholdRequest(NamedTuple):
@@ -44,7 +46,7 @@ def threshold_of(request: ThresholdRequest) -> Threshold:
             distribution.mean_degree, channel=setting.channel, at_plr=request.at_plr
         )
 
-    return Threshold(
+    found = Threshold(
         distribution=distribution,
         delta=setting.delta,
         channel=setting.channel,
@@ -66,4 +68,13 @@ def threshold_of(request: ThresholdRequest) -> Threshold:
             missed_alone=setting.curve.floor,
             plr_floor=plr_floor,
         ),
+    )
+    return found if setting.deployment is None else beside_deployment(found, setting.deployment)
+
+
+def beside_deployment(found: AnyThreshold, network: Network) -> AnyThreshold:
+    """Give an estimate a real network's uncovered share, and the note that it is no more of it."""
+    notes = dict.fromkeys([random_network_note(found.delta), *found.notes])
+    return dataclasses.replace(
+        found, uncovered=uncovered_share_of(network), notes=tuple(notes), _beside_deployment=True
     )

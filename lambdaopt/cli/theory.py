@@ -11,6 +11,7 @@ from lambdaopt.cli.declaring import SWITCH, WHOLE, WORD, Option
 from lambdaopt.cli.distributions import settle_distribution
 from lambdaopt.cli.given_options import GivenOptions
 from lambdaopt.common.checks import note_unused
+from lambdaopt.model.coverage import MAX_SLOTS
 
 _VERIFY = Option(
     "--verify", SWITCH, "", "Also simulate it beside crdsa and irsa, as Run below says."
@@ -54,13 +55,19 @@ def optimize(given: GivenOptions) -> None:
         return
     _refuse_simulation_options(given)
     if any(keyword in given for keyword in FILE_KEYWORDS):
-        from lambdaopt.tasks.optimize_and_verify import optimize_for_network
+        _settle_frame(given)
+    answer(lo.optimize, given)
 
-        # Only a frame that is simulated, or named, limits the degrees.
-        given.keywords["fit_frame"] = "slots" in given
-        answer(optimize_for_network, given)
-    else:
-        answer(lo.optimize, given)
+
+def _settle_frame(given: GivenOptions) -> None:
+    """A network from files always has slots, but only those that are named limit the degrees."""
+    from lambdaopt.asymptotic.optimum import note_unused_slots
+
+    keywords = given.keywords
+    if not any(name in given or name in given.over for name in ("slots", "carriers")):
+        keywords["slots"] = MAX_SLOTS
+    elif "slots" in keywords and "carriers" not in given:
+        note_unused_slots(keywords["slots"], keywords.get("max_degree"), keywords.get("degrees"))
 
 
 def _refuse_simulation_options(given: GivenOptions) -> None:
@@ -106,7 +113,7 @@ def table1(given: GivenOptions) -> None:
 
 _STEPS = Option("--steps", WHOLE, "S", "Stop the and-or tree after S steps.", "its limit")
 _SLOTS_TO_PREDICT = dataclasses.replace(
-    options.SLOTS, help="Slots per frame; with --single-station, adds its exact PLR."
+    options.SLOTS, help="Slots per frame; adds the error floor, or one station's exact PLR."
 )
 
 
@@ -120,16 +127,22 @@ _SLOTS_TO_PREDICT = dataclasses.replace(
             options.CLASSES,
             _STEPS,
         ],
-        options.NETWORK: [*options.COVERAGE, _SLOTS_TO_PREDICT, *options.TRAFFIC],
+        options.NETWORK: [
+            _SLOTS_TO_PREDICT if option is options.SLOTS else option
+            for option in options.SIMULATED_NETWORK
+        ],
+        options.REAL_NETWORK: options.FILES_OF_A_NETWORK,
         options.CHANNEL_AND_DECODER: [options.DECODER, *options.CHANNEL],
         options.STUDY: [options.SWEEP],
         options.OUTPUT: [options.JSON, options.CSV, options.LATEX, options.PLOT],
     }
 )
 def predict(given: GivenOptions) -> None:
-    """Compute analytic curves, bounds and exact loss rates.
+    """Compute analytic curves, error floors and exact loss rates.
 
     Example: lambdaopt predict "x^2" --delta 9 --load 0.05:0.5:0.05
+
+    The error floor of a finite network: lambdaopt predict "x^2" --delta 9 --slots 40
 
     Exact, for one station: lambdaopt predict irsa --single-station --slots 200
     """

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lambdaopt.results.curve import Peak
-from lambdaopt.results.simulation import Candidate
+from lambdaopt.results.verification import Candidate
 from lambdaopt.simulation.estimates import MaxLoad
 
 

@@ -4,6 +4,7 @@ import logging
 import math
 from typing import TypedDict
 
+from lambdaopt.asymptotic.setting import checked_network as checked_network
 from lambdaopt.asymptotic.setting import note_unused_at_one_station
 from lambdaopt.common.checks import note_unused
 from lambdaopt.model.decoders import reach_of
@@ -36,13 +37,6 @@ def record_fields(network: Network, settings: Settings, stopped_by: str) -> Reco
         "stopped_by": stopped_by,
         "max_rounds": settings.max_rounds,
     }
-
-
-def checked_network(network: object) -> Network:
-    """Refuse anything but a `Network`."""
-    if not isinstance(network, Network):
-        raise ValueError(f"the network must be a Network, not {type(network).__name__}")
-    return network
 
 
 def note_unused_run(network: Network, settings: Settings) -> None:

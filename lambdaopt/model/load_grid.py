@@ -1,11 +1,14 @@
 """Which loads to work at: those asked for, or evenly spaced ones."""
 
+import logging
 import math
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
-from lambdaopt.common import checks
+from lambdaopt.common import checks, text
+from lambdaopt.common.labels import by_name
 from lambdaopt.model.network import Network
+from lambdaopt.model.traffic import Traffic
 
 Loads: TypeAlias = float | Iterable[float] | None
 UserCounts: TypeAlias = int | Iterable[int] | None
@@ -15,6 +18,11 @@ MAX_POINTS = 10_000
 DEFAULT_TARGETS = (0.01, 0.02, 0.1)
 _MAX_TARGETS = 100
 _MOST_STEPS = 25
+# An update rate that rounding moves by more than this share gets a note.
+_NOTED_ROUNDING = 0.05
+_MOST_NOTED = 3
+
+logger = logging.getLogger(__name__)
 
 
 def checked_users(
@@ -29,11 +37,35 @@ def checked_users(
         network.traffic_law.check_users(counts)
         return counts
 
+    return users_at_rates(update_rates, loads, users, network.traffic_law, network.slots)
+
+
+def users_at_rates(
+    update_rates: UpdateRates, loads: Loads, users: UserCounts, traffic: Traffic, slots: int
+) -> list[int]:
+    """The whole number of users nearest to each update rate, once, with notes on the rounding."""
     if loads is not None or users is not None:
         other = "--users" if loads is None else "--load"
         raise ValueError(f"give --update-rate or {other}, not both")
     rates = checks.several("update rates", update_rates, MAX_POINTS)
-    return [network.traffic_law.users_at_update_rate(rate, network.slots) for rate in rates]
+    counts = [traffic.users_at_update_rate(rate, slots) for rate in rates]
+    moved = []
+    for rate, count in dict(zip(rates, counts, strict=True)).items():
+        used = traffic.update_rate(count, slots) or rate
+        if abs(used / rate - 1) > _NOTED_ROUNDING:
+            moved.append(f"{rate:g} becomes {used:.3g}")
+    if moved:
+        more = f", and {len(moved) - _MOST_NOTED} more" if len(moved) > _MOST_NOTED else ""
+        listed = ", ".join(moved[:_MOST_NOTED]) + more
+        logger.info("an update rate is rounded to whole users per frame, so %s", listed)
+    distinct = list(dict.fromkeys(counts))
+    if len(distinct) < len(counts):
+        logger.info(
+            "update rates that round to the same users give one row, so %d rates give %s",
+            len(counts),
+            text.counted(len(distinct), "row"),
+        )
+    return distinct
 
 
 def checked_loads(loads: Loads, users: UserCounts, full_load: int) -> list[float] | None:
@@ -64,7 +96,7 @@ def users_at(loads: Iterable[float], full_load: int) -> list[int]:
 
 def checked_targets(target_plr: float | Iterable[float]) -> list[float]:
     """One or more loss rates to find the largest loads for."""
-    if isinstance(target_plr, Mapping):
+    if isinstance(by_name("the targets", target_plr), Mapping):
         raise ValueError(
             "only design takes targets by class; give a list of loss rates, and each is found for "
             "every class"

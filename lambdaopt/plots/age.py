@@ -6,16 +6,17 @@ import numpy as np
 
 from lambdaopt.common.records import Result, column
 from lambdaopt.plots.charts import (
-    chart_of,
+    Curves,
+    Source,
+    curves_of,
+    draw_curve,
     draw_interval,
-    draw_line,
-    formula_label,
     in_rising_load,
-    series_label,
 )
-from lambdaopt.plots.style import axes_or_new, finish, once, skip_style
+from lambdaopt.plots.style import Style, axes_or_new, finish, once
 from lambdaopt.results.age import LeastAge
-from lambdaopt.results.chart import Chart, Formula, Series
+from lambdaopt.results.chart import Formula, Series
+from lambdaopt.results.sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,9 @@ _WIDE_AGES = 5
 _TALLEST = 100
 
 
-def plot_age(result: Result, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+def plot_age(
+    result: Result, ax: "Axes | None" = None, *, label: str | None = None, bands: bool = True
+) -> "Axes":
     """Draw the mean age of information against the update rate, and mark the least age.
 
     A simulated curve has a 95% band, and each class of users has a curve of its own.
@@ -36,11 +39,13 @@ def plot_age(result: Result, ax: "Axes | None" = None, *, label: str | None = No
     ----------
     result : Result
         A result of `simulate`, `verify`, `design`, `export_runs` or `predict` for a network with
-        a finite population.
+        a finite population, or a `sweep` of one of them.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, in a new figure. Curves of earlier calls stay.
     label : str, optional
         The name in the legend, as plain text; by default, the distribution.
+    bands : bool
+        Whether to draw the 95% intervals.
 
     Returns
     -------
@@ -52,44 +57,52 @@ def plot_age(result: Result, ax: "Axes | None" = None, *, label: str | None = No
     ValueError
         If the result has no ages.
     """
-    chart = chart_of(result)
-    if not has_ages(chart):
+    curves = curves_of(result, label)
+    if not has_ages(curves):
         raise ValueError(
             f"this {type(result).__name__} has no ages; they need a network with a population, "
             "and a single station or random placement"
         )
     ax = axes_or_new(ax)
-    for formula in chart.formulas:
-        _draw_formula(ax, formula, formula_label(formula, label))
-    for series in chart.series:
-        _draw_series(ax, series, series_label(series, chart, label))
+    if isinstance(result, Sweep):
+        curves = curves._replace(named=[each for each in curves.named if _has_ages(each.source)])
+    for (source, _, _), style in curves.styled(ax):
+        if isinstance(source, Series):
+            _draw_series(ax, source, style, bands)
+        else:
+            _draw_formula(ax, source, style)
     _scale_axes(ax)
     return finish(ax, "Update rate (per device per slot)", "Mean age of information (slots)")
 
 
-def has_ages(chart: Chart) -> bool:
+def has_ages(curves: Curves) -> bool:
     """Whether `plot_age` has anything to draw."""
-    predicted = any(formula.mean_age is not None for formula in chart.formulas)
-    simulated = any(point.mean_age is not None for each in chart.series for point in each.points)
-    return predicted or simulated
+    return any(_has_ages(curve.source) for curve in curves.named)
 
 
-def _draw_formula(ax: "Axes", formula: Formula, label: str) -> None:
+def _has_ages(source: Source) -> bool:
+    if isinstance(source, Formula):
+        return source.mean_age is not None
+    return any(point.mean_age is not None for point in source.points)
+
+
+def _draw_formula(ax: "Axes", formula: Formula, style: Style) -> None:
     if formula.update_rate is None or formula.mean_age is None:
-        # The others keep the styles that they have in a plot of the loss rate.
-        skip_style(ax)
+        # Later curves keep the styles that they have in a plot of the loss rate.
+        draw_curve(ax, np.empty(0), np.empty(0), style | {"label": None})
         return
-    style = draw_line(ax, formula.update_rate, formula.mean_age, label)
+    draw_curve(ax, formula.update_rate, formula.mean_age, style)
     _mark_least(ax, formula.least_age, style["color"])
 
 
-def _draw_series(ax: "Axes", series: Series, label: str) -> None:
+def _draw_series(ax: "Axes", series: Series, style: Style, bands: bool) -> None:
     points = in_rising_load(series.points)
     rate = column(points, "update_rate")
-    style = draw_line(ax, rate, column(points, "mean_age"), label)
-    low = column(points, "mean_age_low")
-    high = column(points, "mean_age_high")
-    draw_interval(ax, rate, low, high, style["color"])
+    draw_curve(ax, rate, column(points, "mean_age"), style)
+    if bands:
+        low = column(points, "mean_age_low")
+        high = column(points, "mean_age_high")
+        draw_interval(ax, rate, low, high, style["color"])
     _mark_least(ax, series.least_age, style["color"])
 
 

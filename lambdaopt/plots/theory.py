@@ -1,6 +1,5 @@
-"""The lines that theory adds to a simulated curve: the and-or estimate, and the exact loss rate."""
+"""The lines that theory adds to a simulated curve: the estimate, the exact loss and the floor."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -9,10 +8,12 @@ from lambdaopt.analysis.fixed_points import FixedPoints
 from lambdaopt.analysis.slot_curves import slot_curve_of
 from lambdaopt.analysis.tree import and_or_iterates, node_polynomial
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.records import column
 from lambdaopt.exact.frame import plr_if_cheap
 from lambdaopt.model.network import summary_of
-from lambdaopt.plots.style import once
-from lambdaopt.results.chart import Series
+from lambdaopt.plots.charts import in_rising_load
+from lambdaopt.plots.style import Style, once
+from lambdaopt.results.chart import FLOOR_LABEL, Series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 _MOST_STEPS = 5000
 _ESTIMATE_POINTS = 400
 _MOST_EXACT_POINTS = 2000
+# A floor fades from where the simulated loss rate is surely this many times as high.
+_WATERFALL = 2
 
 
 class Line(NamedTuple):
@@ -34,6 +37,9 @@ def estimate_of(series: Series, load: Floats) -> Line | None:
     """The and-or tree over the span of the rising `load`, or None if it does not model the run."""
     network = summary_of(series.network)
     if not network.cancels_everywhere(series.decoder) or network.why_no_slot_curve():
+        return None
+    if network.placement.is_deployment:
+        # The tree's line would be that of a random network.
         return None
     # A single load gets a short stretch of line around it.
     margin = 0.0 if load[0] < load[-1] else 0.1 * load[0]
@@ -73,7 +79,42 @@ def exact_of(series: Series) -> Line | None:
     return Line(users / network.slots, rates[:, 0])
 
 
-def draw_estimate(ax: "Axes", load: Floats, values: Floats, style: Mapping[str, str]) -> None:
+def floor_of(series: Series) -> Line | None:
+    """The points' error floors, with NaN for a missing one, or None if all are missing."""
+    points = in_rising_load(series.points)
+    floor = column(points, "error_floor")
+    return None if np.isnan(floor).all() else Line(column(points, "load"), floor)
+
+
+def above_floor(estimate: Line, floor: Line, from_the_floor: bool = False) -> Line:
+    """The estimate with NaN where the floor proves it too low, which is its flat part.
+
+    A finely drawn line may start `from_the_floor`, so that its jump shows.
+    """
+    known = ~np.isnan(floor.plr)
+    if not known.any():
+        return estimate
+    least = np.interp(estimate.load, floor.load[known], floor.plr[known])
+    is_shown = estimate.plr >= least
+    if from_the_floor:
+        is_shown[:-1] |= is_shown[1:]
+    return Line(estimate.load, np.where(is_shown, np.maximum(estimate.plr, least), np.nan))
+
+
+def draw_floor(
+    ax: "Axes", x: Floats, floor: Floats, style: Style, simulated: Floats | None = None
+) -> None:
+    """Draw a thin line without markers, which fades once the `simulated` rates have left it."""
+    in_waterfall = np.zeros(len(x), bool) if simulated is None else simulated > _WATERFALL * floor
+    end = max(int(in_waterfall.argmax()), 1) if in_waterfall.any() else len(x)
+    look: Style = {"color": style["color"], "linewidth": 0.9, "markersize": 12, "zorder": 1.5}
+    marker = "_" if x[0] == x[end - 1] else ""
+    ax.plot(x[:end], floor[:end], marker=marker, label=once(ax, FLOOR_LABEL), **look)
+    if end < len(x):
+        ax.plot(x[end - 1 :], floor[end - 1 :], alpha=0.3, **look)
+
+
+def draw_estimate(ax: "Axes", load: Floats, values: Floats, style: Style) -> None:
     """Draw a dotted line, with a few small copies of its curve's marker to tell whose it is."""
     ax.plot(
         load,
@@ -88,7 +129,7 @@ def draw_estimate(ax: "Axes", load: Floats, values: Floats, style: Mapping[str, 
     )
 
 
-def draw_exact(ax: "Axes", load: Floats, values: Floats, style: Mapping[str, str]) -> None:
+def draw_exact(ax: "Axes", load: Floats, values: Floats, style: Style) -> None:
     """Draw a broad and pale line, which shows under a simulated curve that agrees with it."""
     label = once(ax, "exact (pale band)")
     ax.plot(load, values, color=style["color"], alpha=0.3, linewidth=4.5, label=label, zorder=1)

@@ -39,7 +39,7 @@ def plot_threshold(
     Raises
     ------
     ValueError
-        If a caller's own slot curve no longer gives valid chances.
+        If a caller's own slot curve no longer gives valid probabilities.
     """
     ax = axes_or_new(ax)
     if not ax.lines:
@@ -62,7 +62,9 @@ def plot_threshold(
             label=f"PLR {result.at_plr:g}",
         )
     ax.set(xlim=(0, 1), ylim=(0, 1))
-    return finish(ax, "q (chance that an edge is unresolved)", "f(q) (the same, one step later)")
+    return finish(
+        ax, "q (probability that an edge is unresolved)", "f(q) (the same, one step later)"
+    )
 
 
 def _q_at_loss_rate(result: Threshold, plr: float) -> float:

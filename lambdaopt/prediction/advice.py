@@ -24,6 +24,8 @@ def simulation_advice(request: PredictRequest, with_coverage: bool = True) -> st
     """
     if request.setting.receiver.name not in CHANNELS:
         return "a slot curve of your own cannot be simulated either; Collision and Fading can"
+    if request.setting.deployment is not None:
+        return "to measure the loss rate, give the same network to `lambdaopt simulate`"
     return f"to measure it, run: {shlex.join(_simulate_command(request, with_coverage))}"
 
 
@@ -49,6 +51,10 @@ def _simulate_command(request: PredictRequest, with_coverage: bool) -> list[str]
             words += ["--stations", str(stations)]
     if slots != DEFAULT_SLOTS:
         words += ["--slots", str(slots)]
+    if request.carriers > 1 and slots == request.slots:
+        words += ["--carriers", str(request.carriers)]
+    if request.placement.summary.boundary != "square":
+        words += ["--boundary", request.placement.summary.boundary]
     words += _channel_options(setting.receiver)
 
     if request.traffic.population is not None:
@@ -95,7 +101,7 @@ def _load_options(request: PredictRequest, checks: int) -> list[str]:
         if len(steps) == 1 and loads[0] < loads[-1]:
             step = (loads[-1] - loads[0]) / (len(loads) - 1)
             return ["--load", ":".join(map(_number, [loads[0], loads[-1], step]))]
-        # A simulation resolves its figures between the loads too, so a few of them will do.
+        # A simulation resolves its values between the loads too, so a few of them will do.
         every = -(-len(loads) // _MOST_LISTED_LOADS)
         loads = [*loads[:-1:every], loads[-1]]
     return ["--load", ",".join(map(_number, loads))]

@@ -1,4 +1,4 @@
-"""The formulas for large networks and endless frames, under the keys that `predict` reports."""
+"""The asymptotic formulas, for large networks and frames, under the keys that `predict` reports."""
 
 import math
 
@@ -25,11 +25,10 @@ def default_loads(request: PredictRequest) -> list[float]:
     """Return round loads that pass the predicted peak, or end at the whole population."""
     top = _load_past_peak(request)
     population = request.traffic.population
-    if population is None:
+    if population is None and request.setting.deployment is None:
         return load_grid.even_loads(top)
-    most_users = min(math.ceil(top * request.checks), population)
-    users = {min(count, population) for count in load_grid.even_users(most_users, request.checks)}
-    return [count / request.checks for count in sorted(users)]
+    users = load_grid.even_users(math.ceil(top * request.checks), request.checks, population)
+    return [count / request.checks for count in users]
 
 
 def _load_past_peak(request: PredictRequest) -> float:
@@ -46,8 +45,11 @@ def _load_past_peak(request: PredictRequest) -> float:
     return (2.0 + math.log1p(setting.delta)) * setting.curve.scale / setting.delta
 
 
-def endless_formulas(request: PredictRequest, load: Floats) -> list[dict[str, Formula]]:
+def asymptotic_formulas(request: PredictRequest, load: Floats) -> list[dict[str, Formula]]:
     """Return the formulas for all users together, and then those for each class."""
+    if request.setting.deployment is not None or request.why_no_slot_curve:
+        # They know nothing of a real layout.
+        return [{}] * (1 + len(request.class_distributions))
     everyone = _loss_of_missed_replicas(request, load, request.distribution)
     if has_tree(request.decoder, request.single_station):
         setting = request.setting
@@ -74,7 +76,8 @@ def _loss_of_missed_replicas(
 ) -> dict[str, Formula]:
     """The loss rate Γ(p) of users with their `own` distribution, where p is known.
 
-    p is the chance that a check does not decode a replica. It depends on the mixture alone.
+    p is the probability that a check node does not decode a replica.
+    It depends on the mixture alone.
     """
     setting = request.setting
     mixture = request.distribution
@@ -85,7 +88,7 @@ def _loss_of_missed_replicas(
     if has_tree(request.decoder, request.single_station):
         if request.single_station:
             kind = "exact"
-            meaning = "density evolution, for endless frames"
+            meaning = "density evolution, for asymptotically long frames"
         else:
             kind = "approximation"
             meaning = "the and-or tree, a heuristic that errs both ways"
@@ -100,7 +103,7 @@ def _loss_of_missed_replicas(
     elif request.single_station and slot_curve_holds:
         # Nothing is cancelled across slots, so a replica meets all Gλ others of its slot.
         kind = "exact"
-        meaning = "for endless frames"
+        meaning = "for asymptotically long frames"
         missed = setting.curve(load * mixture.mean_degree)
     else:
         return {}
@@ -123,7 +126,9 @@ def _many_station_formulas(request: PredictRequest, load: Floats) -> dict[str, F
 
 
 def why_no_plr(request: PredictRequest) -> str:
-    """Return why `endless_formulas` has no loss rate, as a phrase that follows "no formula"."""
+    """Return why `asymptotic_formulas` has no loss rate, as a phrase that follows "no formula"."""
+    if request.setting.deployment is not None:
+        return "for a real network"
     decoding = f"for {request.decoder} decoding"
     if not request.setting.receiver.plain:
         return f"{decoding} with {request.setting.receiver}"

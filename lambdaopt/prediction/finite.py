@@ -8,7 +8,7 @@ import numpy as np
 from lambdaopt.analysis import decoder_formulas
 from lambdaopt.analysis.decoder_formulas import Formula
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.progress import ProgressLike, reporting
+from lambdaopt.common.progress import reporting
 from lambdaopt.exact.frame import ExactFrame, LossCurve, frame_for
 from lambdaopt.exact.recursion import DeclinedError
 from lambdaopt.prediction.asymptotic import is_plain_aloha_without_cancellation
@@ -35,14 +35,14 @@ class FinitePart:
     why_missing: str = ""
 
 
-def finite_part(request: PredictRequest, load: Floats, progress: ProgressLike) -> FinitePart:
+def finite_part(request: PredictRequest, load: Floats) -> FinitePart:
     """Return what is known of the finite frame at these loads."""
     if not request.single_station:
         return _finite_network(request, load)
     if not request.wants_finite_frame:
         return FinitePart()
     try:
-        return FinitePart(_single_station(request, load, progress))
+        return FinitePart(_single_station(request, load))
     except DeclinedError as error:
         note = f"no exact finite_plr for --slots {request.slots}, since {error}"
         return FinitePart(why_missing=note)
@@ -53,6 +53,8 @@ def _finite_network(request: PredictRequest, load: Floats) -> FinitePart:
     setting = request.setting
     if setting.delta is None or not is_plain_aloha_without_cancellation(request):
         return FinitePart()
+    if setting.deployment is not None or request.carriers > 1:
+        return FinitePart()
     formulas = decoder_formulas.finite_formulas(
         load, setting.delta, setting.stations, request.slots
     )
@@ -60,22 +62,25 @@ def _finite_network(request: PredictRequest, load: Floats) -> FinitePart:
         return FinitePart()
     if request.traffic.random_counts:
         return FinitePart(why_missing="no finite_plr, since its formula needs --traffic fixed")
+    if request.placement.summary.boundary == "torus":
+        # The bounds allow for a border, and here every user is far from one.
+        formulas = {"finite_plr": formulas["finite_plr"]}
     # The mixture is x, so every class is.
     return FinitePart([FiniteCurve(formulas)] * (1 + len(request.class_distributions)))
 
 
-def _single_station(
-    request: PredictRequest, load: Floats, progress: ProgressLike
-) -> list[FiniteCurve]:
+def _single_station(request: PredictRequest, load: Floats) -> list[FiniteCurve]:
     """The exact curves, or none if no load gives a user."""
     if request.steps is not None:
         raise DeclinedError("it does not hold with --steps, which caps the rounds")
+    if request.carriers > 1:
+        raise DeclinedError("it does not hold with --carriers")
     frame = frame_for(request.slots, request.setting.receiver, request.traffic, request.decoder)
     users = [request.users_at(each) for each in load.tolist()]
     if max(users) == 0:
         return []
 
-    with reporting(progress) as report:
+    with reporting(request.progress) as report:
         curve = LossCurve(frame, request.distribution, request.class_distributions, report=report)
         if frame.traffic.population is None:
             curve.prepare(curve.most_to_compute(count for count in users if count > 0))

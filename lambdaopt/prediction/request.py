@@ -3,8 +3,10 @@
 import dataclasses
 
 from lambdaopt.asymptotic.setting import AnalysisSetting
+from lambdaopt.common.progress import ProgressLike
 from lambdaopt.model.classes import ClassDistributions
 from lambdaopt.model.distribution import DegreeDistribution
+from lambdaopt.model.placements.base import Placement
 from lambdaopt.model.traffic import Traffic
 
 
@@ -15,12 +17,25 @@ class PredictRequest:
     distribution: DegreeDistribution  # with classes, their mixture
     classes: ClassDistributions | None
     setting: AnalysisSetting
+    placement: Placement
     slots: int
+    carriers: int
     traffic: Traffic
     loads: tuple[float, ...] | None  # None leaves the choice to `predict`
     decoder: str
     steps: int | None
-    wants_finite_frame: bool  # whether the caller gave the slots, or a population
+    has_slots: bool  # whether the caller gave the slots, or a network
+    progress: ProgressLike
+
+    @property
+    def wants_finite_frame(self) -> bool:
+        """Whether the caller has a frame of some size in mind."""
+        return self.has_slots or (self.single_station and self.traffic.population is not None)
+
+    @property
+    def why_no_slot_curve(self) -> str:
+        """Why the channel has no asymptotic formula here, or nothing."""
+        return self.setting.receiver.without_slot_curve(self.single_station)
 
     @property
     def single_station(self) -> bool:

@@ -18,7 +18,7 @@ class LeastAge:
     users : int
         The mean number of users in a frame there.
     update_rate : float
-        Each device's chance of a new reading in a slot.
+        Each device's probability of a new reading in a slot.
     mean_age : float
         The mean age there, in slots.
     mean_age_low, mean_age_high : float or None
@@ -42,7 +42,7 @@ def exact_least_age(
     return LeastAge(int(users[best]), float(update_rates[best]), float(mean_ages[best]))
 
 
-def least_age_row(least: LeastAge | None) -> Row:
+def least_age_row(least: LeastAge | None, has_ages: bool = False) -> Row:
     """A least age as columns of a table, which are empty if there is none."""
     fields = {
         "least_age": "mean_age",
@@ -51,9 +51,10 @@ def least_age_row(least: LeastAge | None) -> Row:
         "least_age_users": "users",
         "least_age_update_rate": "update_rate",
     }
-    if least is None:
-        return dict.fromkeys(fields)
-    return {column: getattr(least, field) for column, field in fields.items()}
+    row: Row = {column: getattr(least, field, None) for column, field in fields.items()}
+    if has_ages:
+        row["least_age_reason"] = "at an end of the loads, or beyond"
+    return row
 
 
 def describe_least_age(least: LeastAge) -> str:

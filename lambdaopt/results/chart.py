@@ -9,9 +9,11 @@ from typing import Any, Protocol, runtime_checkable
 
 from lambdaopt.common.checks import Floats
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.network import Network
+from lambdaopt.model.network import Network, summary_of
 from lambdaopt.results.age import LeastAge
 from lambdaopt.simulation.estimates import Point
+
+FLOOR_LABEL = "error floor (bound; omits the waterfall)"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -52,6 +54,16 @@ class Series:
     least_age: LeastAge | None = None
     with_theory: bool = True
 
+    @property
+    def checks(self) -> int:
+        """The users of a frame at load 1."""
+        return summary_of(self.network).checks
+
+    @property
+    def is_deployment(self) -> bool:
+        """Whether it is for a station list or a log."""
+        return summary_of(self.network).placement.is_deployment
+
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Formula:
@@ -67,8 +79,14 @@ class Formula:
         What the values are, such as "exact for 40 slots" or "worst case (bound)".
     load, plr : ndarray
         The line, in rising load, with NaN where there is no value.
+    checks : int
+        The users of a frame at load 1.
+    is_deployment : bool
+        Whether it is for a station list or a log.
     finite_frame : bool
-        Whether these are a finite frame's exact values, which a plot shows however small they are.
+        Whether these are a finite frame's values, which a plot shows however small they are.
+    is_floor : bool
+        Whether it is an error floor, which says nothing of the throughput.
     share : float
         For a class, its share of the users.
     update_rate, mean_age : ndarray or None
@@ -82,7 +100,10 @@ class Formula:
     kind: str
     load: Floats
     plr: Floats
+    checks: int
+    is_deployment: bool = False
     finite_frame: bool = False
+    is_floor: bool = False
     share: float = 1.0
     update_rate: Floats | None = None
     mean_age: Floats | None = None

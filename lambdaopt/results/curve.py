@@ -1,18 +1,18 @@
 """A simulated curve as data: its points, its peak and the loads that meet targets."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lambdaopt.common.checks import Floats
-from lambdaopt.common.records import Plot, Result, Row, column, result
+from lambdaopt.common.records import Plot, Result, Row, cells, column, result
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.model.network import Network
-from lambdaopt.results import curve_tables
-from lambdaopt.results.age import LeastAge
+from lambdaopt.model.load_grid import DEFAULT_TARGETS
+from lambdaopt.model.network import Network, summary_of
+from lambdaopt.results.age import LeastAge, least_age_row
 from lambdaopt.results.chart import Chart, Series
 from lambdaopt.results.classes import SimulatedClass, name_for_everyone
 from lambdaopt.simulation.estimates import Estimates, MaxLoad, Point
@@ -137,17 +137,61 @@ class Curve(Peak, Result):
         """The mean age of each point in slots, or NaN where there is none."""
         return column(self.points, "mean_age")
 
+    @property
+    def error_floor(self) -> Floats:
+        """The error floor of each point, or NaN where there is none."""
+        return column(self.points, "error_floor")
+
     def _rows(self) -> list[Row]:
-        return curve_tables.point_rows(self)
+        """One row for each point: those of each class, if there are any, and then of all users."""
+        rows = [row for each in self.classes or () for row in _rows_of_class(each)]
+        return rows + _rows_of_everyone(self)
 
     def _main_figures(self) -> Row:
-        return curve_tables.main_figures(self)
+        return {
+            "peak_throughput": self.peak_throughput,
+            "peak_throughput_low": self.peak_throughput_low,
+            "peak_throughput_high": self.peak_throughput_high,
+            "peak_throughput_reason": "outside the loads simulated",
+            "peak_load": self.peak_load,
+            "peak_users": self.peak_users,
+            **_target_values(self.max_loads),
+            **least_age_row(self.least_age, self._has_ages()),
+        }
 
     def _main_column(self) -> str | None:
         return "plr"
 
+    def _answer_columns(self) -> Sequence[str]:
+        if len({point.users for point in self.points}) == 1:
+            return ("plr",)
+        # A real network's capacity is in users.
+        key = "max_users" if summary_of(self.network).placement.is_deployment else "max_load"
+        at_targets = [key + _at_target(found, self.max_loads) for found in self.max_loads]
+        if at_targets and tuple(found.target_plr for found in self.max_loads) != DEFAULT_TARGETS:
+            return at_targets
+        return ("least_age",) if self._has_ages() else ("peak_throughput", *at_targets)
+
+    def _latex_columns(self) -> Sequence[str]:
+        of_points = ["load", "users", "plr", "finite_plr", "throughput"]
+        if not self.finite_plr:
+            of_points.insert(3, "error_floor")
+        of_curve = [*self._answer_columns(), "peak_throughput"]
+        ages = ["update_rate", "mean_age", "least_age", "least_age_update_rate"]
+        return ["class", "distribution", *of_points, *of_curve, *ages]
+
     def _sweep_rows(self) -> list[Row]:
-        return curve_tables.sweep_rows(self)
+        """The rows of `_rows`, each followed by the values of the curve that it belongs to."""
+        of_everyone = Curve._main_figures(self)
+        rows: list[Row] = []
+        for each in self.classes or ():
+            # The peak is that of all users; the targets and the age are the class's own.
+            own = _target_values(each.max_loads) | least_age_row(each.least_age, self._has_ages())
+            rows += [row | of_everyone | own for row in _rows_of_class(each)]
+        return rows + [row | of_everyone for row in _rows_of_everyone(self)]
+
+    def _has_ages(self) -> bool:
+        return any(point.mean_age is not None for point in self.points)
 
     def _chart(self) -> Chart:
         targets = tuple(found.target_plr for found in self.max_loads) if self.classes else ()
@@ -185,3 +229,45 @@ def series_of(curve: Curve, name: str = "") -> tuple[Series, ...]:
         least_age=curve.least_age,
     )
     return (*of_classes, of_everyone)
+
+
+def _rows_of_class(each: SimulatedClass) -> list[Row]:
+    about: Row = {"class": each.name, "share": each.share, "distribution": each.distribution}
+    return _point_rows(about, each.points, each.finite_plr)
+
+
+def _rows_of_everyone(curve: Curve) -> list[Row]:
+    about: Row = {}
+    if curve.classes:
+        about = {"class": name_for_everyone(each.name for each in curve.classes), "share": 1.0}
+    about["distribution"] = curve.distribution
+    return _point_rows(about, curve.points, curve.finite_plr)
+
+
+def _point_rows(
+    about: Row, points: Sequence[Point], exact_plr: Sequence[float] | None
+) -> list[Row]:
+    rows = [about | cells(point) for point in points]
+    if exact_plr:
+        for row, exact in zip(rows, exact_plr, strict=True):
+            row["finite_plr"] = exact
+    return rows
+
+
+def _target_values(max_loads: Sequence[MaxLoad]) -> Row:
+    """`max_load` and `max_users` for one target; for several, `max_load_at_0.01` and so on."""
+    row: Row = {}
+    for found in max_loads:
+        at = _at_target(found, max_loads)
+        row[f"max_load{at}"] = found.load
+        row[f"max_load{at}_low"] = found.load_low
+        row[f"max_load{at}_high"] = found.load_high
+        row[f"max_users{at}"] = found.users
+        row[f"max_users{at}_low"] = found.users_low
+        row[f"max_users{at}_high"] = found.users_high
+        row[f"max_load{at}_reason"] = row[f"max_users{at}_reason"] = found.reason
+    return row
+
+
+def _at_target(found: MaxLoad, max_loads: Sequence[MaxLoad]) -> str:
+    return f"_at_{found.target_plr:g}" if len(max_loads) > 1 else ""

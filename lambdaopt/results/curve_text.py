@@ -1,21 +1,18 @@
 """A simulated curve as text: a table of its points, and a few lines of findings."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from lambdaopt.common import text
-from lambdaopt.model.network import summary_of
+from lambdaopt.model.network import Network, summary_of
 from lambdaopt.model.printing import printed
 from lambdaopt.results.age import LeastAge, describe_age_interval, describe_least_age, format_age
 from lambdaopt.results.classes import SimulatedClass
+from lambdaopt.results.curve import Curve
 from lambdaopt.results.run_text import describe_setting
 from lambdaopt.simulation.estimates import MaxLoad, Point
 
-if TYPE_CHECKING:
-    from lambdaopt.results.curve import Curve
 
-
-def curve_text(curve: "Curve") -> str:
+def curve_text(curve: Curve) -> str:
     """The setting, the points and the findings of all users, and then those of each class."""
     tables = text.blocks(_points_table(curve), _ages_table(curve.points))
     everyone = _in_reading_order(curve, tables, findings_text(curve))
@@ -25,10 +22,11 @@ def curve_text(curve: "Curve") -> str:
         describe_setting(curve, f"{printed(curve.distribution)} with "),
         everyone,
         *(_class_text(curve, each) for each in curve.classes or ()),
+        _paragraphs(floor_remarks(curve)),
     )
 
 
-def findings_text(curve: "Curve") -> str:
+def findings_text(curve: Curve) -> str:
     """The loads at the targets, the peak and the least age. A single load has none of them."""
     if _has_one_load(curve):
         return ""
@@ -38,13 +36,25 @@ def findings_text(curve: "Curve") -> str:
     return _paragraphs(lines)
 
 
-def age_remarks(curve: "Curve") -> list[str]:
+def age_remarks(curve: Curve) -> list[str]:
     """A sentence on why a finite population has no ages here, if it has none."""
     note = summary_of(curve.network).age_note()
     return [f"{note[0].upper()}{note[1:]}."] if note else []
 
 
-def _class_text(curve: "Curve", each: SimulatedClass) -> str:
+def floor_remarks(curve: Curve) -> list[str]:
+    """A sentence on what the points' error floor is, if they show one."""
+    floors = [point.error_floor for point in curve.points]
+    if curve.finite_plr or not isinstance(curve.network, Network) or set(floors) == {None}:
+        return []
+    sampled = "sampled " if curve.network.placement.cell_finder(1).is_sampled else ""
+    sentence = f"The error floor is a {sampled}lower bound, and says nothing of the waterfall."
+    if None in floors:
+        sentence += " Where it is missing it takes longer; `lambdaopt predict` gives it."
+    return [sentence]
+
+
+def _class_text(curve: Curve, each: SimulatedClass) -> str:
     heading = (
         f"Class {each.name}, {100 * each.share:.4g}% of the users, {printed(each.distribution)}:"
     )
@@ -56,14 +66,14 @@ def _class_text(curve: "Curve", each: SimulatedClass) -> str:
     return f"{text.paragraph(heading)}\n{_in_reading_order(curve, tables, _paragraphs(lines))}"
 
 
-def _in_reading_order(curve: "Curve", tables: str, findings: str) -> str:
+def _in_reading_order(curve: Curve, tables: str, findings: str) -> str:
     """Whoever runs a real network wants its capacity first."""
     if _is_real(curve):
         return text.blocks(findings, tables)
     return text.blocks(tables, findings)
 
 
-def _points_table(curve: "Curve") -> str:
+def _points_table(curve: Curve) -> str:
     rows = _point_rows(curve.points, curve.finite_plr)
     # Only a single station has exact values, and it leaves nobody uncovered.
     if not curve.finite_plr:
@@ -76,6 +86,8 @@ def _point_rows(points: Sequence[Point], exact_plr: Sequence[float] | None) -> l
     rows += [_point_cells(point) for point in points]
     if exact_plr:
         _add_column(rows, "exact PLR", [f"{exact:.4g}" for exact in exact_plr])
+    elif any(point.error_floor is not None for point in points):
+        _add_column(rows, "floor", [text.number(point.error_floor, ".3g") for point in points])
     return rows
 
 
@@ -110,7 +122,7 @@ def _ages_table(points: Sequence[Point]) -> str:
     return text.table(rows)
 
 
-def _target_lines(curve: "Curve", max_loads: Sequence[MaxLoad]) -> list[str]:
+def _target_lines(curve: Curve, max_loads: Sequence[MaxLoad]) -> list[str]:
     return [
         f"At PLR {found.target_plr:g}: {_describe_max_load(found, by_users=_is_real(curve))}"
         for found in max_loads
@@ -128,7 +140,7 @@ def _describe_max_load(found: MaxLoad, by_users: bool) -> str:
     return f"load {found.load:.4g} ({interval}), {users} per frame"
 
 
-def _describe_peak(curve: "Curve") -> str:
+def _describe_peak(curve: Curve) -> str:
     if curve.peak_throughput is None:
         return "outside the loads simulated"
     interval = text.interval(curve.peak_throughput_low, curve.peak_throughput_high)
@@ -147,11 +159,11 @@ def _has_ages(points: Sequence[Point]) -> bool:
     return any(point.mean_age_low is not None for point in points)
 
 
-def _has_one_load(curve: "Curve") -> bool:
+def _has_one_load(curve: Curve) -> bool:
     return len({point.users for point in curve.points}) == 1 and curve.peak_load is None
 
 
-def _is_real(curve: "Curve") -> bool:
+def _is_real(curve: Curve) -> bool:
     return summary_of(curve.network).placement.is_deployment
 
 

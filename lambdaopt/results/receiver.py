@@ -29,7 +29,7 @@ def dict_with_channel(analysis: Result, channel: ChannelLike) -> dict[str, Any]:
     for field in dataclasses.fields(analysis):
         if field.name == "channel":
             keys["channel"] = None  # This keeps the key's place.
-        else:
+        elif not field.name.startswith("_"):
             keys[field.name] = plain(getattr(analysis, field.name))
     return keys | channel_keys(channel)
 

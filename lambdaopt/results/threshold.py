@@ -1,14 +1,17 @@
-"""The results of `threshold`, `optimize` and `table1`. Their text is in `threshold_text`."""
+"""The result of `threshold`."""
 
-import dataclasses
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from lambdaopt.analysis.slot_curves import ChannelLike
+from lambdaopt.common import text
 from lambdaopt.common.records import Plot, Result, Row, cells, result
 from lambdaopt.model.channels import checked_receiver
+from lambdaopt.model.coverage import describe_delta
 from lambdaopt.model.distribution import DegreeDistribution
-from lambdaopt.results import threshold_text
+from lambdaopt.model.printing import printed
 from lambdaopt.results.receiver import dict_with_channel
+from lambdaopt.results.threshold_notes import random_network_note
 
 
 @result
@@ -44,11 +47,12 @@ class Threshold(Result):
     mean_degree : float
         λ, the mean number of replicas of a packet.
     uncovered : float
-        The share of users whom no station hears, far from the border.
+        The share of users whom no station hears, far from the border. For a station list or a log,
+        it is that network's own, while all other values are those of a random network.
     plr_floor : float or None
-        The predicted loss rate as the load tends to 0.
+        The least predicted loss rate: that of the and-or tree as the load tends to 0.
     notes : tuple of str
-        What kind of figure the threshold is, and why it is 0 if it is.
+        What kind of value the threshold is, and why it is 0 if it is.
     """
 
     channel: ChannelLike = "collision"
@@ -65,6 +69,7 @@ class Threshold(Result):
     uncovered: float
     plr_floor: float | None = None
     notes: tuple[str, ...]
+    _beside_deployment: bool = False
 
     _plot: ClassVar[Plot | None] = Plot.THRESHOLD
 
@@ -99,126 +104,81 @@ class Threshold(Result):
     def _main_column(self) -> str | None:
         return "threshold"
 
-    def _remarks(self) -> tuple[str, ...]:
-        return (threshold_text.setting_sentence(self),)
-
-    def __str__(self) -> str:
-        return threshold_text.threshold_text(self)
-
-
-@result
-class Optimum(Threshold):
-    """The distribution with the highest threshold estimate that `optimize` found.
-
-    It has the attributes of `Threshold`, for that distribution, and these.
-
-    Attributes
-    ----------
-    method : str
-        The search method, or the class name of the caller's own optimiser.
-    algorithm : str or None
-        The nevergrad algorithm, if one was named.
-    upper_bound : float or None
-        No distribution within all of the limits has a higher G•. Only the method lp proves one.
-        It is within 0.01% of `threshold`, unless a note says that the search stopped short.
-    degrees : tuple of int
-        The degrees that were allowed.
-    max_mean_degree : float or None
-        The cap on the mean degree.
-    max_terms : int or None
-        The cap on the number of degrees with weight.
-    resolution : int or None
-        If set, every weight is a multiple of 1 / `resolution`.
-    table : tuple of int or None
-        With a resolution, that many degrees in rising order. A device that picks one of them
-        uniformly follows the distribution.
-    constraints : tuple of str
-        The caller's own constraints, as cvxpy prints them.
-    budget : int
-        The most calls of the objective that a search was allowed.
-    seed : int
-        The seed of a random search.
-    """
-
-    method: str
-    algorithm: str | None
-    upper_bound: float | None
-    degrees: tuple[int, ...]
-    max_mean_degree: float | None
-    max_terms: int | None = None
-    resolution: int | None = None
-    table: tuple[int, ...] | None = None
-    constraints: tuple[str, ...] = ()
-    budget: int
-    seed: int
-
-    def _rows(self) -> list[Row]:
-        # The table follows from the distribution, and a long one would not fit a spreadsheet cell.
-        (row,) = super()._rows()
-        row.pop("table", None)
-        row["constraints"] = "; ".join(self.constraints) or None
-        return [row]
-
-    def _main_figures(self) -> Row:
-        return {
-            "distribution": self.distribution,
-            "threshold": self.threshold,
-            "upper_bound": self.upper_bound,
-            "converse_bound": self.converse_bound,
-            "mean_degree": self.mean_degree,
-        }
-
-    def __str__(self) -> str:
-        return threshold_text.optimum_text(self)
-
-
-@dataclasses.dataclass(frozen=True)
-class Table1Row:
-    """One column of the paper's Table 1, beside the proved optimum.
-
-    Attributes
-    ----------
-    delta : float
-        The mean number of stations that hear a user.
-    distribution : DegreeDistribution
-        The optimum over degrees up to 8.
-    threshold : float
-        Its threshold estimate G•.
-    upper_bound : float or None
-        No distribution with those degrees has a higher G•.
-    paper_distribution : DegreeDistribution
-        The column as the paper prints it.
-    paper_threshold : float
-        The exact G• of that column.
-    """
-
-    delta: float
-    distribution: DegreeDistribution
-    threshold: float
-    upper_bound: float | None
-    paper_distribution: DegreeDistribution
-    paper_threshold: float
-
-
-@result
-class Table1(Result):
-    """The paper's Table 1 beside the proved optima.
-
-    Attributes
-    ----------
-    version : str
-        The version of lambdaopt that computed it.
-    rows : tuple of Table1Row
-        One row for each δ.
-    """
-
-    rows: tuple[Table1Row, ...]
-
-    def _rows(self) -> list[Row]:
-        return [cells(row) for row in self.rows]
+    def _latex_columns(self) -> Sequence[str]:
+        thresholds = ["threshold", "exact_threshold"] if self.grid_points else ["threshold"]
+        of_distribution = ["mean_degree", "converse_bound", "table"]
+        return ["delta", "at_plr", "distribution", *thresholds, *of_distribution]
 
     def _remarks(self) -> tuple[str, ...]:
-        return threshold_text.table1_conclusions(self.rows)
+        parts = [self._coverage()]
+        receiver = checked_receiver(self.channel)
+        if not receiver.plain:
+            parts.append(str(receiver))
+        if self.at_plr is not None:
+            parts.append(f"at PLR {self.at_plr:g}")
+        return (f"For {', '.join(parts)}.",)
 
     def __str__(self) -> str:
-        return threshold_text.table1_text(self)
+        return self._text(self.notes)
+
+    def _text(self, notes: Sequence[str]) -> str:
+        """Its values and then these notes, but for the one on whose values they are."""
+        lead = random_network_note(self.delta) if self._beside_deployment else ""
+        after = [text.paragraph(note) for note in notes if note != lead]
+        return text.blocks(text.paragraph(lead), _aligned(self._lines()), "\n".join(after))
+
+    def _coverage(self) -> str:
+        coverage = describe_delta(self.delta)
+        return f"a random network with {coverage}" if self._beside_deployment else coverage
+
+    def _printed_distribution(self) -> str:
+        return printed(self.distribution)
+
+    def _lines(self) -> list[tuple[str, str]]:
+        """The names and values that are printed."""
+        receiver = checked_receiver(self.channel)
+        lines = [("Network", self._coverage())]
+        if not receiver.plain:
+            lines.append(("Receiver", str(receiver)))
+        lines.append(("Distribution", self._printed_distribution()))
+        if self.grid_points is not None:
+            lines.append((f"Estimate on {self.grid_points} grid points", _load(self.threshold)))
+            lines.append(("Exact threshold estimate", _load(self.exact_threshold)))
+        elif self.at_plr is not None:
+            lines.append((f"Threshold estimate at PLR {self.at_plr:g}", _load(self.threshold)))
+        else:
+            lines.append(("Threshold estimate", _load(self.threshold)))
+        if self.converse_bound is not None:
+            lines.append(("Converse bound", f"{_load(self.converse_bound)} at this mean degree"))
+        if receiver.plain and self.at_plr is None:
+            lines.append(("Stability bound", _load(self.stability_bound)))
+            lines.append(("Bound from degree 2 alone", _load(self.degree_two_bound)))
+        lines.append(("Mean degree", f"{self.mean_degree:.6g}"))
+
+        if self._beside_deployment:
+            lines.append(("Least predicted PLR", f"{self.plr_floor:.3g} in the random network"))
+            lines.append(("Uncovered share", f"{self.uncovered:.3g} in your network"))
+            return lines
+        where = "" if self.delta is None else " in a large network"
+        lines.append(("Uncovered share", f"{self.uncovered:.3g}{where}"))
+        if self.plr_floor is not None and self.plr_floor > self.uncovered * (1 + 1e-9):
+            lines.append(("Least predicted PLR", f"{self.plr_floor:.3g}"))
+        return lines
+
+
+def _load(value: float | None) -> str:
+    if value is None:
+        return "none"
+    return f"{value:.6f}" if 0.1 <= value < 1e4 else f"{value:.6g}"
+
+
+def _aligned(lines: Sequence[tuple[str, str]]) -> str:
+    """Names beside values. A long value gets a line of its own, so that it can still be pasted."""
+    width = 2 + max(len(name) for name, _ in lines)
+    rows = []
+    for name, value in lines:
+        if width + len(value) <= text.WIDTH:
+            rows.append(name.ljust(width) + value)
+        else:
+            rows.append(f"{name}\n  {value}")
+    return "\n".join(rows)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.progress import ProgressLike, reporting
-from lambdaopt.common.task import checked_by
+from lambdaopt.common.task import task
 from lambdaopt.exact.frame import ExactFrame, LossCurve, frame_for
 from lambdaopt.exact.recursion import DeclinedError
 from lambdaopt.model.channels import checked_receiver
@@ -27,37 +27,17 @@ class FiniteRequest:
     distribution: DegreeDistribution
     users: Floats
     frame: ExactFrame
+    progress: ProgressLike
 
 
-def check_finite_plr(
-    distribution: DistributionLike,
-    users: ArrayLike | None,
-    *,
-    slots: int,
-    channel: str | Collision,
-    traffic: str | None,
-    population: int | None,
-    progress: ProgressLike,
-) -> FiniteRequest:
-    """Check the arguments of `finite_plr`, and that the frame is within the limits."""
-    distribution = DegreeDistribution(distribution)
-    slots = checks.whole("slots", slots)
-    traffic_law = checked_traffic(traffic, population)
-    with _refusing_what_is_declined():
-        frame = frame_for(slots, checked_receiver(channel), traffic_law, DEFAULT_DECODER)
-        curve = LossCurve(frame, distribution)
-        if users is None:
-            users = np.arange(1, traffic_law.capped(slots) + 1)
-        counts = checks.array_between("a number of users", users, 1, 1e15)
-        fractions = counts[counts % 1 > 0]
-        if fractions.size > 0:
-            raise ValueError(f"a number of users must be a whole number, not {fractions[0]:.15g}")
-        traffic_law.check_users(counts.ravel().tolist())
-        curve.check_work(curve.most_to_compute(counts.astype(np.int64).ravel().tolist()))
-    return FiniteRequest(distribution, counts, frame)
+def _loss_rates(request: FiniteRequest) -> Floats:
+    with _refusing_what_is_declined(), reporting(request.progress) as report:
+        rates = request.frame.plr(request.distribution, request.users, report=report)
+    # Indexing by nothing turns an array without axes into a number.
+    return rates.reshape(request.users.shape)[()]
 
 
-@checked_by(check_finite_plr)
+@task(_loss_rates)
 def finite_plr(
     distribution: DistributionLike,
     users: ArrayLike | None = None,
@@ -67,8 +47,8 @@ def finite_plr(
     traffic: str | None = None,
     population: int | None = None,
     progress: ProgressLike = False,
-) -> Floats:
-    """Compute the exact loss rate at a single station with cancellation.
+) -> FiniteRequest:
+    """Compute a single station's exact loss rate under successive interference cancellation (SIC).
 
     Values are good to 1e-9 relative, however small they are. For each class's own loss rate, and
     for the age of information, use `predict`.
@@ -109,19 +89,21 @@ def finite_plr(
     >>> (12 * finite_plr("x^2", slots=4)).round(9).tolist()[:3]
     [0.0, 2.0, 5.0]
     """
-    request = check_finite_plr(
-        distribution,
-        users,
-        slots=slots,
-        channel=channel,
-        traffic=traffic,
-        population=population,
-        progress=progress,
-    )
-    with _refusing_what_is_declined(), reporting(progress) as report:
-        rates = request.frame.plr(request.distribution, request.users, report=report)
-    # Indexing by nothing turns an array without axes into a number.
-    return rates.reshape(request.users.shape)[()]
+    distribution = DegreeDistribution(distribution)
+    slots = checks.whole("slots", slots)
+    traffic_law = checked_traffic(traffic, population)
+    with _refusing_what_is_declined():
+        frame = frame_for(slots, checked_receiver(channel), traffic_law, DEFAULT_DECODER)
+        curve = LossCurve(frame, distribution)
+        if users is None:
+            users = np.arange(1, traffic_law.capped(slots) + 1)
+        counts = checks.array_between("a number of users", users, 1, 1e15)
+        fractions = counts[counts % 1 > 0]
+        if fractions.size > 0:
+            raise ValueError(f"a number of users must be a whole number, not {fractions[0]:.15g}")
+        traffic_law.check_users(counts.ravel().tolist())
+        curve.check_work(curve.most_to_compute(counts.astype(np.int64).ravel().tolist()))
+    return FiniteRequest(distribution, counts, frame, progress)
 
 
 @contextlib.contextmanager

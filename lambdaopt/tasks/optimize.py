@@ -4,30 +4,40 @@ from collections.abc import Iterable
 
 from lambdaopt.analysis.slot_curves import ChannelLike
 from lambdaopt.asymptotic.optimum import (
-    check_optimize,
+    OptimizeRequest,
     note_unused_method,
     note_unused_slots,
     note_unused_space,
     optimum_of,
+    search_request,
+    space_in_frame,
 )
 from lambdaopt.asymptotic.setting import (
+    checked_at_plr,
+    checked_grid,
+    checked_network,
+    checked_setting,
     note_unused_network,
+    setting_of,
 )
+from lambdaopt.common import checks
 from lambdaopt.common.progress import ProgressLike
-from lambdaopt.common.task import checked_by
+from lambdaopt.common.task import task
+from lambdaopt.model.network import Network
 from lambdaopt.optimizers.constraints import ConstraintsFunction
 from lambdaopt.optimizers.protocol import Optimizer
-from lambdaopt.results.threshold import Optimum
 
 
-@checked_by(check_optimize)
+@task(optimum_of)
 def optimize(
+    network: Network | None = None,
     *,
     delta: float | None = None,
     radius: float | None = None,
     single_station: bool = False,
     stations: int | None = None,
     slots: int | None = None,
+    carriers: int | None = None,
     channel: ChannelLike = "collision",
     at_plr: float | None = None,
     max_degree: int | None = None,
@@ -42,14 +52,19 @@ def optimize(
     grid_points: int | None = None,
     seed: int | None = None,
     progress: ProgressLike = False,
-) -> Optimum:
+) -> OptimizeRequest:
     """Find the allowed distribution with the highest threshold estimate G•.
 
     The method lp proves its optimum, within all of the limits. The proof is about the estimate,
-    and not about a real network. Give exactly one of `delta`, `radius` and `single_station`.
+    and not about a real network. Give exactly one of `network`, `delta`, `radius` and
+    `single_station`.
 
     Parameters
     ----------
+    network : Network, optional
+        A network, in place of its parts. For a station list or a log, the estimate is that of a
+        random network with as many stations in range, and only `uncovered` is the network's own.
+        Its frame limits the degrees.
     delta : float, optional
         δ = m π r², the mean number of stations that hear a user.
     radius : float, optional
@@ -59,7 +74,9 @@ def optimize(
     stations : int, optional
         The number of stations m, which turns `radius` into δ. It is 40 by default.
     slots : int, optional
-        The slots of a frame. They only limit the degrees, as the estimate is for endless frames.
+        The slots of a frame. They only limit the degrees, as the estimate is asymptotic.
+    carriers : int, optional
+        The carriers that the slots are split into. No degree may pass `slots` / `carriers`.
     channel : str, Collision, Fading or object, default "collision"
         The receiver, as in `threshold`.
     at_plr : float, optional
@@ -117,19 +134,28 @@ def optimize(
     >>> optimize(single_station=True, resolution=4).table
     (2, 2, 3, 8)
     """
-    request = check_optimize(
-        delta=delta,
-        radius=radius,
-        single_station=single_station,
-        stations=stations,
-        slots=slots,
-        channel=channel,
-        at_plr=at_plr,
-        max_degree=max_degree,
-        degrees=degrees,
-        max_mean_degree=max_mean_degree,
-        max_terms=max_terms,
-        resolution=resolution,
+    at_plr = checked_at_plr(at_plr, grid_points)
+    if network is None:
+        setting = checked_setting(delta, radius, single_station, stations, channel)
+        slots = None if slots is None else checks.whole("slots", slots)
+        grid = checked_grid(slots, carriers)
+    else:
+        network = checked_network(
+            network,
+            delta=delta,
+            radius=radius,
+            single_station=single_station,
+            stations=stations,
+            slots=slots,
+            carriers=carriers,
+            channel=channel,
+        )
+        setting = setting_of(network)
+        grid = network.summary
+    request = search_request(
+        setting,
+        space_in_frame(grid or slots, max_degree, degrees, max_mean_degree, max_terms, resolution),
+        at_plr,
         constraints=constraints,
         method=method,
         algorithm=algorithm,
@@ -138,9 +164,9 @@ def optimize(
         seed=seed,
         progress=progress,
     )
-    note_unused_network(request.setting, unused_stations=stations is not None and radius is None)
+    note_unused_network(setting, unused_stations=stations is not None and radius is None)
     note_unused_method(request, budget=budget, seed=seed)
     if slots is not None:
-        note_unused_slots(slots, max_degree, degrees)
+        note_unused_slots(slots if grid is None else grid.max_degree, max_degree, degrees)
     note_unused_space(request, max_degree, degrees)
-    return optimum_of(request)
+    return request

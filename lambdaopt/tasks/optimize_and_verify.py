@@ -1,4 +1,4 @@
-"""`optimize` for a whole network: at its coverage and channel, and checked by simulating it."""
+"""`optimize` for a whole network, verified by simulating it."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Unpack
@@ -6,23 +6,20 @@ from typing import NamedTuple, Unpack
 from lambdaopt.asymptotic.for_network import optimum_basis
 from lambdaopt.asymptotic.optimum import (
     OptimizeRequest,
-    check_optimize,
     note_unused_method,
-    note_unused_slots,
     note_unused_space,
     optimum_of,
+    search_request,
+    space_in_frame,
 )
-from lambdaopt.asymptotic.setting import checked_at_plr, note_unused_network
-from lambdaopt.common.progress import ProgressLike
-from lambdaopt.common.task import check_call, checked_by
-from lambdaopt.measuring.run_record import checked_network
+from lambdaopt.asymptotic.setting import checked_at_plr, checked_network, setting_of
+from lambdaopt.common.task import check_call, task
+from lambdaopt.measuring.loose_parts import refusing_loose_parts
 from lambdaopt.model.load_grid import DEFAULT_TARGETS, checked_targets
 from lambdaopt.model.network import Network
 from lambdaopt.optimizers.constraints import ConstraintsFunction, checked_constraints
 from lambdaopt.optimizers.protocol import Optimizer
-from lambdaopt.optimizers.space import search_space
-from lambdaopt.results.simulation import VerifiedOptimum
-from lambdaopt.results.threshold import Optimum
+from lambdaopt.results.verification import VerifiedOptimum
 from lambdaopt.running.options import RunOptions
 from lambdaopt.tasks.verify import verify, verify_optimum
 
@@ -31,65 +28,18 @@ class VerifiedOptimizeRequest(NamedTuple):
     """The checked arguments of `optimize_and_verify`."""
 
     search: OptimizeRequest
+    network: Network
     targets: list[float]
+    options: RunOptions
 
 
-def check_optimize_and_verify(
-    network: Network,
-    *,
-    target_plr: float | Iterable[float],
-    at_plr: float | None,
-    max_degree: int | None,
-    degrees: Iterable[int] | None,
-    max_mean_degree: float | None,
-    max_terms: int | None,
-    resolution: int | None,
-    constraints: ConstraintsFunction | None,
-    method: str | Optimizer,
-    algorithm: str | None,
-    budget: int | None,
-    grid_points: int | None,
-    **options: Unpack[RunOptions],
-) -> VerifiedOptimizeRequest:
-    """Check the arguments of `optimize_and_verify`, and choose the threshold to maximise."""
-    checked_network(network)
-    targets = checked_targets(target_plr)
-    at_plr = checked_at_plr(at_plr, grid_points)
-    space = search_space(
-        max_degree,
-        degrees,
-        max_mean_degree,
-        network.slots,
-        max_terms=max_terms,
-        resolution=resolution,
-    )
-    own = None if constraints is None else checked_constraints(constraints, space.degrees)
-    # The channel and the loss rate of the threshold that will stand for this network.
-    basis = optimum_basis(network, space, targets, at_plr, own)
-    search = check_optimize(
-        delta=network.delta,
-        single_station=network.single_station,
-        channel=basis.channel,
-        at_plr=basis.at_plr if grid_points is None else None,
-        degrees=space.degrees,
-        max_mean_degree=max_mean_degree,
-        max_terms=max_terms,
-        resolution=resolution,
-        constraints=constraints,
-        method=method,
-        algorithm=algorithm,
-        budget=budget,
-        grid_points=grid_points,
-        seed=options.get("seed"),
-        progress=options.get("progress", False),
-    )
-    # The optimum is not known yet, so the search's start stands in for it.
-    start = search.problem.space.distribution(search.problem.starts[0])
-    check_call(verify, {"candidates": start, "network": network, "target_plr": targets, **options})
-    return VerifiedOptimizeRequest(search, targets)
+def _verified(request: VerifiedOptimizeRequest) -> VerifiedOptimum:
+    best = optimum_of(request.search)
+    return verify_optimum(best, request.network, target_plr=request.targets, **request.options)
 
 
-@checked_by(check_optimize_and_verify)
+@task(_verified)
+@refusing_loose_parts
 def optimize_and_verify(
     network: Network,
     *,
@@ -106,7 +56,7 @@ def optimize_and_verify(
     budget: int | None = None,
     grid_points: int | None = None,
     **options: Unpack[RunOptions],
-) -> VerifiedOptimum:
+) -> VerifiedOptimizeRequest:
     """Maximise a network's threshold estimate, and simulate the optimum beside crdsa and irsa.
 
     This is ``lambdaopt optimize --verify``. Where the network's channel makes every threshold 0,
@@ -164,110 +114,31 @@ def optimize_and_verify(
     >>> [candidate.names for candidate in checked.candidates]
     [('the optimum', 'crdsa'), ('irsa',)]
     """
-    request = check_optimize_and_verify(
-        network,
-        target_plr=target_plr,
-        at_plr=at_plr,
-        max_degree=max_degree,
-        degrees=degrees,
-        max_mean_degree=max_mean_degree,
-        max_terms=max_terms,
-        resolution=resolution,
+    checked_network(network)
+    targets = checked_targets(target_plr)
+    at_plr = checked_at_plr(at_plr, grid_points)
+    space = space_in_frame(
+        network.summary, max_degree, degrees, max_mean_degree, max_terms, resolution
+    )
+    own = None if constraints is None else checked_constraints(constraints, space.degrees)
+    # The channel and the loss rate of the threshold that will stand for this network.
+    basis = optimum_basis(network, space, targets, at_plr, own)
+    search = search_request(
+        setting_of(network, basis.channel),
+        space,
+        basis.at_plr if grid_points is None else None,
         constraints=constraints,
         method=method,
         algorithm=algorithm,
         budget=budget,
         grid_points=grid_points,
-        **options,
+        seed=options.get("seed"),
+        progress=options.get("progress", False),
     )
+    # The optimum is not known yet, so the search's start stands in for it.
+    start = search.problem.space.distribution(search.problem.starts[0])
+    check_call(verify, {"candidates": start, "network": network, "target_plr": targets, **options})
     # The simulation uses the seed, whatever the method.
-    note_unused_method(request.search, budget=budget, seed=None)
-    note_unused_space(request.search, max_degree, degrees)
-    best = optimum_of(request.search)
-    return verify_optimum(best, network, target_plr=request.targets, **options)
-
-
-def check_optimize_for_network(
-    network: Network,
-    *,
-    fit_frame: bool,
-    at_plr: float | None,
-    max_degree: int | None,
-    degrees: Iterable[int] | None,
-    max_mean_degree: float | None,
-    max_terms: int | None,
-    resolution: int | None,
-    method: str | Optimizer,
-    algorithm: str | None,
-    budget: int | None,
-    grid_points: int | None,
-    seed: int | None,
-    progress: ProgressLike,
-) -> OptimizeRequest:
-    """Check the arguments of `optimize_for_network`."""
-    checked_network(network)
-    return check_optimize(
-        delta=network.delta,
-        single_station=network.single_station,
-        slots=network.slots if fit_frame else None,
-        channel=network.receiver,
-        at_plr=at_plr,
-        max_degree=max_degree,
-        degrees=degrees,
-        max_mean_degree=max_mean_degree,
-        max_terms=max_terms,
-        resolution=resolution,
-        method=method,
-        algorithm=algorithm,
-        budget=budget,
-        grid_points=grid_points,
-        seed=seed,
-        progress=progress,
-    )
-
-
-@checked_by(check_optimize_for_network)
-def optimize_for_network(
-    network: Network,
-    *,
-    fit_frame: bool = False,
-    at_plr: float | None = None,
-    max_degree: int | None = None,
-    degrees: Iterable[int] | None = None,
-    max_mean_degree: float | None = None,
-    max_terms: int | None = None,
-    resolution: int | None = None,
-    method: str | Optimizer = "lp",
-    algorithm: str | None = None,
-    budget: int | None = None,
-    grid_points: int | None = None,
-    seed: int | None = None,
-    progress: ProgressLike = False,
-) -> Optimum:
-    """`optimize` at the δ and channel of a network, such as one that was read from files.
-
-    The network's slots limit the degrees only with `fit_frame`. The other keywords are those of
-    `optimize`, without `constraints`, since only the command line calls this.
-    """
-    request = check_optimize_for_network(
-        network,
-        fit_frame=fit_frame,
-        at_plr=at_plr,
-        max_degree=max_degree,
-        degrees=degrees,
-        max_mean_degree=max_mean_degree,
-        max_terms=max_terms,
-        resolution=resolution,
-        method=method,
-        algorithm=algorithm,
-        budget=budget,
-        grid_points=grid_points,
-        seed=seed,
-        progress=progress,
-    )
-    note_unused_network(request.setting, unused_stations=False)
-    note_unused_method(request, budget=budget, seed=seed)
-    if fit_frame:
-        note_unused_slots(network.slots, max_degree, degrees)
-    note_unused_space(request, max_degree, degrees)
-    return optimum_of(request)
+    note_unused_method(search, budget=budget, seed=None)
+    note_unused_space(search, max_degree, degrees)
+    return VerifiedOptimizeRequest(search, network, targets, options)

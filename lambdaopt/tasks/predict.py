@@ -1,134 +1,52 @@
-"""`predict`: the checks of its input, and the gathering of its formulas into a result."""
+"""What theory says of the loss rate, with no simulation."""
 
-import logging
-import math
-from collections.abc import Mapping
 from typing import cast
 
-import numpy as np
-
-from lambdaopt.analysis.decoder_formulas import Formula
 from lambdaopt.analysis.slot_curves import ChannelLike
-from lambdaopt.asymptotic.setting import checked_setting, note_unused_network
+from lambdaopt.asymptotic.setting import (
+    AnalysisSetting,
+    checked_grid,
+    checked_network,
+    checked_setting,
+    note_unused_network,
+    setting_of,
+)
 from lambdaopt.common import checks
-from lambdaopt.common.checks import Floats
 from lambdaopt.common.progress import ProgressLike
-from lambdaopt.common.task import checked_by
+from lambdaopt.common.task import task
 from lambdaopt.model import load_grid
 from lambdaopt.model.channels import checked_receiver
 from lambdaopt.model.classes import ClassesLike, DistributionsLike, checked_classes
-from lambdaopt.model.coverage import DEFAULT_SLOTS
+from lambdaopt.model.coverage import DEFAULT_SLOTS, radius_of
 from lambdaopt.model.decoders import DEFAULT_DECODER
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
+from lambdaopt.model.network import BOUNDARIES, Network
+from lambdaopt.model.placements.base import Placement
+from lambdaopt.model.placements.scattered import Scattered
+from lambdaopt.model.placements.single import SingleStation
 from lambdaopt.model.traffic import Traffic, checked_traffic
 from lambdaopt.prediction.advice import simulation_advice
-from lambdaopt.prediction.asymptotic import default_loads, endless_formulas, has_tree, why_no_plr
-from lambdaopt.prediction.finite import FiniteCurve, FinitePart, finite_part
+from lambdaopt.prediction.asymptotic import has_tree, is_plain_aloha_without_cancellation
+from lambdaopt.prediction.gathering import prediction_of
 from lambdaopt.prediction.request import PredictRequest
-from lambdaopt.results.prediction import PredictedClass, PredictedPoint, Prediction
 
 _MOST_STEPS = 10**6
 # The iteration keeps every step at every load.
 _MOST_ITERATES = 10**8
 
-logger = logging.getLogger(__name__)
 
-
-def check_predict(
-    distribution: DistributionsLike,
-    *,
-    delta: float | None,
-    radius: float | None,
-    single_station: bool,
-    stations: int | None,
-    slots: int | None,
-    channel: ChannelLike,
-    traffic: str | None,
-    population: int | None,
-    classes: ClassesLike | None,
-    loads: load_grid.Loads,
-    users: load_grid.UserCounts,
-    update_rates: load_grid.Loads,
-    decoder: str,
-    steps: int | None,
-    progress: ProgressLike,
-) -> PredictRequest:
-    """Check the arguments of `predict`, and return them as a request."""
-    if classes is None:
-        by_class = None
-        mixture = DegreeDistribution(cast(DistributionLike, distribution))
-    else:
-        by_class = checked_classes(classes).with_distributions(distribution)
-        mixture = by_class.mixture
-    iterates = has_tree(decoder, bool(single_station))
-
-    receiver = checked_receiver(channel)
-    why_no_slot_curve = receiver.without_slot_curve(bool(single_station))
-    has_coverage = delta is not None or radius is not None or bool(single_station)
-    if why_no_slot_curve:
-        # This is refused below, with a command for which the rest must be checked. Such a channel
-        # needs no coverage there.
-        setting = checked_setting(
-            delta if has_coverage else 1.0, radius, single_station, stations, "collision"
-        )
-        setting = setting._replace(receiver=receiver)
-    else:
-        setting = checked_setting(delta, radius, single_station, stations, channel)
-
-    traffic_law = checked_traffic(traffic, population)
-    frame_slots = checks.whole("slots", DEFAULT_SLOTS if slots is None else slots)
-    asked = _checked_loads(loads, users, update_rates, traffic_law, frame_slots, setting.stations)
-    if steps is not None:
-        if not iterates:
-            raise ValueError("--steps belongs to the and-or tree, which this decoder has none of")
-        most_steps = min(_MOST_STEPS, _MOST_ITERATES // len(asked or [0]))
-        steps = checks.whole("steps", steps, 0, most_steps)
-    request = PredictRequest(
-        distribution=mixture,
-        classes=by_class,
-        setting=setting,
-        slots=frame_slots,
-        traffic=traffic_law,
-        loads=None if asked is None else tuple(asked),
-        decoder=decoder,
-        steps=steps,
-        wants_finite_frame=slots is not None or population is not None,
-    )
-    if why_no_slot_curve:
-        raise ValueError(f"{why_no_slot_curve}; {simulation_advice(request, has_coverage)}")
-    return request
-
-
-def _checked_loads(
-    loads: load_grid.Loads,
-    users: load_grid.UserCounts,
-    update_rates: load_grid.Loads,
-    traffic: Traffic,
-    slots: int,
-    stations: int,
-) -> list[float] | None:
-    """The loads from whichever of the three was given. They need not be those of whole users."""
-    full_load = slots * stations
-    if update_rates is None:
-        asked = load_grid.checked_loads(loads, users, full_load)
-        traffic.check_users(round(load * full_load) for load in asked or ())
-        return asked
-    if loads is not None or users is not None:
-        other = "--users" if loads is None else "--load"
-        raise ValueError(f"give --update-rate or {other}, not both")
-    rates = checks.several("update rates", update_rates, load_grid.MAX_POINTS)
-    return [traffic.users_at_update_rate(rate, slots) / full_load for rate in rates]
-
-
-@checked_by(check_predict)
+@task(prediction_of)
 def predict(
     distribution: DistributionsLike,
+    network: Network | None = None,
     *,
     delta: float | None = None,
     radius: float | None = None,
     single_station: bool = False,
     stations: int | None = None,
     slots: int | None = None,
+    carriers: int | None = None,
+    boundary: str | None = None,
     channel: ChannelLike = "collision",
     traffic: str | None = None,
     population: int | None = None,
@@ -139,18 +57,21 @@ def predict(
     decoder: str = DEFAULT_DECODER,
     steps: int | None = None,
     progress: ProgressLike = False,
-) -> Prediction:
-    """Compute what theory says of the loss rate and the throughput.
+) -> PredictRequest:
+    r"""Compute what theory says of the loss rate and the throughput.
 
-    For a single station with `slots` or a `population`, each point also has the exact `finite_plr`
-    of that frame, at the nearest whole number of users. Where there is no formula, the value is
-    None, and the result's `notes` say why and give a `simulate` command.
+    With a `network` or `slots`, each point has the `error_floor` and the `uncovered` share of that
+    finite network, at the nearest whole number of users. A station list or a log has only those. A
+    single station also has its exact `finite_plr`. Where there is no formula, the value is None,
+    and the result's `notes` say why and how to simulate it.
 
     Parameters
     ----------
     distribution : DegreeDistribution, str, mapping or sequence
         The degree distribution. With `classes`, one for all, or one for each: in their order, or
         as a mapping from their names.
+    network : Network, optional
+        Any network that `simulate` takes, in place of the keywords from `delta` to `population`.
     delta : float, optional
         The mean number of stations that hear a user. Give this, `radius` or `single_station`.
     radius : float, optional
@@ -158,10 +79,14 @@ def predict(
     single_station : bool
         Whether one station hears everyone.
     stations : int, optional
-        The number of stations, 40 by default. It serves a radius, numbers of users and the formula
-        for a finite network.
+        The number of stations, 40 by default. It serves a radius, numbers of users and the values
+        of a finite network.
     slots : int, optional
-        The slots of a frame, 40 by default. They serve numbers of users and the finite formulas.
+        The slots of a frame, 40 by default. Giving them asks for the values of a finite network.
+    carriers : int, optional
+        The carriers that the slots are split into. Several leave no exact value and no floor.
+    boundary : {"square", "torus"}, optional
+        The region of a finite network, by default the square.
     channel : str, Collision, Fading or object
         The channel, as in `threshold`: any object with a method ``slot_curve(y)`` will do.
     traffic : {"fixed", "poisson"}, optional
@@ -176,15 +101,15 @@ def predict(
     users : int or iterable of int, optional
         The users of a frame, in place of `loads`.
     update_rates : float or iterable of float, optional
-        With a `population`, each device's chance of a new reading in a slot, in place of `loads`.
-        Each is rounded to whole users.
+        With a `population`, each device's probability of a new reading in a slot, in place of
+        `loads`. Each is rounded to whole users.
     decoder : {"spatio-temporal", "temporal", "spatial", "non-cooperative"}
         Where a decoded user is cancelled.
     steps : int, optional
         Stop the and-or iteration after this many steps, as the paper does after τ m. The default
         is its limit.
     progress : bool or callable
-        True draws a bar while exact values are computed. A function is called with the share that
+        True draws a bar while finite values are computed. A function is called with the share that
         is done and a message.
 
     Returns
@@ -195,164 +120,163 @@ def predict(
     Raises
     ------
     ValueError
-        If an argument is invalid, or the channel has no slot curve in this network.
+        If an argument is invalid, or the channel has no slot curve and no `network` is given.
+
+    Notes
+    -----
+    The asymptotic values are those of Jakovetić et al. (2015). For the error floor, call the users
+    whom exactly the stations S hear a cell. A cell on its own is a single station, whose exact loss
+    rate with k users is PLR₁(k), and other users can only add to its losses. So with n users,
+
+    .. math::
+
+        \mathrm{PLR} \ge \Pr(\emptyset) + \sum_{S \ne \emptyset} \Pr(S)
+        \sum_k \mathrm{Binomial}\bigl(k; n - 1, \Pr(S)\bigr) \, \mathrm{PLR}_1(k + 1)
+
+    This holds for plain collisions on one carrier, with successive interference cancellation (SIC)
+    across slots. It is close below the waterfall, and says nothing of the waterfall. The cells of
+    random stations and of an area are sampled, in the same way at each call.
 
     Examples
     --------
     >>> predict("x^2", delta=9, loads=[0.3, 0.36]).plr.round(3).tolist()
     [0.0, 0.966]
+    >>> predict("x^2", Network(delta=9), users=160).error_floor.round(4).tolist()
+    [0.0048]
     >>> shares = {"alarms": 0.1, "meters": 0.9}
     >>> found = predict(["x^8", "x^2"], classes=shares, single_station=True, slots=100, users=40)
     >>> [f"{each.points[0].finite_plr:.2g}" for each in found.classes]
     ['6.6e-06', '0.019']
     """
-    request = check_predict(
-        distribution,
-        delta=delta,
-        radius=radius,
-        single_station=single_station,
-        stations=stations,
-        slots=slots,
-        channel=channel,
-        traffic=traffic,
-        population=population,
-        classes=classes,
-        loads=loads,
-        users=users,
-        update_rates=update_rates,
+    if classes is None:
+        by_class = None
+        mixture = DegreeDistribution(cast(DistributionLike, distribution))
+    else:
+        by_class = checked_classes(classes).with_distributions(distribution)
+        mixture = by_class.mixture
+
+    has_coverage = delta is not None or radius is not None or bool(single_station)
+    if network is None:
+        setting = _setting_of_parts(delta, radius, single_station, stations, channel)
+        placement = _placement_of(setting, boundary)
+        traffic_law = checked_traffic(traffic, population)
+        frame_slots = checks.whole("slots", DEFAULT_SLOTS if slots is None else slots)
+        grid = checked_grid(slots, carriers)
+    else:
+        network = checked_network(
+            network,
+            delta=delta,
+            radius=radius,
+            single_station=single_station,
+            stations=stations,
+            slots=slots,
+            carriers=carriers,
+            boundary=boundary,
+            channel=channel,
+            traffic=traffic,
+            population=population,
+        )
+        setting = _setting_of_network(network)
+        placement = network.placement
+        traffic_law = network.traffic_law
+        frame_slots = network.slots
+        grid = network.summary
+    if grid is not None:
+        grid.check_degree(mixture.max_degree)
+
+    iterates = has_tree(decoder, setting.delta is None)
+    asked = _checked_loads(loads, users, update_rates, traffic_law, frame_slots, setting.stations)
+    if steps is not None:
+        if not iterates or placement.is_deployment:
+            what = "a real network" if iterates else "this decoder"
+            raise ValueError(f"--steps belongs to the and-or tree, which {what} has none of")
+        most_steps = min(_MOST_STEPS, _MOST_ITERATES // len(asked or [0]))
+        steps = checks.whole("steps", steps, 0, most_steps)
+    request = PredictRequest(
+        distribution=mixture,
+        classes=by_class,
+        setting=setting,
+        placement=placement,
+        slots=frame_slots,
+        carriers=1 if grid is None else grid.carriers,
+        traffic=traffic_law,
+        loads=None if asked is None else tuple(asked),
         decoder=decoder,
         steps=steps,
+        has_slots=slots is not None or network is not None,
         progress=progress,
     )
-    load = np.array(request.loads or default_loads(request))
-    finite = finite_part(request, load, progress)
-    prediction = _prediction(request, load, finite)
-    for note in prediction.notes:
-        logger.info("%s", note)
+    if request.why_no_slot_curve and network is None:
+        raise ValueError(f"{request.why_no_slot_curve}; {simulation_advice(request, has_coverage)}")
 
-    # The stations and slots matter wherever loads become numbers of users.
-    counts_users = users is not None or population is not None or bool(finite.curves)
-    uses_stations = radius is not None or (counts_users and not request.single_station)
-    note_unused_network(request.setting, stations is not None and not uses_stations, decoder)
-    if slots is not None and not (counts_users or request.single_station or finite.why_missing):
-        reason = "the formulas here are for endless frames, and finite_plr needs --single-station"
-        checks.note_unused("slots", reason)
-    traffic_matters = bool(finite.curves) or bool(finite.why_missing and not request.single_station)
-    if request.traffic.random_counts and population is None and not traffic_matters:
-        checks.note_unused("traffic", "in endless frames, Poisson traffic is as even as fixed")
-    return prediction
+    counts_users = users is not None or population is not None
+    _note_unused(request, stations is not None and radius is None and not counts_users, boundary)
+    return request
 
 
-def _prediction(request: PredictRequest, load: Floats, finite: FinitePart) -> Prediction:
-    # These lists hold all users together, and then each class.
-    endless = endless_formulas(request, load)
-    curves = finite.curves or [FiniteCurve()] * len(endless)
-    formulas = [own | curve.formulas for own, curve in zip(endless, curves, strict=True)]
-    everyone = formulas[0]
+def _setting_of_parts(
+    delta: float | None,
+    radius: float | None,
+    single_station: bool,
+    stations: int | None,
+    channel: ChannelLike,
+) -> AnalysisSetting:
+    receiver = checked_receiver(channel)
+    if not receiver.without_slot_curve(bool(single_station)):
+        return checked_setting(delta, radius, single_station, stations, channel)
+    # This is refused later, with a command for which the rest must be checked. Such a channel needs
+    # no coverage there.
+    if delta is None and radius is None and not single_station:
+        delta = 1.0
+    setting = checked_setting(delta, radius, single_station, stations, "collision")
+    return setting._replace(receiver=receiver)
 
-    is_exact = request.single_station and request.wants_finite_frame and not finite.why_missing
-    users: list[int | None] = [None] * len(load)
-    if is_exact or request.traffic.population is not None:
-        users = [request.users_at(each) or None for each in load.tolist()]
-    notes = _notes_on_gaps(request, everyone, finite)
-    if is_exact and None in users:
-        note = f"finite_plr is missing at loads that give no user in {request.slots} slots"
-        notes.insert(0, note)
 
-    classes = None
-    if request.classes is not None:
-        classes = tuple(
-            PredictedClass(
-                name=request.classes.names[index],
-                share=share,
-                distribution=request.classes.distributions[index],
-                points=_points(request, load, users, formulas[1 + index], share),
-                least_age=curves[1 + index].least_age,
-            )
-            for index, share in enumerate(request.classes.shares)
-        )
-    kinds = {key: formula.kind for key, formula in everyone.items()}
-    if "plr" in kinds:
-        kinds["throughput"] = kinds["plr"]
-    return Prediction(
-        distribution=request.distribution,
-        delta=request.setting.delta,
-        stations=request.setting.stations,
-        slots=request.slots,
-        channel=request.setting.channel,
-        traffic=request.traffic.name,
-        population=request.traffic.population,
-        decoder=request.decoder,
-        steps=request.steps,
-        threshold=_single_value(everyone, "threshold"),
-        threshold_lower_bound=_single_value(everyone, "threshold_lower_bound"),
-        slope=_single_value(everyone, "slope"),
-        slope_lower_bound=_single_value(everyone, "slope_lower_bound"),
-        points=_points(request, load, users, everyone, share=1.0),
-        classes=classes,
-        least_age=curves[0].least_age,
-        notes=tuple(notes),
-        kinds=kinds,
-        meanings={key: formula.meaning for key, formula in everyone.items()},
+def _setting_of_network(network: Network) -> AnalysisSetting:
+    """Where its channel has no slot curve, that of collisions still spans the default loads."""
+    if not network.summary.why_no_slot_curve():
+        return setting_of(network)
+    setting = setting_of(network, "collision")
+    return setting._replace(channel=network.receiver, receiver=network.receiver)
+
+
+def _placement_of(setting: AnalysisSetting, boundary: str | None) -> Placement:
+    boundary = checks.one_of("boundary", "square" if boundary is None else boundary, BOUNDARIES)
+    if setting.delta is None:
+        return SingleStation(boundary)
+    radius = radius_of(setting.delta, setting.stations)
+    return Scattered(setting.stations, setting.delta, radius, boundary)
+
+
+def _checked_loads(
+    loads: load_grid.Loads,
+    users: load_grid.UserCounts,
+    update_rates: load_grid.Loads,
+    traffic: Traffic,
+    slots: int,
+    stations: int,
+) -> list[float] | None:
+    """The loads from whichever of the three was given. They need not be those of whole users."""
+    full_load = slots * stations
+    if update_rates is not None:
+        counts = load_grid.users_at_rates(update_rates, loads, users, traffic, slots)
+        return [count / full_load for count in counts]
+    asked = load_grid.checked_loads(loads, users, full_load)
+    traffic.check_users(round(load * full_load) for load in asked or ())
+    return asked
+
+
+def _note_unused(request: PredictRequest, has_spare_stations: bool, boundary: str | None) -> None:
+    """Name the options that only a finite network has a use for, if there is none."""
+    is_single = request.single_station
+    is_finite = request.wants_finite_frame or (
+        not is_single and is_plain_aloha_without_cancellation(request)
     )
-
-
-def _notes_on_gaps(
-    request: PredictRequest, formulas: Mapping[str, Formula], finite: FinitePart
-) -> list[str]:
-    """Say what has no formula here, and then how to simulate it."""
-    notes = []
-    if finite.why_missing:
-        notes.append(finite.why_missing)
-    if "plr" not in formulas:
-        notes.append(f"the loss rate has no formula {why_no_plr(request)}")
-    if request.traffic.population is not None and "mean_age" not in formulas:
-        notes.append(
-            "there is no mean age, since predict takes it only from the exact finite_plr of a "
-            "single station"
-        )
-    if notes:
-        notes.append(simulation_advice(request))
-    return notes
-
-
-def _single_value(formulas: Mapping[str, Formula], key: str) -> float | None:
-    return float(formulas[key].values) if key in formulas else None
-
-
-def _points(
-    request: PredictRequest,
-    load: Floats,
-    users: list[int | None],
-    formulas: Mapping[str, Formula],
-    share: float,
-) -> tuple[PredictedPoint, ...]:
-    """The points of a group of users that makes up this `share` of the load."""
-    columns = {key: np.broadcast_to(each.values, load.shape) for key, each in formulas.items()}
-
-    def value(key: str, index: int) -> float | None:
-        if key not in columns or math.isnan(columns[key][index]):
-            return None
-        return float(columns[key][index])
-
-    points = []
-    for index, count in enumerate(users):
-        own_load = float(load[index])
-        plr = value("plr", index)
-        update_rate = None if count is None else request.traffic.update_rate(count, request.slots)
-        point = PredictedPoint(
-            load=own_load,
-            plr=plr,
-            throughput=None if plr is None else share * own_load * (1 - plr),
-            plr_lower_bound=value("plr_lower_bound", index),
-            plr_upper_bound=value("plr_upper_bound", index),
-            plr_mean_area=value("plr_mean_area", index),
-            finite_plr=value("finite_plr", index),
-            finite_plr_lower_bound=value("finite_plr_lower_bound", index),
-            finite_plr_upper_bound=value("finite_plr_upper_bound", index),
-            users=count,
-            update_rate=update_rate,
-            mean_age=value("mean_age", index),
-        )
-        points.append(point)
-    return tuple(points)
+    unused_stations = has_spare_stations and (is_single or not is_finite)
+    note_unused_network(request.setting, unused_stations, request.decoder)
+    if boundary is not None and is_single:
+        checks.note_unused("boundary", "a single station hears everyone")
+    elif boundary is not None and not is_finite:
+        checks.note_unused("boundary", "a large network has none; --slots gives a finite one")
+    if request.traffic.random_counts and request.traffic.population is None and not is_finite:
+        checks.note_unused("traffic", "asymptotically, Poisson traffic is as even as fixed")

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Unpack
 
 from lambdaopt.common.checks import note_unused, shown
+from lambdaopt.common.labels import by_label
 from lambdaopt.common.task import task
 from lambdaopt.measuring.by_hearing import losses_by_hearing
 from lambdaopt.measuring.curve_fields import class_estimates, curve_fields
-from lambdaopt.measuring.exact_beside import beside_simulation, classes_beside_simulation
+from lambdaopt.measuring.loose_parts import refusing_loose_parts
 from lambdaopt.measuring.pilot import pilot_job, users_past_peak
 from lambdaopt.measuring.run_record import (
     checked_network,
@@ -17,6 +18,7 @@ from lambdaopt.measuring.run_record import (
     note_unused_run,
     record_fields,
 )
+from lambdaopt.measuring.theory_beside import theory_beside
 from lambdaopt.model import load_grid
 from lambdaopt.model.classes import (
     ClassDistributions,
@@ -26,7 +28,6 @@ from lambdaopt.model.classes import (
 )
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.model.network import Network
-from lambdaopt.results.classes import SimulatedClass
 from lambdaopt.results.simulation import Simulation
 from lambdaopt.running.no_losses import NoLossesNote
 from lambdaopt.running.options import RunOptions, Settings, settings_of
@@ -75,18 +76,27 @@ def _simulated(request: SimulationRequest) -> Simulation:
         runner.run([run], settings.max_time, show=True)
         by_hearing = losses_by_hearing(runner, run, request.targets, counts[-1])
     fields = curve_fields(run.estimates, counts, request.targets, network.summary, request.classes)
+    own = [each.distribution for each in fields["classes"] or ()]
+    everyone, *of_classes = theory_beside(request.distribution, own, network, settings, counts)
+    fields["points"] = everyone.added_to(fields["points"])
     if fields["classes"]:
-        fields["classes"] = _with_exact_rates(fields["classes"], request, counts)
+        fields["classes"] = tuple(
+            dataclasses.replace(
+                each, points=theory.added_to(each.points), finite_plr=theory.finite_plr
+            )
+            for each, theory in zip(fields["classes"], of_classes, strict=True)
+        )
     return Simulation(
         distribution=request.distribution,
         by_hearing=by_hearing,
-        finite_plr=beside_simulation(request.distribution, network, settings, counts),
+        finite_plr=everyone.finite_plr,
         **fields,
         **record_fields(network, settings, run.stopped_by),
     )
 
 
 @task(_simulated)
+@refusing_loose_parts
 def simulate(
     distribution: DistributionsLike,
     network: Network,
@@ -98,10 +108,11 @@ def simulate(
     classes: ClassesLike | None = None,
     **options: Unpack[RunOptions],
 ) -> SimulationRequest:
-    """Estimate the loss rate and the throughput against the load, with 95% intervals.
+    """Simulate the loss rate and the throughput against the load, with 95% intervals.
 
     The peak, the largest load that meets each target and the least age are resolved to one user,
-    within the span of the loads. Ctrl-C returns the results so far.
+    within the span of the loads. Points also have the error floor of `predict`, where that holds
+    and takes under about half a second. Ctrl-C returns the results so far.
 
     Parameters
     ----------
@@ -115,8 +126,8 @@ def simulate(
     users : int or iterable of int, optional
         The users per frame, in place of `loads`.
     update_rates : float or iterable of float, optional
-        For a network with a population, each device's chance of a new reading in a slot, in place
-        of `loads`. Each is rounded to whole users.
+        For a network with a population, each device's probability of a new reading in a slot, in
+        place of `loads`. Each is rounded to whole users.
     target_plr : float or iterable of float
         The loss rates to find the largest loads for. Each is found for every class.
     classes : mapping of str to float, optional
@@ -170,6 +181,7 @@ def simulate(
 
 def _refuse_several(distribution: object) -> None:
     """Polynomials in a list or under names are the distributions of classes, not weights."""
+    distribution = by_label("the distribution", distribution)
     if isinstance(distribution, Mapping):
         distribution = list(distribution.values())
     if isinstance(distribution, list | tuple) and any(map(_is_no_weight, distribution)):
@@ -186,7 +198,7 @@ def _is_no_weight(item: object) -> bool:
 
 
 def _give_notes(request: SimulationRequest) -> None:
-    """Name the options that change nothing, and a figure that will be missing."""
+    """Name the options that change nothing, and a value that will be missing."""
     network = request.network
     has_one_load = request.users is not None and len(set(request.users)) == 1
     if has_one_load and tuple(request.targets) != load_grid.DEFAULT_TARGETS:
@@ -200,22 +212,6 @@ def _give_notes(request: SimulationRequest) -> None:
         note_unused(network.coverage_given, reason)
     if network.summary.age_note():
         logger.info("%s", network.summary.age_note())
-
-
-def _with_exact_rates(
-    classes: tuple[SimulatedClass, ...], request: SimulationRequest, users: Sequence[int]
-) -> tuple[SimulatedClass, ...]:
-    """The classes with their exact loss rates, for a single station where those are cheap."""
-    own = [each.distribution for each in classes]
-    exact = classes_beside_simulation(
-        request.distribution, own, request.network, request.settings, users
-    )
-    if exact is None:
-        return classes
-    return tuple(
-        dataclasses.replace(each, finite_plr=rates)
-        for each, rates in zip(classes, exact, strict=True)
-    )
 
 
 def _curve_run(runner: Runner, job: Job, settings: Settings, users: Sequence[int]) -> Run:

@@ -1,6 +1,6 @@
 """The paper's Table 1 beside the proved optima."""
 
-from lambdaopt.results.threshold import Table1, Table1Row
+from lambdaopt.results.table1 import Table1, Table1Row
 from lambdaopt.tasks.optimize import optimize
 from lambdaopt.tasks.threshold import threshold
 

@@ -4,38 +4,21 @@ from lambdaopt.analysis.finite_grid import checked_grid_points
 from lambdaopt.analysis.slot_curves import ChannelLike
 from lambdaopt.asymptotic.setting import (
     checked_at_plr,
+    checked_network,
     checked_setting,
     note_unused_network,
+    setting_of,
 )
 from lambdaopt.asymptotic.threshold import ThresholdRequest, threshold_of
-from lambdaopt.common.task import checked_by
+from lambdaopt.common.task import task
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
-from lambdaopt.results.threshold import Threshold
+from lambdaopt.model.network import Network
 
 
-def check_threshold(
-    distribution: DistributionLike,
-    *,
-    delta: float | None,
-    radius: float | None,
-    single_station: bool,
-    stations: int | None,
-    channel: ChannelLike,
-    at_plr: float | None,
-    grid_points: int | None,
-) -> ThresholdRequest:
-    """Check the arguments of `threshold`."""
-    return ThresholdRequest(
-        distribution=DegreeDistribution(distribution),
-        at_plr=checked_at_plr(at_plr, grid_points),
-        setting=checked_setting(delta, radius, single_station, stations, channel),
-        grid_points=None if grid_points is None else checked_grid_points(grid_points),
-    )
-
-
-@checked_by(check_threshold)
+@task(threshold_of)
 def threshold(
     distribution: DistributionLike,
+    network: Network | None = None,
     *,
     delta: float | None = None,
     radius: float | None = None,
@@ -44,16 +27,19 @@ def threshold(
     channel: ChannelLike = "collision",
     at_plr: float | None = None,
     grid_points: int | None = None,
-) -> Threshold:
-    """Compute G•, the load up to which the and-or tree collects every covered user.
+) -> ThresholdRequest:
+    r"""Compute G•, the load up to which the and-or tree collects every covered user.
 
-    It is exact for a single station with endless frames. With many stations it is an estimate,
-    which errs both ways. Give exactly one of `delta`, `radius` and `single_station`.
+    It is asymptotically exact for a single station. With many stations it is an estimate, which
+    errs both ways. Give exactly one of `network`, `delta`, `radius` and `single_station`.
 
     Parameters
     ----------
     distribution : DegreeDistribution, str, mapping or sequence
         The distribution Λ, in any form that `DegreeDistribution` reads.
+    network : Network, optional
+        A network, in place of its parts. For a station list or a log, the estimate is that of a
+        random network with as many stations in range, and only `uncovered` is the network's own.
     delta : float, optional
         δ = m π r², the mean number of stations that hear a user.
     radius : float, optional
@@ -63,8 +49,8 @@ def threshold(
     stations : int, optional
         The number of stations m, which turns `radius` into δ. It is 40 by default.
     channel : str, Collision, Fading or object, default "collision"
-        The receiver. Any object with a method ``slot_curve(y)`` will do: the chance that a replica
-        is not decoded among Poisson(y) others.
+        The receiver. Any object with a method ``slot_curve(y)`` will do: the probability that a
+        replica is not decoded among Poisson(y) others.
     at_plr : float, optional
         Give the largest load that is predicted to lose no more than this.
     grid_points : int, optional
@@ -80,6 +66,12 @@ def threshold(
     ValueError
         If an argument is out of range, or the channel has no slot curve.
 
+    Notes
+    -----
+    With γ the edge polynomial and λ the mean degree, the condition of Jakovetić et al. (2015) gives
+
+    .. math:: G^\bullet = \inf_{0 < p < 1} \frac{-\ln(1 - p)}{\delta \lambda \gamma(p)}
+
     Examples
     --------
     >>> round(threshold("irsa", delta=3).threshold, 6)
@@ -87,15 +79,22 @@ def threshold(
     >>> round(threshold("x", single_station=True, at_plr=0.1).threshold, 6)  # −ln 0.9
     0.105361
     """
-    request = check_threshold(
-        distribution,
-        delta=delta,
-        radius=radius,
-        single_station=single_station,
-        stations=stations,
-        channel=channel,
-        at_plr=at_plr,
-        grid_points=grid_points,
-    )
-    note_unused_network(request.setting, unused_stations=stations is not None and radius is None)
-    return threshold_of(request)
+    distribution = DegreeDistribution(distribution)
+    at_plr = checked_at_plr(at_plr, grid_points)
+    if network is None:
+        setting = checked_setting(delta, radius, single_station, stations, channel)
+    else:
+        network = checked_network(
+            network,
+            delta=delta,
+            radius=radius,
+            single_station=single_station,
+            stations=stations,
+            channel=channel,
+        )
+        network.summary.check_degree(distribution.max_degree)
+        setting = setting_of(network)
+    if grid_points is not None:
+        grid_points = checked_grid_points(grid_points)
+    note_unused_network(setting, unused_stations=stations is not None and radius is None)
+    return ThresholdRequest(distribution, setting, at_plr, grid_points)

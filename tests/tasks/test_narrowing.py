@@ -1,4 +1,4 @@
-"""The stopping rule alone, and the narrowing through `verify` and through one figure."""
+"""The stopping rule alone, and the narrowing through `verify`."""
 
 import dataclasses
 import math
@@ -8,17 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.design.measure_windows import FigureMeasurement
-from lambdaopt.measuring.ranking import Figure, load_figure
-from lambdaopt.measuring.stopping import StoppingRule, load_step
-from lambdaopt.running.options import settings_of
-from lambdaopt.running.runner import Runner, open_runner
+from lambdaopt.measuring.ranking import Figure
+from lambdaopt.measuring.stopping import StoppingRule
+from lambdaopt.running.runner import Runner
 
 ONE_STATION = lo.Network(single_station=True, slots=100)
 # Without cancellation the loss rate rises gradually, so the lowest loads need the most frames.
 GRADUAL = {"decoder": "non-cooperative", "target_plr": [0.1, 0.3], "precision": 0.1}
 RULE = StoppingRule(precision=0.01)
-NETWORK = lo.Network(stations=10, slots=20, delta=9, boundary="torus")
 
 
 @pytest.mark.parametrize(
@@ -45,42 +42,6 @@ def test_a_plain_rule_stops_only_at_its_precision(value, half_width, frames):
     rule = dataclasses.replace(RULE, least_frames=1000)
     if rule.excess(Figure(value, value - half_width, value + half_width), frames) <= 1:
         assert half_width <= 0.01 * value * (1 + 1e-9) and frames >= 1000
-
-
-def measured(figure_of):
-    job = settings_of({}).job(NETWORK, lo.DegreeDistribution("x^2"), [1, 10])
-
-    def rule_for(job, rough):
-        return StoppingRule(precision=0.01, looseness=4 if rough else 1, step=load_step(job))
-
-    with open_runner(settings_of({})) as runner:
-        measurement = FigureMeasurement(runner, figure_of, rule_for, frames=None)
-        measurement.run_curves(
-            [job], lambda run: run.estimates.last_within(0.05) == run.job.most, math.inf, rough=True
-        )
-        measurement.run_windows(math.inf)
-    [curve] = measurement.curves
-    return curve, measurement.closest(curve)
-
-
-def load_at_target(run):
-    return load_figure(run.estimates.max_load(0.05))
-
-
-def test_a_figure_is_found_by_widening_and_then_measured_in_a_window():
-    curve, closest = measured(load_at_target)
-    assert 1 < closest.job.fewest < closest.job.most <= curve.whole.job.most > 10
-    assert closest.counts.frames >= curve.whole.counts.frames
-    plain = lo.simulate("x^2", NETWORK, target_plr=0.05, frames=closest.counts.frames)
-    assert closest.estimates.max_load(0.05) == plain.max_loads[0]
-
-
-def test_a_window_that_misses_falls_back_on_the_whole_curve():
-    def never_in_a_window(run):
-        return Figure(0, 0, 0) if run.job.fewest > 1 else load_at_target(run)
-
-    curve, closest = measured(never_in_a_window)
-    assert len(curve.runs) == 3 and closest is curve.latest and closest.job == curve.whole.job
 
 
 @pytest.fixture(scope="module")

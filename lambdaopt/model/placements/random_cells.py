@@ -82,7 +82,7 @@ def _sample(setting: _Setting, users: int, number: int) -> Cells:
         shares.append(cells.shares)
         weights.append(weight * cells.weights)
     sizes, size_of_each = np.unique(np.concatenate(shares), return_inverse=True)
-    totals = np.bincount(size_of_each, np.concatenate(weights))
+    totals = np.bincount(size_of_each, np.concatenate(weights)).astype(float)
     return Cells(sizes, totals, uncovered_share(*setting))
 
 
