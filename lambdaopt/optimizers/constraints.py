@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lambdaopt.common import checks
+from lambdaopt.optimizers.scaling import Scales, is_comparison
 
 if TYPE_CHECKING:
     import cvxpy
@@ -20,6 +21,8 @@ ConstraintsFunction: TypeAlias = Callable[
 
 _EXAMPLE = "constraints=lambda weights, degrees: [weights @ degrees**2 <= 12]"
 _MOST_CONSTRAINTS = 10_000
+# A solution may miss a constraint by this share of its size, from the solver's tolerance and dust.
+_ALLOWED_MISS = 1e-5
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -28,23 +31,41 @@ class Constraints:
 
     degrees: tuple[int, ...]
     weights: "cvxpy.Variable"
-    conditions: "tuple[cvxpy.Constraint, ...]" = ()
+    conditions: "tuple[cvxpy.Constraint, ...]" = ()  # rescaled for the solvers
+    texts: tuple[str, ...] = ()  # each as cvxpy prints what the user wrote, on one line
+    sizes: tuple[checks.Floats, ...] = ()  # how large the values of each get
     has_cones: bool = False  # whether they are more than a linear programme can hold
 
-    @property
-    def texts(self) -> tuple[str, ...]:
-        """Each constraint as cvxpy prints it, on one line."""
-        return tuple(_one_line(condition) for condition in self.conditions)
+    def linear_part(self) -> "Constraints":
+        """Those of the constraints that a linear programme can hold."""
+        kept = [
+            index
+            for index, condition in enumerate(self.conditions)
+            if is_comparison(condition) and condition.expr.is_pwl()
+        ]
+        return Constraints(
+            self.degrees,
+            self.weights,
+            tuple(self.conditions[index] for index in kept),
+            tuple(self.texts[index] for index in kept),
+            tuple(self.sizes[index] for index in kept),
+        )
+
+    def broken_by(self, distribution: Mapping[int, float]) -> str | None:
+        """The first constraint that a solver's answer breaks. Other variables stay as solved."""
+        self._set_weights(distribution)
+        for condition, text, size in zip(self.conditions, self.texts, self.sizes, strict=True):
+            with np.errstate(all="ignore"):
+                if np.any(condition.residual > _ALLOWED_MISS * np.maximum(size, 1 / 1000)):
+                    return text
+        return None
 
     def surely_met_by(self, distribution: Mapping[int, float]) -> bool:
         """Whether the distribution meets them all. It is False where only a solver could tell."""
-        import cvxpy
-
-        comparisons = (cvxpy.constraints.Inequality, cvxpy.constraints.Equality)
-        self.weights.value = np.array([distribution.get(degree, 0.0) for degree in self.degrees])
+        self._set_weights(distribution)
         for condition in self.conditions:
             has_own_variables = any(each is not self.weights for each in condition.variables())
-            if has_own_variables or not isinstance(condition, comparisons):
+            if has_own_variables or not is_comparison(condition):
                 return False
             # Outside its domain a function may still have a value, such as 1/x below 0.
             for each in (*condition.expr.domain, condition):
@@ -52,6 +73,9 @@ class Constraints:
                     if not np.all(each.residual <= 1e-12):
                         return False
         return True
+
+    def _set_weights(self, distribution: Mapping[int, float]) -> None:
+        self.weights.value = np.array([distribution.get(degree, 0.0) for degree in self.degrees])
 
 
 def no_constraints(degrees: tuple[int, ...]) -> Constraints:
@@ -68,7 +92,10 @@ def checked_constraints(function: object, degrees: tuple[int, ...]) -> Constrain
             "constraints must be a function that returns a list of cvxpy constraints, not "
             f"{type(function).__name__}; write it like {_EXAMPLE}"
         )
-    weights = no_constraints(degrees).weights
+    import cvxpy
+
+    # With no bounds, cvxpy 1.9 infers that an expression like (weights @ degrees) / 2 is always 0.
+    weights = cvxpy.Variable(len(degrees), name="weights", bounds=[0, 1])
     with warnings.catch_warnings():
         # cvxpy warns of the faults that are refused below, and of its own future.
         warnings.simplefilter("ignore")
@@ -83,7 +110,12 @@ def checked_constraints(function: object, degrees: tuple[int, ...]) -> Constrain
                 "none of the constraints involves the weights; build them from the function's "
                 f"first argument, as in {_EXAMPLE}"
             )
-        return Constraints(degrees, weights, tuple(conditions), _has_cones(conditions))
+        has_cones = _has_cones(conditions)
+        scales = Scales(weights)
+        rescaled = tuple(map(scales.rescaled, conditions))
+        texts = tuple(map(_one_line, conditions))
+        sizes = tuple(map(scales.largest, rescaled))
+        return Constraints(degrees, weights, rescaled, texts, sizes, has_cones)
 
 
 def _returned_by(

@@ -14,7 +14,7 @@ import numpy as np
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.errors import RunError
 from lambdaopt.optimizers.constraints import Constraints, no_constraints
-from lambdaopt.optimizers.minimax import LARGEST_ENTRY, Minimum, PlainMinimax, without_dust
+from lambdaopt.optimizers.minimax import LARGEST_ENTRY, Minimum, PlainMinimax, Solver, without_dust
 from lambdaopt.optimizers.protocol import PROVED_GAP
 from lambdaopt.optimizers.space import SearchSpace, is_convex, limits_terms, relaxed
 
@@ -30,6 +30,8 @@ _PROGRAMMES_AT_FULL_ACCURACY = 40
 _FEW_DEGREES = 10
 # Clarabel's tolerance and longest step. Where one attempt fails, a more timid one often does not.
 _CONE_ATTEMPTS = ((1e-9, 0.99), (1e-8, 0.9), (1e-7, 0.7))
+# How much a unit of excess over the limit adds to the level, both relative to their scales.
+_PRICE_OF_LIMIT = 1e3
 # A programme that fails proves nothing, but a search can do without a few.
 _MOST_FAILURES = 20
 # An interior-point method leaves this much weight on degrees that it does not use.
@@ -75,7 +77,10 @@ class LimitedMinimax:
                 "terms with degrees="
             )
         self._weights, self._conditions = _allowed_weights(space, self._constraints)
-        self._without_limits = PlainMinimax(relaxed(space))
+        self._relaxation: Solver = PlainMinimax(relaxed(space))
+        if self._constraints.has_cones and self._constraints.linear_part().conditions:
+            # Clarabel stalls on a programme that is barely infeasible, and HiGHS does not.
+            self._relaxation = LimitedMinimax(space, self._constraints.linear_part())
         self._programmes = 0
         self._failures = 0
         self._nodes_left = NODE_CAP // max(len(space.degrees), 8)
@@ -99,20 +104,36 @@ class LimitedMinimax:
     def solve(
         self, rows: Floats, scale: float, limit: Floats | None = None, ceiling: float = np.inf
     ) -> Minimum:
-        """See `Solver`. The plain programme comes first, as it is quick and often settles it."""
-        free = self._without_limits.solve(rows, scale, limit)
+        """See `Solver`. A relaxation comes first, as it is quick and often settles it."""
+        free = self._relaxation.solve(rows, scale, limit)
         if free.weights is not None and self._allows(free.weights):
             return free._replace(weights=self._on_steps(free.weights))
         if free.level >= ceiling:
             return free._replace(weights=None)
         try:
-            limited = self.solve_in_cvxpy(rows, scale, limit, ceiling)
+            limited = self._solve_or_penalise(rows, scale, limit, ceiling)
         except RunError:
             self._failures += 1
             if self._failures > _MOST_FAILURES:
                 raise
             return free._replace(weights=None)
         return limited._replace(level=max(limited.level, free.level))
+
+    def _solve_or_penalise(
+        self, rows: Floats, scale: float, limit: Floats | None, ceiling: float
+    ) -> Minimum:
+        """Where the cones leave the limit barely any room, or barely none, put a price on it.
+
+        That changes nothing for weights that meet the limit, so the level still bounds them.
+        """
+        try:
+            return self.solve_in_cvxpy(rows, scale, limit, ceiling)
+        except RunError:
+            if limit is None or not self._constraints.has_cones or limit.min() >= 0:
+                raise
+        price = _PRICE_OF_LIMIT * scale * limit / -limit.min()
+        priced = self.solve_in_cvxpy(np.vstack([rows, rows + price]), scale, None, ceiling)
+        return priced._replace(needed_rows=priced.needed_rows[: len(rows)])
 
     def solve_in_cvxpy(
         self, rows: Floats, scale: float, limit: Floats | None = None, ceiling: float = np.inf
@@ -134,6 +155,15 @@ class LimitedMinimax:
             weights, least = self._solve_with_cones(problem)
         else:
             weights, least = self._solve_linear(problem)
+        if weights is not None:
+            broken = self._constraints.broken_by(
+                dict(zip(self._space.degrees, weights, strict=True))
+            )
+            if broken:
+                raise RunError(
+                    f"the solver's answer breaks the constraint {broken}; write it with numbers "
+                    "of about one size"
+                )
         # With whole numbers, a row that is slack now may be all that rules out another point.
         every_row = np.ones(len(rows), dtype=bool)
         return Minimum(weights, min(least * scale, ceiling), every_row)
@@ -237,6 +267,9 @@ def _run(problem: "cvxpy.Problem", solver: str, options: Mapping[str, object]) -
     """Solve, and give cvxpy's status. Its warnings only repeat that."""
     import cvxpy
 
+    # cvxpy would test the last values against the bounds that it infers, with too little slack.
+    for variable in problem.variables():
+        variable.value = None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:

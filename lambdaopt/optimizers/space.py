@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.errors import UnmetLimitsError
+from lambdaopt.common.labels import by_label
 from lambdaopt.model.distribution import MAX_DEGREE, DegreeDistribution
 from lambdaopt.model.printing import MAX_RESOLUTION
 
@@ -60,7 +62,7 @@ class SearchSpace:
         if self.max_mean_degree is not None:
             cap = checks.positive("the largest mean degree", self.max_mean_degree)
             if cap < degrees[0]:
-                raise ValueError(
+                raise UnmetLimitsError(
                     f"no distribution has a mean degree of at most {cap:g} when the lowest degree "
                     f"is {degrees[0]}; raise --max-mean-degree or allow a lower degree"
                 )
@@ -87,7 +89,7 @@ class SearchSpace:
         numpy.ndarray
             Weights in the space. Those that are in it already stay as they are, up to rounding.
         """
-        point = np.asarray(point, dtype=float)
+        point = self._in_order(point)
         degrees = np.array(self.degrees)
         cap = mean_degree_cap(self)
         kept = _terms_to_keep(point, degrees, cap, self.max_terms)
@@ -114,7 +116,16 @@ class SearchSpace:
         ValueError
             If the weights are negative, or do not sum to 1.
         """
-        return DegreeDistribution(dict(zip(self.degrees, weights, strict=True)))
+        return DegreeDistribution(dict(zip(self.degrees, self._in_order(weights), strict=True)))
+
+    def _in_order(self, weights: Iterable[float]) -> Floats:
+        """Weights that are labelled, as in a Series, go by their degrees and not their places."""
+        if isinstance(weights, np.ndarray):
+            return np.asarray(weights, dtype=float)
+        labelled = by_label("the weights", weights)
+        if isinstance(labelled, Mapping):
+            return self.weights(labelled)
+        return np.array(list(weights), dtype=float)
 
     def weights(self, distribution: Mapping[int, float]) -> Floats:
         """Turn a distribution into an array of weights.

@@ -170,3 +170,60 @@ def test_an_inaccurate_solution_is_never_returned(monkeypatch, at_plr):
     monkeypatch.setattr(limited_minimax, "_run", inaccurate)
     with pytest.raises(lo.RunError, match=r"no accurate solution.*nothing is proved"):
         lo.optimize(**ONE, at_plr=at_plr, constraints=lambda w, s: [cp.sum_squares(w) <= 0.25])
+
+
+def through_a_variable(w, s, unit):
+    mean = cp.Variable()
+    return [w @ s * unit <= mean, mean <= 2.5 * unit]
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+@pytest.mark.parametrize(
+    "mean_degree_cap",
+    [
+        lambda w, s, unit: [w @ (s * unit) <= 2.5 * unit],
+        lambda w, s, unit: [w @ ((s - 2.5) * unit) == 0],
+        lambda w, s, unit: [np.array([s * unit, s**2]) @ w <= np.array([2.5 * unit, 100])],
+        lambda w, s, unit: [cp.abs(unit * w @ s - 2 * unit) <= 0.5 * unit],
+        lambda w, s, unit: [cp.abs(w @ s / 2) * unit <= 1.25 * unit],
+        lambda w, s, unit: [cp.NonNeg(unit * (2.5 - w @ s))],
+        through_a_variable,
+    ],
+)
+def test_the_scale_of_a_linear_constraint_does_not_matter(mean_degree_cap, unit):
+    best = lo.optimize(**ONE, resolution=8, constraints=lambda w, s: mean_degree_cap(w, s, unit))
+    assert best.distribution == lo.optimize(**ONE, resolution=8, max_mean_degree=2.5).distribution
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+@pytest.mark.parametrize(
+    "ball",
+    [
+        lambda w, unit: cp.norm(unit * w) <= 0.5 * unit,
+        lambda w, unit: cp.sum_squares(unit * w) <= 0.25 * unit**2,
+        lambda w, unit: cp.sum(cp.square(unit * w)) <= 0.25 * unit**2,
+        lambda w, unit: cp.SOC(cp.Constant(0.5 * unit), unit * w),
+    ],
+)
+def test_the_scale_of_a_cone_does_not_matter(ball, unit):
+    best = lo.optimize(**ONE, constraints=lambda w, s: [ball(w, unit)])
+    assert best.threshold == pytest.approx(0.89559, abs=1e-5)
+
+
+def test_an_answer_that_breaks_a_constraint_is_not_returned(monkeypatch):
+    def careless(self, problem):
+        return np.eye(7)[1], 1.0
+
+    monkeypatch.setattr(LimitedMinimax, "_solve_linear", careless)
+    with pytest.raises(lo.RunError, match="breaks the constraint weights @"):
+        lo.optimize(**ONE, constraints=lambda w, s: [w @ (s * 1e-12) <= 2.5e-12])
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [lambda w, s: [w @ s <= 2.5, cp.norm(w) <= 0.9], lambda w, s: [cp.square(w @ s) <= 2.5**2]],
+)
+def test_cones_beside_programmes_that_are_barely_infeasible(constraints):
+    channel = lo.Collision(erasure=0.1)
+    best = lo.optimize(**ONE, channel=channel, at_plr=0.02, constraints=constraints)
+    assert best.threshold == pytest.approx(0.463192, abs=1e-5)
