@@ -24,16 +24,21 @@ def single(slots, carriers, **more):
 
 
 def slots_on_a_grid(key, number, degree, times, carriers):
-    left = list(range(times))
-    slots = []
-    for turn in range(degree):
-        high, low = divmod(splitmix(key, (number << 20) + turn), 2**32)
-        slots.append((high * carriers >> 32) * times + left.pop(low * len(left) >> 32))
-    return slots
+    draws = [divmod(splitmix(key, (number << 20) + turn), 2**32) for turn in range(degree)]
+    picks = [low * (times - turn) >> 32 for turn, (_, low) in enumerate(draws)]
+    if degree <= 12:
+        left = list(range(times))
+        chosen = [left.pop(pick) for pick in picks]
+    else:
+        chosen = []
+        for newest, pick in enumerate(reversed(picks), start=times - degree):
+            chosen.insert(0, newest if pick in chosen else pick)
+    each = zip(draws, chosen, strict=True)
+    return [(high * carriers >> 32) * times + time for (high, _), time in each]
 
 
 @given(
-    degrees=st.sets(st.sampled_from([1, 2, 3, 8, 9, 17, 256]), min_size=1, max_size=4),
+    degrees=st.sets(st.sampled_from([1, 2, 3, 8, 9, 12, 13, 256]), min_size=1, max_size=4),
     spare_times=st.sampled_from([0, 1, 200]),
     carriers=st.sampled_from([2, 7]),
     users=st.sampled_from([1, 16, 17, 100]),
@@ -53,9 +58,20 @@ def test_each_replica_takes_one_of_the_times_that_are_left(
         assert sends == slots_on_a_grid(key, number, len(sends), times, carriers)
 
 
+def sends_of_many(network, distribution):
+    job = Job(network, lo.DegreeDistribution(distribution), "temporal", 10_000, 10_000, seed=0)
+    return Drawn(job).sends
+
+
+def test_a_high_degree_leaves_out_any_two_times_as_often():
+    sends = sends_of_many(single(38, 2), "x^17")
+    seen = Counter(frozenset(range(19)) - {slot % 19 for slot in each} for each in sends)
+    assert set(seen) == set(map(frozenset, itertools.combinations(range(19), 2)))
+    assert chisquare(list(seen.values())).pvalue > 0.001
+
+
 def test_all_patterns_are_equally_likely():
-    job = Job(single(12, 3), lo.DegreeDistribution("x^3"), "temporal", 10_000, 10_000, seed=0)
-    seen = Counter(frozenset(sends) for sends in Drawn(job).sends)
+    seen = Counter(map(frozenset, sends_of_many(single(12, 3), "x^3")))
     patterns = itertools.combinations(range(12), 3)
     assert set(seen) == {frozenset(each) for each in patterns if len({s % 4 for s in each}) == 3}
     assert chisquare(list(seen.values())).pvalue > 0.001

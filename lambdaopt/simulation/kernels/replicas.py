@@ -25,7 +25,7 @@ from lambdaopt.simulation.kernels.randomness import (
     mix_each,
     state_of,
 )
-from lambdaopt.simulation.kernels.users import Users
+from lambdaopt.simulation.kernels.users import Users, highest_degree_up_to
 from lambdaopt.simulation.kernels.vectors import (
     above,
     equal,
@@ -139,10 +139,7 @@ def _mend_repeats(users: Users, key: int) -> None:
 @inline
 def _list_repeated(users: Users, replicas: int) -> int:
     """Replace the tags by a list of the replicas whose tags come again, and return its length."""
-    degree = 1
-    for index in range(len(users.degrees)):
-        if users.degrees[index] <= _MOST_COMPARED:
-            degree = users.degrees[index]
+    degree = highest_degree_up_to(users, _MOST_COMPARED)
     found = ZERO
     for start in range(0, replicas, LANES):
         tags = load(users.tags, start)

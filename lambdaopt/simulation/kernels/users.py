@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lambdaopt.model.distribution import MAX_DEGREE
 from lambdaopt.simulation.job import Job
 from lambdaopt.simulation.kernels.jit import Array, aligned, inline, kernel
 from lambdaopt.simulation.kernels.randomness import LOW_63_BITS, draw_each
@@ -20,6 +19,8 @@ from lambdaopt.simulation.kernels.vectors import load, store
 from lambdaopt.simulation.sizes import Sizes
 from lambdaopt.simulation.widths import LANES
 
+# The picks start this far in, so that a vector can look back from the first.
+PICKS_PADDING = LANES
 _LANE_NUMBERS = np.arange(LANES, dtype=np.int64)
 
 
@@ -55,7 +56,7 @@ def new_users(job: Job, sizes: Sizes, side: int) -> Users:
     cumulative = np.cumsum(job.distribution.weights)[:-1]
     steps = [min(int(share * 2**63), LOW_63_BITS) for share in cumulative]
     drawn = aligned(count + LANES, np.int64)
-    picks = MAX_DEGREE + sizes.replicas + LANES if job.network.carriers > 1 else 0
+    picks = PICKS_PADDING + sizes.replicas + LANES if job.network.carriers > 1 else 0
     return Users(
         slots=job.network.slots,
         carriers=job.network.carriers,
@@ -89,6 +90,16 @@ def set_total(users: Users, total: int) -> bool:
     # If the grid has a single cell, `rank_users` is skipped, and that cell holds everyone.
     users.cell_end[len(users.cell_end) - 1] = total
     return total <= users.capacity
+
+
+@inline
+def highest_degree_up_to(users: Users, limit: int) -> int:
+    """The highest degree in use that is at most `limit`, or 1 if there is none."""
+    degree = 1
+    for index in range(len(users.degrees)):
+        if users.degrees[index] <= limit:
+            degree = users.degrees[index]
+    return degree
 
 
 @inline
