@@ -46,15 +46,14 @@ def recovery_sentences(
             "bistable, or slow: a larger --episode-frames tells which."
         )
     if recovered:
-        sentences.append(
-            f"The largest load asked for at which it recovers is {_at(recovered[-1:])}."
-        )
+        largest = _at(recovered[-1:])
+        sentences.append(f"The largest load asked for at which the network recovers is {largest}.")
     elif failed:
         sentences.append("It is seen to recover at none of the loads asked for; try lower ones.")
     if undecided:
         sentences.append(
-            f"At {_at(undecided)} it loses more after a jam, but there are too few episodes to "
-            "tell whether it recovers."
+            f"At {_at(undecided)} the loss after a jam is higher, but there are too few episodes "
+            "to tell whether the network recovers."
         )
     if overloaded:
         least = min(point.plr for point in overloaded)

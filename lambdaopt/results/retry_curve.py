@@ -83,11 +83,15 @@ class RetryCurve(Result):
         return "plr"
 
     def _answer_columns(self) -> Sequence[str]:
-        return ["plr", "plr_after_jam"]
+        most_users = [
+            key
+            for key in self._main_figures()
+            if key.startswith("max_users") and "reason" not in key
+        ]
+        return ["plr", "plr_after_jam", *most_users]
 
     def _latex_columns(self) -> Sequence[str]:
-        most_users = [key for key in self._main_figures() if key.startswith("max_users")]
-        return ["load", "users", "plr", "plr_after_jam", "mean_attempts", "mean_delay", *most_users]
+        return ["load", "users", *self._answer_columns(), "mean_attempts", "mean_delay"]
 
     def _sweep_rows(self) -> list[Row]:
         of_the_curve = self._main_figures()

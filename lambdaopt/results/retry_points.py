@@ -47,7 +47,7 @@ class RetryPoint:
         quiet = counts.mean(LOST, per=PACKETS)
         jammed = counts.mean(LOST_AFTER_JAM, per=PACKETS)
         retries = counts.mean(RETRIES, per=PACKETS, most=rule.attempts - 1)
-        delay = counts.mean(DELAY, per=COLLECTED, most=rule.lifetime)
+        delay = counts.mean(DELAY, per=COLLECTED, most=rule.lifetime, in_a_jam=rule.delay_in_a_jam)
         has_delay = counts.sums[COLLECTED] > 0
         differ = jammed.low > quiet.high and jammed.value >= NOT_RECOVERED * quiet.value
         return cls(

@@ -29,9 +29,10 @@ class Sample(NamedTuple):
     plr: Floats
     variance: Floats  # of `plr`
 
-    def interval(self) -> tuple[Floats, Floats]:
+    def interval(self, worst: float = 1) -> tuple[Floats, Floats]:
+        """The 95% interval. `worst` is the rate of the extreme frame for its upper end."""
         squares = self.frames * (self.plr**2 + self.frames * self.variance)
-        return loss_interval(self.frames, self.frames * self.plr, squares)
+        return loss_interval(self.frames, self.frames * self.plr, squares, worst)
 
 
 def equal_frames(frames: int, plr: Floats, offered: Floats, lost_squared: Floats) -> Sample:
@@ -71,24 +72,24 @@ def unequal_frames(
 
 
 def loss_interval(
-    frames: Floats | int, total: ArrayLike, squares: ArrayLike
+    frames: Floats | int, total: ArrayLike, squares: ArrayLike, worst: float = 1
 ) -> tuple[Floats, Floats]:
     """The interval for the mean loss rate, from the sums of the frames' rates and their squares."""
     low = _quantile_with(0, _TAIL, frames, total, squares)
-    high = _quantile_with(1, 1 - _TAIL, frames, total, squares)
+    high = _quantile_with(worst, 1 - _TAIL, frames, total, squares)
     return low, high
 
 
 def _quantile_with(
-    extreme: int, chance: float, frames: Floats | int, total: ArrayLike, squares: ArrayLike
+    extreme: float, probability: float, frames: Floats | int, total: ArrayLike, squares: ArrayLike
 ) -> Floats:
     """A quantile of the mean rate, once a frame with the rate `extreme` has joined the others."""
     from scipy.special import betaincinv
 
     mean = (np.asarray(total) + extreme) / (frames + 1)
-    variance = ((np.asarray(squares) + extreme) / (frames + 1) - mean**2) / (frames + 2)
+    variance = ((np.asarray(squares) + extreme**2) / (frames + 1) - mean**2) / (frames + 2)
     is_certain = (mean <= 0) | (mean >= 1) | (variance <= 0)
     divisor = np.where(is_certain, 1, variance)
     # The sum of the beta distribution's two parameters.
     size = np.where(is_certain, 1, mean * (1 - mean) / divisor - 1)
-    return np.where(is_certain, mean, betaincinv(mean * size, (1 - mean) * size, chance))
+    return np.where(is_certain, mean, betaincinv(mean * size, (1 - mean) * size, probability))

@@ -1,4 +1,4 @@
-"""Store formats 2 and 3, whose samples this module wrote. Never write those samples again."""
+"""Store formats 2 to 4, whose samples this module wrote. Never write those samples again."""
 
 import dataclasses
 import shutil
@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
+from lambdaopt.model.network import summary_of
 from lambdaopt.running.options import settings_of
 from lambdaopt.running.runner import Run, open_runner
 from lambdaopt.running.store import Store
 from tests.helpers import PAPER, ROOT
 
-SAMPLES = {number: ROOT / f"tests/data/store-v{number}.db" for number in (1, 2, 3)}
+SAMPLES = {number: ROOT / f"tests/data/store-v{number}.db" for number in (1, 2, 3, 4)}
 SMALL = lo.Network(stations=6, slots=8, delta=3)
 # A class's name is the user's text, and must come back as it is.
 CLASSES = {
@@ -35,12 +36,21 @@ RUNS = {
         (dataclasses.replace(SMALL, population=20), {}),
         (dataclasses.replace(SMALL, population=20), CLASSES | {"max_rounds": 3}),
     ],
+    4: [
+        (dataclasses.replace(SMALL, carriers=4), {}),
+        (lo.measured_network([{"a"}, {"a", "b"}, {"b", "c"}], slots=8, cooperate=[["a", "b"]]), {}),
+        (lo.site_network([(0, 0), (90, 0), (0, 90)], radius=80, slots=8, without=["2"]), {}),
+    ],
 }
 
 
 def simulate(store, network, options):
     usual = {"distribution": "x^2", "users": [4, 12], "frames": 100, "store": store}
     return lo.simulate(network=network, **usual | options)
+
+
+def retries(store):
+    return lo.retries("x^2", SMALL, attempts=3, backoff=2, users=[4, 12], episodes=20, store=store)
 
 
 def by_degree(store):
@@ -100,6 +110,24 @@ def test_sample_3_opens_whole(tmp_path):
     with closing(Store(store, create=False)) as opened:
         totals = opened.total(opened.jobs()[-1])
     assert np.array_equal(totals.by_class, by_degree(None).counts.by_class)
+
+
+def test_sample_4_opens_whole(tmp_path):
+    exported = lo.export_runs(copy_of(4, tmp_path))
+    for stored, (network, options) in zip(exported.runs, RUNS[4], strict=True):
+        assert list(stored.plr) == list(simulate(None, network, options).plr)
+        assert summary_of(stored.network).identity() == network.summary.identity()
+    [stored] = exported.retries
+    assert stored.points == retries(None).points
+
+
+@pytest.mark.parametrize("older", [1, 2, 3])
+def test_retries_make_an_older_store_format_4_and_keep_all_it_had(older, tmp_path):
+    store = copy_of(older, tmp_path)
+    before = lo.export_runs(store).runs
+    retries(store)
+    assert format_of(store) == 4
+    assert lo.export_runs(store).runs == before
 
 
 @pytest.mark.parametrize("older", [1, 2])

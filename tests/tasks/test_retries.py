@@ -32,7 +32,9 @@ def test_it_names_the_loads_at_which_the_network_has_not_recovered(bistable):
     assert (
         "At 45 users (load 0.45) the network has not recovered from a jam after 100 frames" in said
     )
-    assert "The largest load asked for at which it recovers is 30 users (load 0.3)." in said
+    assert (
+        "The largest load asked for at which the network recovers is 30 users (load 0.3)." in said
+    )
     assert "At 80 users (load 0.8) the two starts are close, but the quiet start itself" in said
     assert max(map(len, str(bistable).splitlines())) <= 80
 

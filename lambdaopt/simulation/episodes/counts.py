@@ -2,8 +2,7 @@
 
 Each value of a result is a ratio of two sums over episodes, such as packets lost over packets born.
 Scaled to lie between 0 and 1, it gets the interval that `intervals` gives a loss rate, with the
-episode as the sample. So each end allows for one more episode that went as badly, or as well, as
-any can.
+episode as the sample. So each end allows for one more episode: a jammed one, or one with no loss.
 """
 
 import dataclasses
@@ -47,8 +46,11 @@ class EpisodeCounts:
             self.frames + other.frames, self.sums + other.sums, self.products + other.products
         )
 
-    def mean(self, outcome: int, per: int, most: int = 1) -> Mean:
-        """One outcome's sum over another's, where each unit of that adds from 0 to `most`."""
+    def mean(self, outcome: int, per: int, most: int = 1, in_a_jam: float | None = None) -> Mean:
+        """One outcome's sum over another's, where each unit of that adds from 0 to `most`.
+
+        The worst episode has the mean `most`, or with `in_a_jam` one that much above the others'.
+        """
         if most == 0:
             return Mean(0.0, 0.0, 0.0)
         total = max(self.sums[per], 1)
@@ -60,5 +62,6 @@ class EpisodeCounts:
             offered_squared=np.asarray(self.products[per, per], float),
             lost_times_offered=np.asarray(self.products[outcome, per] / most),
         )
-        low, high = sample.interval()
+        worst = most if in_a_jam is None else min(value + in_a_jam, most)
+        low, high = sample.interval(worst / most)
         return Mean(value, most * float(low), most * float(high))

@@ -57,6 +57,11 @@ class RetryRule:
         return (self.attempts - 1) * self.backoff
 
     @property
+    def delay_in_a_jam(self) -> float:
+        """The mean delay where successes are so rare that they fall evenly on the R attempts."""
+        return (self.attempts - 1) / 2 * (self.backoff + 1) / 2
+
+    @property
     def frames_to_recover(self) -> int:
         """The frames between the end of a jam and the first packet that is counted."""
         return self.episode_frames // 2
