@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.labels import x_and_y_first
 from lambdaopt.common.text import counted
 from lambdaopt.files import placing
 from lambdaopt.files.errors import about
@@ -66,6 +67,7 @@ def read_devices(devices: object, options: ListOptions, sites: Sites, radius: fl
 
 
 def _from_rows(devices: object) -> Reading:
+    devices = x_and_y_first("the devices", devices)
     try:
         rows = np.asarray(devices, dtype=float)
     except (TypeError, ValueError):

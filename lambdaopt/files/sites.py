@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
+from lambdaopt.common.labels import x_and_y_first
 from lambdaopt.common.text import counted
 from lambdaopt.files.errors import about
 from lambdaopt.files.paths import FilePaths, as_paths, in_words
@@ -194,7 +195,8 @@ def sites_from_degrees(*, latitudes: ArrayLike, longitudes: ArrayLike) -> Sites:
 
 def sites_from_metres(positions: object) -> Sites:
     """Return stations from rows of x and y."""
-    return sites_of(Reading(_pairs(positions), False, "the positions given"))
+    points = _pairs(x_and_y_first("the sites", positions))
+    return sites_of(Reading(points, False, "the positions given"))
 
 
 def _pairs(values: object) -> Floats:

@@ -21,6 +21,14 @@ from tests.files.test_formats import save
         "name lat lon\na\t47.125\t8.25\nb 47.15\t8.275\nc 47.1 8.3\n",
         "name\tlat\tlon\nold mill  47.125  8.25\nb\t\t47.15\t8.275\nc\t47.1\t8.3\n",
         "name,lat,lon\na,47.125,8.25\nb,47.15,8.275\nc,47.1,8.3\nd\nPage 1/2\nAs of 1 5 2024\n",
+        """site id  radio model     lat    lon
+-------  -----------     ---    ---
+old mill Acme Mast 8 pro 47.125 8.25
+quay     Acme Mini        47.15 8.275
+tower                      47.1 8.3
+
+(3 rows affected)
+""",
         """Sites of the north
 site id    radio model   latitude  longitude
 old mill   Acme Mast 8     47.125       8.25

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from lambdaopt.files.logs.cells import Indices, Memo, combined, id_keys, key_of, standard_name
+from lambdaopt.files.logs.cells import Indices, Memo, combined, key_of, standard_name
 from lambdaopt.files.logs.columns import Choices, cells_of
 from lambdaopt.files.logs.titles import Header
 from lambdaopt.files.tables.table import Batch, converted
@@ -21,6 +21,7 @@ class Devices:
 
     def __init__(self) -> None:
         self.spellings: Memo[str, int] = Memo(_key)
+        self._scopes: Memo[str, int] = Memo(_key)
         self._better_keys: dict[int, int] = {}
         self._first_scopes: dict[int, dict[int, int]] = collections.defaultdict(dict)
 
@@ -50,7 +51,7 @@ class Devices:
             return keys
         for kind, columns in enumerate(scopes):
             if columns and index not in columns:
-                scope = converted(cells_of(batch, columns), id_keys)
+                scope = converted(cells_of(batch, columns), self._scopes.integers)
                 self._tell_namesakes_apart(keys, scope, self._first_scopes[kind])
         return keys
 

@@ -7,6 +7,7 @@ otherwise, the key or the path is wrong, and the user is asked.
 import numpy as np
 
 from lambdaopt.common.text import counted
+from lambdaopt.files.logs import titles
 from lambdaopt.files.logs.cells import Flags, Indices, combined
 from lambdaopt.files.logs.grouping import count_distinct, lasting_over, run_starts
 from lambdaopt.files.logs.options import GivenColumns
@@ -20,22 +21,45 @@ _TELL = 0.05
 _ASK = 0.1
 
 
+def check_pages(header: titles.Header, lists: tuple[str, ...], given: GivenColumns) -> None:
+    """Of two lists on a path, the outer one holds messages if its items say who sent, or when."""
+    if len(lists) < 2:
+        return
+    outer, inner = f"{lists[0]}.", f"{lists[-1]}."
+    own = tuple(each for each in header if each.startswith(outer) and not each.startswith(inner))
+    for role in ("counter", "device", "message", "time"):
+        for index in titles.with_role(own, role):
+            raise ValueError(
+                "the station's path makes a whole page or a whole file one message, though it has "
+                f"several {own[index]}; {_shorter_path(lists, given)}; if not, name a message "
+                f"with {given.advice(message='PATH')}"
+            )
+
+
 def check_unnamed(rows: Rows, message: Indices, given: GivenColumns, notes: Notes) -> None:
     """Rows with a blank or all-zero key stay joined only if nothing shows several senders."""
-    chosen = (rows.device == UNNAMED) & (message >= 0)
-    chosen &= rows.where(lambda part: not part.lists_whole_messages)
+    in_tables = rows.where(lambda part: not part.lists_whole_messages) & (message >= 0)
+    chosen = in_tables & (rows.device == UNNAMED)
     if not chosen.any():
         return
     part = rows.part_of(int(chosen.argmax()))
     key = part.id_title or part.counter_title
     problem = f"{key} is blank or all zeros, or part of it is, in {counted(chosen.sum(), 'row')}"
-    is_spread = lasting_over(_ONE_MOMENT, message[chosen], rows.seconds[chosen]).any()
-    if is_spread or len(_unexplained_repeats(rows, message, chosen & (rows.station >= 0))):
+    # A wrong clock, or a device that sends again, shows in the other rows as well.
+    share = _share_at_odds(rows, message, chosen)
+    if share and share > 2 * _share_at_odds(rows, message, in_tables & ~chosen):
         raise ValueError(
             f"{problem}, whose times or stations show different messages; fill it in, or name "
             f"columns that tell them apart with {given.advice(message='A+B')}"
         )
     notes.remark(f"{problem}, taken to be from one device; if they are not, fill it in.")
+
+
+def _share_at_odds(rows: Rows, message: Indices, chosen: Flags) -> float:
+    """Return the share of these rows that repeat a station, or whose message is spread in time."""
+    is_spread = lasting_over(_ONE_MOMENT, message[chosen], rows.seconds[chosen])
+    repeats = _unexplained_repeats(rows, message, chosen & (rows.station >= 0))
+    return (int(is_spread.sum()) + len(repeats)) / max(len(is_spread), 1)
 
 
 def check_repeats(rows: Rows, message: Indices, given: GivenColumns, notes: Notes) -> None:
@@ -52,7 +76,7 @@ def check_repeats(rows: Rows, message: Indices, given: GivenColumns, notes: Note
             if len(part.lists) > 1:
                 notes.remark(
                     f"The station's path goes through {len(part.lists)} lists, and each record is "
-                    f"one message; {_shorter_path(part, given)}."
+                    f"one message; {_shorter_path(part.lists, given)}."
                 )
         return
     problem = f"often repeat within a message ({repeats / count:.0%} of rows)"
@@ -60,7 +84,7 @@ def check_repeats(rows: Rows, message: Indices, given: GivenColumns, notes: Note
     part = rows.part_of(int(unexplained[0] if len(unexplained) else chosen.argmax()))
     if part.lists_whole_messages:
         record = "a whole file" if part.records == 1 else "each record"
-        fix = f"the station's path makes {record} one message; {_shorter_path(part, given)}"
+        fix = f"the station's path makes {record} one message; {_shorter_path(part.lists, given)}"
     else:
         fix = (
             f"if {part.id_title or part.counter_title} starts again or is shared by devices, add "
@@ -82,8 +106,8 @@ def _has_doubtful_key(part: Part) -> bool:
     return not (part.has_time_of_day and part.has_devices)
 
 
-def _shorter_path(part: Part, given: GivenColumns) -> str:
-    outer = part.lists[0]
+def _shorter_path(lists: tuple[str, ...], given: GivenColumns) -> str:
+    outer = lists[0]
     paths = {"station": given.station, "rssi": given.rssi}
     within = {key: path.removeprefix(f"{outer}.") for key, path in paths.items() if path}
     if within["station"] == given.station:

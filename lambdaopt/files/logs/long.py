@@ -8,6 +8,7 @@ from lambdaopt.common.checks import Floats, shown
 from lambdaopt.files.logs import columns, titles
 from lambdaopt.files.logs.cells import UNREADABLE, Flags, Indices
 from lambdaopt.files.logs.columns import LongColumns, cells_of, joined_titles
+from lambdaopt.files.logs.doubts import check_pages
 from lambdaopt.files.logs.ending import whole_batches
 from lambdaopt.files.logs.exclusions import without_exclusions
 from lambdaopt.files.logs.grouping import run_starts
@@ -34,6 +35,8 @@ def read_long(table: Table, given: GivenColumns, server: Server | None, log: Log
         found = columns.server_columns(header, given, server)
     elif table.route and given.station:
         found = columns.record_columns(header, given, sample)
+        if not found.message:
+            check_pages(header, table.lists, given)
     else:
         found = columns.table_columns(header, given, sample)
     if first is None:
@@ -96,7 +99,7 @@ class _Reader:
         log.add(keys, station, rssi)
         self._keys.add_times(batch)
         if self._table.route:
-            self._starts_record.append(run_starts(np.array(batch.numbers)))
+            self._starts_record.append(run_starts(np.fromiter(batch.numbers, np.int64)))
         if self._has_records and log.has_several_files:
             self._labels.append(labels_of(batch, self._header, self._label_columns()))
 

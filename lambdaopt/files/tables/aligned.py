@@ -1,7 +1,8 @@
 """Columns that are lined up with spaces, as a terminal shows them.
 
 A cell may hold single spaces, so cells end at two or more. Where that gives too few or too many,
-as beside an empty cell, the line is cut under the gaps between the titles.
+as beside an empty cell, the line is cut under the gaps between the titles, or between the dashes
+that underline them.
 """
 
 import itertools
@@ -13,19 +14,36 @@ from lambdaopt.files.tables.request import Heading
 
 _CELL = re.compile(r"\S+(?: \S+)*")
 _NUMBER = re.compile(r"\s*-?\d[\d.,]*\s*")
+_UNDERLINE = re.compile(r" *-+(?: +-+)+\s*")
+_DASHES = re.compile("-+")
 _BLANK = re.compile(r"\s+")
+_LAST_UNDERLINE = 20
 
 
-def tabs_for_gaps(line: str) -> str:
-    """Return a line with one tab between its cells."""
-    return "\t".join(_CELL.findall(line)) + "\n"
+def with_gaps_as_tabs(lines: Sequence[str]) -> list[str]:
+    """Return the first lines of a text with tabs between their cells, to look for a header in."""
+    for index, line in enumerate(lines[1:_LAST_UNDERLINE], 1):
+        if _UNDERLINE.fullmatch(line) and "--" in line:
+            ruler = Ruler(line, header=0)
+            cut = (ruler.cells(each) or [each.strip()] for each in lines[index - 1 :])
+            return [*map(_tabs_for_gaps, lines[: index - 1]), *map(_joined, cut)]
+    return list(map(_tabs_for_gaps, lines))
+
+
+def _tabs_for_gaps(line: str) -> str:
+    return _joined(_CELL.findall(line))
+
+
+def _joined(cells: Sequence[str]) -> str:
+    return "\t".join(cells) + "\n"
 
 
 class Ruler:
-    """Cuts the lines after line number `header` as a model line is cut."""
+    """Cuts the lines from line number `header` on as a model line is cut."""
 
     def __init__(self, model: str, header: int) -> None:
-        cells = itertools.pairwise(_CELL.finditer(model))
+        cell = _DASHES if _UNDERLINE.fullmatch(model) else _CELL
+        cells = itertools.pairwise(cell.finditer(model))
         self._gaps = [(left.end(), right.start()) for left, right in cells]
         self._header = header
 
@@ -50,29 +68,33 @@ class Ruler:
         return [self._with_tabs(line, number) for number, line in enumerate(lines, first)]
 
     def _with_tabs(self, line: str, number: int) -> str:
-        is_prose = "  " not in line.rstrip() and "\t" not in line and not _NUMBER.fullmatch(line)
-        if number <= self._header or is_prose or line.startswith("# "):
-            return tabs_for_gaps(line)
+        if number < self._header or line.startswith("# "):
+            return _tabs_for_gaps(line)
         cells = self.cells(line)
+        if len(_CELL.findall(line)) < 2:
+            # Single spaces make a remark, unless its words stand in all the columns.
+            is_row = cells is not None and (all(cells) or _NUMBER.fullmatch(line))
+            return _joined(cells) if cells and is_row else _tabs_for_gaps(line)
         if cells is None:
             raise ValueError(
                 f"line {number:,} does not line up with the others: {shown(line.strip())}; put "
                 "two spaces between its cells, and - for an empty one"
             )
-        return "\t".join(cells) + "\n"
+        return _joined(cells)
 
 
 def ruler_for(lines: Sequence[str], heading: Heading, below: Sequence[int]) -> Ruler | None:
     """Return a ruler if most of the lines with these numbers are data, with a cell to a column."""
     rows = [lines[number - 1] for number in below]
-    models = [lines[heading.number - 1]] if any(heading.titles) else rows
-    model = next((line for line in models if len(_CELL.findall(line)) == len(heading.titles)), None)
-    if model is None:
-        return None
-    ruler = Ruler(model, heading.number)
-    fitting = []
-    for line in rows:
-        cells = ruler.cells(line)
-        if cells and list(filter(None, cells)) == _CELL.findall(line):
-            fitting.append(cells)
+    if rows and _UNDERLINE.fullmatch(rows[0]) and len(rows[0].split()) == len(heading.titles):
+        ruler = Ruler(rows[0], heading.number)
+        fitting = list(filter(None, map(ruler.cells, rows)))
+    else:
+        models = [lines[heading.number - 1]] if any(heading.titles) else rows
+        models = [line for line in models if len(_CELL.findall(line)) == len(heading.titles)]
+        if not models:
+            return None
+        ruler = Ruler(models[0], heading.number)
+        cut = ((ruler.cells(line) or [], _CELL.findall(line)) for line in rows)
+        fitting = [cells for cells, apart in cut if list(filter(None, cells)) == apart]
     return ruler if 2 * len(fitting) >= len(rows) and any(map(heading.is_data, fitting)) else None

@@ -213,7 +213,7 @@ def _ruler(start: _Start, request: Request) -> aligned.Ruler | None:
     """Find columns that are lined up with spaces, where single spaces would not split them."""
     if "  " not in start.text or start.text.count("\t") > start.text.count("  "):
         return None
-    tabbed = _Start(list(map(aligned.tabs_for_gaps, start.lines)), request.budget)
+    tabbed = _Start(aligned.with_gaps_as_tabs(start.lines), request.budget)
     found = _known_header(tabbed, request, "\t")
     heading = found[1] if found else None
     if heading is None and request.is_log and not re.search(r"[;|]|,\D|\D,", start.text):

@@ -218,6 +218,8 @@ class Body:
         """Return a row's cells. Where tabs or spaces separate them, either does."""
         if self._separator not in ("\t", " ") or self._is_whole(row):
             return row
+        if len(row) < self._width and len("".join(row).split()) < 2:
+            return row
         return row if is_comment(row, self._separator) else self._typed.split_at_blanks(row)
 
     def _is_whole(self, row: Sequence[str]) -> bool:

@@ -189,11 +189,12 @@ def _rows(
         columns[prefix + key] = Repeated(list(map(as_cell, children)), child_of_row)
     object_of_row = object_of_child[child_of_row]
     shared = {name: Repeated(cells, object_of_row) for name, cells in own.items()}
-    if is_list:
+    # An outer list of one is only a wrapper.
+    if is_list and (len(children) > len(objects) or not lists):
         lists = (prefix + key, *lists)
     if is_list and wanted is None:
         for name, cells in own.items():
-            if name not in unpaired and any(cell.startswith("[") for cell in cells):
+            if name not in unpaired and "[" in "".join(cells):
                 shared[name] = Repeated(_paired(cells, groups), child_of_row)
     return object_of_row, shared | columns, lists
 

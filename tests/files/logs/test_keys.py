@@ -56,6 +56,12 @@ def test_rows_with_no_device_are_joined_only_if_nothing_shows_several(unset, rea
         read(table("dev_eui,fcnt,gw", [(unset, 7, station) for station in "aba"]))
 
 
+def test_a_wrong_clock_casts_no_doubt_on_a_device_of_zeros(read):
+    uplinks = [(f"{d:016}", k, s) for k in range(9) for d in range(3) for s in "abc"]
+    rows = [(at(100 * k + 420 * (s == "c")), d, k, s) for d, k, s in uplinks]
+    assert read(table("time,dev_eui,fcnt,gw", rows)) == network(["abc"] * 27)
+
+
 @pytest.mark.parametrize("scope", ["application_id", "App", "tenant", "dev_addr"])
 def test_devices_of_one_name_are_told_apart(scope, read):
     rows = [(at(0), "meter", where, 7, s) for where, s in ["xa", "yb", "xc", "zd"]]
@@ -161,6 +167,16 @@ def test_a_path_through_pages_gets_a_shorter_one(page, read):
     with pytest.raises(ValueError, match=r"each item of data\.items is a message") as error:
         read(log, reception_columns=paths)
     assert read(log, reception_columns=offered(error)[0], min_rssi=-99) == network(page * 2)
+
+
+def test_pages_are_told_from_groups_of_stations(read, caplog):
+    def log(key):
+        return lines([{"items": [{key: k, "gws": [{"id": s}]} for k, s in enumerate("ab")]}])
+
+    with pytest.raises(ValueError, match=r"several items\.fcnt.*station=gws\.id"):
+        read(log("fcnt"), reception_columns="station=items.gws.id")
+    assert read(log("band"), reception_columns="station=items.gws.id") == network(["ab"])
+    assert "goes through 2 lists" in caplog.text
 
 
 def test_a_relay_hears_at_its_own_level(read):
