@@ -1,6 +1,7 @@
 """The examples of the README and the manual, run as a reader would run them."""
 
 import doctest
+import functools
 import itertools
 import math
 import re
@@ -92,7 +93,11 @@ def test_the_manual_shows_an_exact_design():
 
 
 @with_blocks("console", "python")
-def test_outputs_are_real(page, in_a_clone):
+def test_outputs_are_real(page, in_a_clone, design_store, monkeypatch):
+    if page.name == "tutorial.md":
+        # A full design: share its frames with other tests, and let no slow machine cut it short.
+        patient = functools.partial(lo.design, store=design_store, max_time=math.inf)
+        monkeypatch.setattr(lo, "design", patient)
     # The steps of a gradient search depend on the processor's rounding.
     steps = r"\d+(?= tried by method gradient)"
     shown = page.read_text(encoding="utf-8")
