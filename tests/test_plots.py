@@ -164,3 +164,40 @@ def test_a_character_that_the_font_lacks_gets_one_note(cli):
     assert status == 0
     assert err.count("font lacks") == 1
     assert "Glyph" not in err
+
+
+def test_the_floor_has_its_curves_colour_and_replaces_the_trees_flat_part(ax):
+    curve = lo.simulate("x^2", PAPER, loads=[0.1, 0.2, 0.4], frames=200)
+    lo.plot_plr(curve, ax)
+    floor = line_called(ax, "error floor")
+    assert floor.get_color() == ax.lines[0].get_color()
+    # It fades before the waterfall.
+    assert floor.get_ydata().tolist() == curve.error_floor[:2].tolist()
+    assert np.nanmin(line_called(ax, "and-or").get_ydata()) >= curve.error_floor[0]
+
+
+def test_a_real_network_is_drawn_in_users_and_without_the_tree(ax):
+    network = lo.site_network([(0, 0), (3000, 1000)], radius=2000, slots=5)
+    curve = lo.simulate("x^2", network, users=[2, 4], frames=200)
+    lo.plot_plr(curve, ax)
+    assert legend(ax) == ["x²", FLOOR_LABEL] and ax.get_xlabel() == "Users per frame"
+    lo.plot_plr(lo.predict("x^2", network, users=[2, 4]), ax)
+    assert list(ax.lines[0].get_xdata()) == list(ax.lines[-1].get_xdata()) == [2, 4]
+    collected = lo.plot_throughput(curve, Figure().subplots()).lines[0].get_ydata()
+    assert collected == pytest.approx(curve.users * (1 - curve.plr))
+
+
+def test_a_sweep_of_curves_has_a_colour_for_one_keyword_and_dashes_for_the_other(ax):
+    over = {"distribution": {"two": "x^2", "three": "x^3"}, "slots": [10, 20]}
+    study = lo.sweep(lo.simulate, over, single_station=True, loads=[0.4, 0.8], frames=50)
+    lo.plot_throughput(study, ax, bands=False)
+    names = [f"{name}, slots = {slots}" for name in ("two", "three") for slots in (10, 20)]
+    assert legend(ax)[:4] == names and not ax.collections
+    lines = [line_called(ax, name) for name in names]
+    for line, curve in zip(lines, study.results, strict=True):
+        assert line.get_ydata() == pytest.approx(curve.throughput)
+    assert lines[0].get_color() == lines[1].get_color() != lines[2].get_color()
+    assert lines[0].get_linestyle() == lines[2].get_linestyle() != lines[1].get_linestyle()
+    assert "exact (pale band)" in legend(lo.plot_plr(study, Figure().subplots()))
+    with pytest.raises(ValueError, match="plot_sweep"):
+        lo.plot_plr(lo.sweep(lo.threshold, {"delta": [1, 2]}, distribution="x^2"))

@@ -142,7 +142,7 @@ def predict(given: GivenOptions) -> None:
 
     Example: lambdaopt predict "x^2" --delta 9 --load 0.05:0.5:0.05
 
-    The error floor of a finite network: lambdaopt predict "x^2" --delta 9 --slots 40
+    With the error floor: lambdaopt predict "x^2" --delta 9 --slots 40
 
     Exact, for one station: lambdaopt predict irsa --single-station --slots 200
     """

@@ -35,7 +35,7 @@ def floor_part(request: PredictRequest, load: Floats, exact: Sequence[FiniteCurv
                 report=report,
             )
     except DeclinedError as error:
-        return FinitePart(why_missing=f"no error_floor, since {error}")
+        return FinitePart(why_missing=f"no error floor, since {error}")
 
     rates = np.full((len(load), floor.plr.shape[1]), np.nan)
     rates[has_users] = floor.plr
@@ -61,16 +61,17 @@ def _uncovered(share: float, kind: str) -> Formula:
 
 
 def _meaning(floor: ErrorFloor, load: Floats) -> str:
-    bound = "a lower bound"
+    bound = "the loss rate is at least this"
     if floor.is_sampled:
-        bound = f"a sampled bound from below, good to {PRECISION:.0%}"
+        precision = f"{PRECISION:.0%}"
         half_width = floor.half_width.max(axis=1)
         if half_width.max() > PRECISION:
             first = load[half_width > PRECISION].min()
             worst = math.ceil(100 * half_width.max())
-            bound += f" under load {first:.4g} and to {worst}% from there"
+            precision += f" under load {first:.4g}, and to {worst}% from there"
             if first == load.min():
-                bound = f"a sampled bound from below, good only to {worst}%"
+                precision = f"only {worst}%"
+        bound += f". It is a sampled bound, good to {precision}"
     return (
         f"{bound}. It counts uncovered users, and stopping sets among users whom the same stations "
         "hear. It is close below the waterfall, and says nothing of the waterfall"

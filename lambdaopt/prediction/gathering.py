@@ -84,6 +84,7 @@ def prediction_of(request: PredictRequest) -> Prediction:
         kinds=kinds,
         meanings={key: formula.meaning for key, formula in everyone.items()},
         _is_finite=request.has_slots,
+        _why_no_floor=floor.why_missing,
     )
 
 
@@ -94,8 +95,8 @@ def _notes_on_gaps(
     notes = []
     if finite.why_missing:
         notes.append(finite.why_missing)
-    # What keeps a single station from its exact value keeps it from a floor too.
-    if floor.why_missing and not request.single_station:
+    # The text says this too, which is enough beside an exact value or the note on one.
+    if floor.why_missing and not (request.single_station or finite.curves):
         notes.append(floor.why_missing)
     if "plr" not in formulas:
         notes.append(f"the loss rate has no formula {why_no_plr(request)}")
@@ -106,8 +107,6 @@ def _notes_on_gaps(
         )
     if notes:
         notes.append(simulation_advice(request))
-    elif floor.why_missing:
-        notes.append(f"{floor.why_missing}; finite_plr is exact")
     return notes
 
 

@@ -104,6 +104,7 @@ class Prediction(Result):
     kinds: dict[str, str]
     meanings: dict[str, str]
     _is_finite: bool = False  # whether the caller gave the slots, or a network
+    _why_no_floor: str = ""
 
     _plot: ClassVar[Plot | None] = Plot.CURVES
 
@@ -285,7 +286,7 @@ class Prediction(Result):
 
     def _why_empty(self) -> str:
         if self.network is not None:
-            return "A real network has no formula but the error floor, and there is none here."
+            return f"There is {self._why_no_floor or 'no user at these loads'}."
         is_plain = checked_receiver(self.channel).plain
         needed = "the distribution x (aloha)" if is_plain else "plain collisions"
         return f"The formulas here need {needed}."
@@ -304,6 +305,8 @@ class Prediction(Result):
                 "Some users are lost at any load, so the threshold is 0; `lambdaopt threshold "
                 "--at-plr PLR` gives it at a loss rate."
             )
+        if self._why_no_floor:
+            sentences.append(f"There is {self._why_no_floor}.")
         has_floor = is_plain and reach_of(self.decoder).across_slots and self.delta is not None
         if has_floor and not self._is_finite:
             sentences.append("A finite network has an error floor; give --slots to get it.")

@@ -160,3 +160,8 @@ def test_table_1_draws_its_conclusions_from_its_rows():
     assert re.search(r"delta 6 the [^.]*as good", words)
     assert re.search(r"delta 8 the [^.]*degree 1", words)
     assert "degree 1" not in str(lo.Table1(rows=rows[:2]))
+
+
+def test_the_table_of_degrees_is_in_every_view():
+    best = lo.optimize(single_station=True, resolution=4)
+    assert best.to_pandas()["table"].tolist() == ["2 2 3 8"] and "2 2 3 8" in best._repr_html_()

@@ -149,3 +149,14 @@ def test_a_small_population_ends_the_curve_and_meets_the_target_in_full():
 def test_loads_that_a_population_cannot_have_are_refused(network, options, cause):
     with pytest.raises(ValueError, match=cause):
         lo.simulate("x^2", network, **options)
+
+
+def test_update_rates_that_round_alike_give_one_row_and_a_note(caplog):
+    network = lo.Network(single_station=True, slots=40, population=100)
+    with caplog.at_level("INFO"):
+        lo.simulate("x^2", network, update_rates=0.01, frames=5)
+        assert "round" not in caplog.text
+        curve = lo.simulate("x^2", network, update_rates=[0.0003, 0.00026, 0.01], frames=5)
+    assert curve.users.tolist() == [1, 33]
+    assert "0.0003 becomes 0.000251" in caplog.text and "0.00026 becomes" not in caplog.text
+    assert len(lo.predict("x^2", network, update_rates=[0.0003, 0.00026]).points) == 1

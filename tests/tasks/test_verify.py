@@ -85,3 +85,18 @@ def test_the_estimate_says_what_it_is_of(channel, targets, estimated, at_plr, wo
     expected = lo.threshold("x^2", delta=3, channel=estimated, at_plr=at_plr)
     assert checked.candidates[0].threshold == expected.threshold > 0
     assert words in " ".join(str(checked).split())
+
+
+def test_labels_name_the_candidates_and_degrees_are_no_labels():
+    network = lo.Network(single_station=True, slots=10)
+    checked = lo.verify({"mine": "x^4", "theirs": {2: 1}}, network, frames=20)
+    assert {each.names for each in checked.candidates} == {("mine",), ("theirs", "crdsa")}
+    assert set(checked.to_pandas()["name"]) == {"mine", "theirs, crdsa"}
+    [one] = lo.verify({2: 0.5, 3: 0.5}, network, frames=20).candidates
+    assert one.distribution == lo.DegreeDistribution("0.5x^2+0.5x^3")
+
+
+@pytest.mark.parametrize("function", [lo.simulate, lo.verify])
+def test_the_parts_of_a_network_get_the_advice_to_make_one(function):
+    with pytest.raises(TypeError, match=r"Network\(delta=9\)"):
+        function("x^2", delta=9)
