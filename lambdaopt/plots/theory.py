@@ -87,7 +87,7 @@ def floor_of(series: Series) -> Line | None:
 
 
 def above_floor(estimate: Line, floor: Line, from_the_floor: bool = False) -> Line:
-    """The estimate with NaN where the floor proves it too low, which is its flat part.
+    """The estimate with NaN in its flat part, and wherever the floor proves it too low.
 
     A finely drawn line may start `from_the_floor`, so that its jump shows.
     """
@@ -95,7 +95,9 @@ def above_floor(estimate: Line, floor: Line, from_the_floor: bool = False) -> Li
     if not known.any():
         return estimate
     least = np.interp(estimate.load, floor.load[known], floor.plr[known])
-    is_shown = estimate.plr >= least
+    is_level = np.isclose(estimate.plr, estimate.plr[0], rtol=1e-6, atol=0) & (estimate.plr < 0.5)
+    is_flat = is_level & (is_level.sum() > 1)
+    is_shown = (estimate.plr >= least) & ~is_flat
     if from_the_floor:
         is_shown[:-1] |= is_shown[1:]
     return Line(estimate.load, np.where(is_shown, np.maximum(estimate.plr, least), np.nan))

@@ -13,7 +13,7 @@ from lambdaopt.model.network import Network, summary_of
 from lambdaopt.results.age import LeastAge
 from lambdaopt.simulation.estimates import Point
 
-FLOOR_LABEL = "error floor (bound; omits the waterfall)"
+FLOOR_LABEL = "error floor (bound, no waterfall)"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

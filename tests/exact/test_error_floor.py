@@ -1,5 +1,6 @@
 """The error floor against an enumeration, independent values and the simulator."""
 
+import dataclasses
 import itertools
 import math
 from collections import Counter
@@ -154,7 +155,7 @@ def test_the_uncovered_share_of_one_station_has_a_closed_form():
 def test_a_station_that_is_down_merges_cells_and_uncovers_users():
     sets = [(0,), (0, 1), (0, 1), (1,), (2,)]
     whole = logged(sets, slots=5)
-    down = whole.layout.changed(whole.layout.what_if._replace(down=(1,)))
+    down = whole.layout.changed(dataclasses.replace(whole.layout.what_if, down=(1,)))
     [found] = lo.predict("x^2", lo.Network(layout=down, slots=5), users=4).points
     [by_hand] = lo.predict("x^2", logged([(0,), (0,), (0,), (), (2,)], slots=5), users=4).points
     assert (found.error_floor, found.uncovered) == pytest.approx((by_hand.error_floor, 0.2))
