@@ -172,6 +172,15 @@ class Result:
         main = self._main_column()
         return () if main is None else (main,)
 
+    def _targets(self) -> tuple[float, ...]:
+        """The loss rates that its values are for: a threshold's, a design's or a curve's."""
+        own = getattr(self, "candidates", None) or ()
+        curve = own[0] if own and isinstance(own[0], Result) else self
+        parts = [self, *getattr(curve, "max_loads", ()), *(getattr(self, "classes", None) or ())]
+        found = [getattr(part, "target_plr", None) for part in parts]
+        targets = [target for target in found if target is not None]
+        return tuple(dict.fromkeys(targets or filter(None, [getattr(self, "at_plr", None)])))
+
     def _latex_rows(self) -> list[Row]:
         """The table that is worth printing, if that is not the main one."""
         return self._rows()
@@ -192,7 +201,8 @@ class Result:
         if chosen is not None and not set(chosen) <= set(columns_of(rows)):
             rows = self._rows()
         columns = printed_columns(rows, chosen, usual=self._latex_columns())
-        return latex_table(rows, columns, dict.fromkeys([*self._remarks(), *self._cautions()]))
+        comments = dict.fromkeys([*self._remarks(), *self._cautions()])
+        return latex_table(rows, columns, comments, self._targets())
 
     def _sweep_rows(self) -> list[Row]:
         """Its rows in a sweep: the main values, or one row for each load and class."""

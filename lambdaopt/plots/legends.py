@@ -80,16 +80,19 @@ def _place_below(
     figure = ax.figure
     under_axis = ax.xaxis.get_tightbbox()
     inches = 0 if under_axis is None else (ax.bbox.y0 - under_axis.y0) / figure.dpi
-    legend = ax.legend(
-        handles,
-        labels,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=ax.transAxes + ScaledTranslation(0, -inches, figure.dpi_scale_trans),
-        ncols=int(np.clip(_SPARE * ax.bbox.width // column_width, 1, _MOST_COLUMNS)),
-        frameon=False,
-        **_LOOK,
-    )
+    below: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": ax.transAxes + ScaledTranslation(0, -inches, figure.dpi_scale_trans),
+        "frameon": False,
+    }
+    # Most columns are narrower than the widest, so one more than surely fits is worth a try.
+    room_across = _SPARE * ax.bbox.width
+    columns = int(min(room_across // column_width + 1, _MOST_COLUMNS))
+    legend = ax.legend(handles, labels, ncols=columns, **below, **_LOOK)
+    if columns > 1 and legend.get_window_extent().width > room_across:
+        legend = ax.legend(handles, labels, ncols=columns - 1, **below, **_LOOK)
+
     cell = ax.get_subplotspec()
     if ax.figure.figure.get_layout_engine() is None and cell is not None:
         # Nothing else will make room for the legend, so the axes give it, up to half their height.

@@ -15,6 +15,7 @@ from lambdaopt.results.swept_point import (
     clear_of_error,
     curve_columns_of,
     main_column_of,
+    targets_of,
 )
 
 if TYPE_CHECKING:
@@ -120,7 +121,11 @@ class Sweep(Result):
 
     def _heading(self) -> str:
         points = text.counted(len(self._points), "point")
-        return f"{self.function} at {points}, over {', '.join(self.over)}."
+        heading = f"{self.function} at {points}, over {', '.join(self.over)}"
+        targets = targets_of(self._points)
+        if len(targets) == 1 and {"max_load", "max_users"} & {*answer_columns_of(self._points)}:
+            heading += f", for PLR {targets[0]:g}"
+        return f"{heading}."
 
     def __repr__(self) -> str:
         failed = sum(point.error is not None for point in self._points)

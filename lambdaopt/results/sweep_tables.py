@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 
 from lambdaopt.common.checks import is_number
 from lambdaopt.common.columns import Row, columns_of, filled_columns, reason_in, subject_of
-from lambdaopt.common.latex.heads import head_of
 from lambdaopt.common.latex.table import latex_table
 from lambdaopt.common.records import Result, printed_columns
 from lambdaopt.model.distribution import DegreeDistribution
@@ -100,11 +99,7 @@ def sweep_latex(
     for row in rows:
         if row.get(ERROR) is not None and values:
             row[f"{values[0]}_reason"] = row[ERROR]
-
-    targets = targets_of(points)
-    at_target = ("max_load", "max_users") if len(targets) == 1 else ()
-    heads = {name: head_of(f"{name}_at_{targets[0]:g}") for name in at_target}
-    return latex_table(rows, columns, comments, given=swept, heads=heads)
+    return latex_table(rows, columns, comments, targets_of(points), given=swept)
 
 
 def _for_print(keyword: str, label: object) -> object:

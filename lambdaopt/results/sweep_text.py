@@ -1,5 +1,6 @@
 """A sweep as text: its tables, cut to the terminal's width, and its notes."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import TypeAlias
 
@@ -102,13 +103,14 @@ def _tables(
     needed = [name for name in varying if name in wanted]
     brief_columns = {name: _brief_column(rows, name, varying[name]) for name in needed}
     brief_keys = [["", *key] for key in keys]
-    if not _fits([*keys, *map(varying.__getitem__, needed)]) and _fits(
-        [*brief_keys, *brief_columns.values()]
-    ):
+    fits_in_full = _fits([*keys, *(varying[name] for name in needed)])
+    if not fits_in_full and _fits([*brief_keys, *brief_columns.values()]):
         keys = brief_keys
         groups = [list(brief_columns.values())]
         if any("+-" in cell for column in groups[0] for cell in column):
-            sentences.append("After +- stands the wider side of the 95% interval.")
+            sentences.append(
+                "After +- stands the wider side of the 95% interval, if it has an end."
+            )
     else:
         groups = _in_groups(keys, varying, needed)
 
@@ -159,15 +161,23 @@ def _brief_column(rows: Sequence[Row], name: str, in_full: _Column) -> _Column:
     cells = in_full[1:]
     for index, row in enumerate(rows):
         value, low, high = _with_ends(row, name)
-        if value is not None and low is not None and high is not None and low != high:
-            wider_side = max(value - low, high - value)
-            spec, side_spec = (".0f", ".0f") if isinstance(value, int) else (".4g", ".2g")
-            cells[index] = f"{value:{spec}}+-{wider_side:{side_spec}}"
+        if value is not None and low != high:
+            cells[index] = _plus_minus(value, low, high)
     if len(name) <= max(map(len, cells)) or "_" not in name:
         return ["", name, *cells]
     breaks = [index + 1 for index, character in enumerate(name) if character == "_"]
     middle = min(breaks, key=lambda index: abs(index - len(name) / 2))
     return [name[:middle], name[middle:], *cells]
+
+
+def _plus_minus(value: float, low: float | None, high: float | None) -> str:
+    """The value and the wider side of its interval, which is rounded up to one digit."""
+    wider_side = math.inf if low is None or high is None else max(value - low, high - value)
+    digits = str(value) if isinstance(value, int) else f"{value:.4g}"
+    if not 0 < wider_side < math.inf:
+        return f"{digits}+-?"
+    unit = 10.0 ** math.floor(math.log10(wider_side))
+    return f"{digits}+-{math.ceil(wider_side / unit - 1e-9) * unit:g}"
 
 
 def _with_ends(row: Row, name: str) -> tuple[float | None, float | None, float | None]:

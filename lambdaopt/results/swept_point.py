@@ -89,16 +89,6 @@ class SweptPoint:
         return self.answer_columns
 
     @property
-    def targets(self) -> tuple[float, ...]:
-        """The loss rates that its result is for: a threshold's, a design's or a curve's."""
-        if not isinstance(self.result, Result):
-            return ()
-        parts = [self.result, *(getattr(self.result, "max_loads", None) or ())]
-        parts += getattr(self.result, "classes", None) or ()
-        found = [getattr(part, name, None) for part in parts for name in ("at_plr", "target_plr")]
-        return tuple(dict.fromkeys(target for target in found if is_number(target)))
-
-    @property
     def is_deployment(self) -> bool:
         """Whether its result is about a real network, whose capacity is given in users."""
         network = getattr(self.result, "network", None) if isinstance(self.result, Result) else None
@@ -139,7 +129,7 @@ def curve_columns_of(points: Iterable[SweptPoint]) -> set[str]:
 
 def targets_of(points: Iterable[SweptPoint]) -> tuple[float, ...]:
     """The target loss rates, if all points with an answer have the same ones."""
-    targets = {point.targets for point in points if point.error is None}
+    targets = {point.result._targets() for point in points if isinstance(point.result, Result)}
     return targets.pop() if len(targets) == 1 else ()
 
 

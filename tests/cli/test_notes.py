@@ -31,7 +31,7 @@ def figures(printed):
         ("threshold x^2 --single-station", "--stations 7"),
         (f"threshold x^2 {RAYLEIGH}", "--path-loss 3"),
         ("predict x^2 --delta 3", "--stations 7"),
-        ("predict x^2 --delta 3", "--slots 7"),
+        ("predict x^2 --delta 3", "--boundary torus"),
         ("predict x^2 --delta 3", "--traffic poisson"),
         ("predict x^2 --single-station", "--decoder temporal"),
         ("optimize --delta 0.5", "--max-mean-degree 8"),
@@ -75,7 +75,9 @@ def test_an_unused_option_gets_a_note(cli, line, idle):
 )
 def test_an_option_that_counts_gets_none(cli, line):
     status, _, note = cli(line)
-    assert status == 0 and all("compiling" in each for each in note.split("note:")[1:])
+    expected = ("compiling", "no error_floor", "to measure it")
+    assert status == 0
+    assert all(any(words in each for words in expected) for each in note.split("note:")[1:])
 
 
 @pytest.mark.parametrize(

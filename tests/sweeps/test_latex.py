@@ -29,7 +29,7 @@ INTERVAL = re.compile(
 def body(table):
     """The cells of each row between the rules."""
     rows = table.partition("\\midrule\n")[2].partition("\\bottomrule")[0].splitlines()
-    return [row.removesuffix(r" \\").split(" & ") for row in rows if row != r"\addlinespace"]
+    return [row.rpartition(r" \\")[0].split(" & ") for row in rows if row != r"\addlinespace"]
 
 
 @pytest.mark.parametrize(

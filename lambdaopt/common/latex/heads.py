@@ -1,7 +1,9 @@
 """What a LaTeX table calls its columns: short, with the paper's symbols."""
 
 import re
+from collections.abc import Sequence
 
+from lambdaopt.common.columns import Row, columns_of, filled_columns
 from lambdaopt.common.latex.rounding import number
 from lambdaopt.common.latex.words import escaped
 
@@ -63,6 +65,7 @@ _HEADS = {
     "population": "Devices",
     "radius": "Radius",
     "resolution": "Resolution",
+    "round": "Round",
     "share": "Share",
     "sinr": "SINR",
     "slots": "Slots",
@@ -77,6 +80,7 @@ _HEADS = {
     "update_rate": r"Rate $\rho$",
     "update_rates": r"Rate $\rho$",
     "upper_bound": "Upper bound",
+    "user": "User",
     "users": "Users",
     "without": "Without",
 }
@@ -84,8 +88,20 @@ _WEIGHT = re.compile(r"weight_(\d+)")
 _AT_TARGET = re.compile(r"max_(load|users)(_after_jam)?_at_(\d+\.?\d*(?:e-\d+)?)")
 
 
-def head_of(column: str) -> str:
-    """The head of a column. One that is the user's own keeps its name."""
+def heads_of(columns: Sequence[str], rows: Sequence[Row], targets: Sequence[float]) -> list[str]:
+    """The heads of these columns of the rows. `targets` are the loss rates that all are for."""
+    special = {}
+    if len(targets) == 1:
+        special = {name: _head(f"{name}_at_{targets[0]:g}") for name in ("max_load", "max_users")}
+    if "plr_lower_bound" in columns_of(rows):  # A prediction's, which no finite frame has.
+        special["plr"] = "Asymptotic PLR"
+    if "finite_plr_lower_bound" in filled_columns(rows):
+        special["finite_plr"] = "PLR off the border"
+    return [special.get(name) or _head(name) for name in columns]
+
+
+def _head(column: str) -> str:
+    """A column that is the user's own keeps its name."""
     if weight := _WEIGHT.fullmatch(column):
         return rf"$\Lambda_{{{weight[1]}}}$"
     if at_target := _AT_TARGET.fullmatch(column):

@@ -5,13 +5,13 @@ import logging
 import math
 import numbers
 import textwrap
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from lambdaopt.common.checks import is_number
 from lambdaopt.common.columns import Row, interval_in, reason_in
 from lambdaopt.common.footnotes import Footnotes
 from lambdaopt.common.latex import rounding
-from lambdaopt.common.latex.heads import head_of
+from lambdaopt.common.latex.heads import heads_of
 from lambdaopt.common.latex.words import beyond_latin, escaped, one_line
 
 _MISSING = "--"
@@ -35,15 +35,15 @@ def latex_table(
     rows: Sequence[Row],
     columns: Sequence[str],
     comments: Iterable[str],
+    targets: Sequence[float],
     given: Collection[str] = (),
-    heads: Mapping[str, str] | None = None,
 ) -> str:
     """A tabular of these columns.
 
-    The values of the `given` columns are the user's, and are not rounded. `heads` replaces the
-    usual heads of some columns.
+    `targets` are the loss rates that all rows are for. The values of the `given` columns are the
+    user's, and are not rounded.
     """
-    header = [(heads or {}).get(name) or head_of(name) for name in columns]
+    header = heads_of(columns, rows, targets)
     alignment = "".join("r" if _holds_counts(rows, name) else "l" for name in columns) or "l"
     parts = max(1, math.ceil(len(rows) / _ROWS_OF_A_PAGE))
     size = math.ceil(len(rows) / parts)
@@ -87,6 +87,8 @@ def _cell(row: Row, name: str, is_given: bool, notes: Footnotes) -> str:
         return _MISSING
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, str) and value == str(row.get("distribution")):
+        return latex_of(row["distribution"])  # A baseline such as x^3 has no other name.
     if not is_number(value):
         return latex_of(value)
     amount = int(value) if isinstance(value, numbers.Integral) else float(value)
@@ -101,11 +103,13 @@ def _body(rows: Sequence[list[str]], leading: int) -> list[str]:
     """The rows. The `leading` cells name a curve, and stand only in its first row."""
     names = [cells[:leading] for cells in rows]
     continues = [index > 0 and names[index - 1] == name for index, name in enumerate(names)]
+    # The two sides of an uneven interval would touch those of the next row.
+    gap = "[2pt]" if any("^{+" in cell for cells in rows for cell in cells) else ""
     lines: list[str] = []
     for cells, continued in zip(rows, continues, strict=True):
         if lines and not continued and any(continues):
             lines.append(r"\addlinespace")
-        lines.append(_line([""] * leading + cells[leading:] if continued else cells))
+        lines.append(_line([""] * leading + cells[leading:] if continued else cells) + gap)
     return lines
 
 
