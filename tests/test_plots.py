@@ -201,3 +201,10 @@ def test_a_sweep_of_curves_has_a_colour_for_one_keyword_and_dashes_for_the_other
     assert "exact (pale band)" in legend(lo.plot_plr(study, Figure().subplots()))
     with pytest.raises(ValueError, match="plot_sweep"):
         lo.plot_plr(lo.sweep(lo.threshold, {"delta": [1, 2]}, distribution="x^2"))
+
+
+def test_a_sweep_of_exact_curves_has_one_grey_key_for_their_asymptotic_lines(ax):
+    study = lo.sweep(lo.predict, {"slots": [10, 20]}, distribution="x^2", single_station=True)
+    lo.plot_plr(study, ax)
+    assert legend(ax) == ["exact: slots = 10", "exact: slots = 20", "asymptotic (dotted)"]
+    assert line_called(ax, "asymptotic").get_color() == "0.4"

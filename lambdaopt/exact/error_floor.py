@@ -31,7 +31,7 @@ from lambdaopt.model.traffic import PoissonTraffic, Traffic
 PRECISION = 0.02
 # While samples are cheap, they go on to this, so that hardly any value is off by `PRECISION`.
 _FINER_PRECISION = 0.01
-_CHEAP_SECONDS = 0.4
+_CHEAP_SECONDS = 0.35
 _FEWEST_SAMPLES = 6
 _MOST_SAMPLED_USERS = 2**22
 
@@ -44,7 +44,7 @@ class Effort(NamedTuple):
     most_work: float  # of the exact recursion
 
 
-ASKED_FOR = Effort(sampling_seconds=6, most_seconds=25, most_work=MAX_WORK)
+ASKED_FOR = Effort(sampling_seconds=5, most_seconds=20, most_work=MAX_WORK)
 IN_PASSING = Effort(_CHEAP_SECONDS, _CHEAP_SECONDS, CHEAP_WORK)
 
 

@@ -66,7 +66,7 @@ def plot_age(
     ax = axes_or_new(ax)
     if isinstance(result, Sweep):
         curves = curves._replace(named=[each for each in curves.named if _has_ages(each.source)])
-    for (source, _, _), style in curves.styled(ax):
+    for (source, *_), style in curves.styled(ax):
         if isinstance(source, Series):
             _draw_series(ax, source, style, bands)
         else:

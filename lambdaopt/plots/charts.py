@@ -23,6 +23,7 @@ class NamedCurve(NamedTuple):
     source: Source
     name: tuple[str, ...]
     floor: Formula | None = None  # a prediction's error floor, which is drawn in the same colour
+    asymptotic: Formula | None = None  # in a sweep, the line that goes with an exact one
 
 
 class Curves(NamedTuple):
@@ -66,10 +67,16 @@ def _curves_of_sweep(study: Sweep, label: str | None) -> Curves:
     named = []
     for labels, chart in points:
         swept = [value_name(keyword, labels[keyword]) for keyword in varying]
-        found = _with_floors(chart)
+        exact = {each.name for each in chart.formulas if each.finite_frame and not each.is_floor}
+        beside = {
+            each.name: each
+            for each in chart.formulas
+            if each.name in exact and not each.finite_frame
+        }
+        found = [pair for pair in _with_floors(chart) if pair[0] is not beside.get(pair[0].name)]
         own = _distinguishing_words([source for source, _ in found])
         named += [
-            NamedCurve(source, (*swept, *words), floor)
+            NamedCurve(source, (*swept, *words), floor, beside.get(source.name))
             for (source, floor), words in zip(found, own, strict=True)
         ]
     # Where every curve is the same kind of prediction, the legend must still say which.

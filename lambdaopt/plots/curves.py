@@ -34,9 +34,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LOAD = "Load G (users per station per slot)"
+_ASYMPTOTIC = "asymptotic (dotted)"
 _USERS = "Users per frame"
 # The tree's loss rate falls towards 0 below its threshold, and an axis cannot follow it there.
 _LOWEST_ESTIMATE = 1e-9
+# A rate of 0 would end a line, where it should run off the foot of the axes.
+_OFF_THE_AXES = 1e-300
 # Theory may stretch the axis to this share of the lowest simulated loss rate.
 _ROOM_FOR_THEORY = 0.01
 
@@ -94,10 +97,13 @@ def plot_plr(
     lowest = _lowest_of_formulas([each for chart in curves.charts for each in chart.formulas])
     lowest_of_theory = 1.0
     without_floor = []
-    for (source, _, floor), style in curves.styled(ax):
+    for (source, _, floor, asymptotic), style in curves.styled(ax):
         scale = source.checks if in_users else 1
         if isinstance(source, Formula):
             _draw_formula(ax, source, floor, style, scale)
+            if asymptotic is not None and prediction:
+                plr = np.maximum(asymptotic.plr, _OFF_THE_AXES)
+                draw_estimate(ax, asymptotic.load, plr, style, _ASYMPTOTIC)
             continue
         lowest = min(lowest, _draw_losses(ax, source, style, scale, bands))
         has_theory = prediction and source.with_theory
@@ -159,12 +165,15 @@ def plot_throughput(
         raise ValueError("an error floor says nothing of the throughput; simulate the network")
     ax = axes_or_new(ax)
     in_users = _is_in_users(ax, curves)
-    for (source, _, _), style in curves.styled(ax):
+    for (source, _, _, asymptotic), style in curves.styled(ax):
         scale = source.checks if in_users else 1
         if isinstance(source, Series):
             _draw_throughput(ax, source, style, scale, bands, prediction and source.with_theory)
         elif not source.is_floor:
             draw_curve(ax, *_throughput(source, Line(source.load, source.plr), scale), style)
+        if asymptotic is not None and prediction:
+            line = Line(asymptotic.load, asymptotic.plr)
+            draw_estimate(ax, *_throughput(asymptotic, line, scale), style, _ASYMPTOTIC)
     _draw_given_loads(ax, curves, in_users)
 
     ax.set_ylim(0, None, auto=True)
@@ -253,8 +262,7 @@ def _draw_theory(ax: "Axes", series: Series, style: Style, scale: int) -> float:
         if estimate is not None:
             estimate = above_floor(estimate, floor, from_the_floor=True)
     if estimate is not None and not np.isnan(estimate.plr).all():
-        # A rate of 0 would end the line, where it should run off the foot of the axes.
-        draw_estimate(ax, scale * estimate.load, np.maximum(estimate.plr, 1e-300), style)
+        draw_estimate(ax, scale * estimate.load, np.maximum(estimate.plr, _OFF_THE_AXES), style)
         lowest = min(lowest, np.nanmin(estimate.plr))
     return lowest
 

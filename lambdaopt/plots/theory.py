@@ -24,6 +24,7 @@ _ESTIMATE_POINTS = 400
 _MOST_EXACT_POINTS = 2000
 # A floor fades from where the simulated loss rate is surely this many times as high.
 _WATERFALL = 2
+_GREY = "0.4"
 
 
 class Line(NamedTuple):
@@ -111,27 +112,30 @@ def draw_floor(
     end = max(int(in_waterfall.argmax()), 1) if in_waterfall.any() else len(x)
     look: Style = {"color": style["color"], "linewidth": 0.9, "markersize": 12, "zorder": 1.5}
     marker = "_" if x[0] == x[end - 1] else ""
-    ax.plot(x[:end], floor[:end], marker=marker, label=once(ax, FLOOR_LABEL), **look)
+    _draw_keyed(ax, x[:end], floor[:end], FLOOR_LABEL, look | {"marker": marker})
     if end < len(x):
         ax.plot(x[end - 1 :], floor[end - 1 :], alpha=0.3, **look)
 
 
-def draw_estimate(ax: "Axes", load: Floats, values: Floats, style: Style) -> None:
+def draw_estimate(
+    ax: "Axes", load: Floats, values: Floats, style: Style, label: str = "and-or estimate (dotted)"
+) -> None:
     """Draw a dotted line, with a few small copies of its curve's marker to tell whose it is."""
-    ax.plot(
-        load,
-        values,
-        color=style["color"],
-        linestyle=":",
-        linewidth=1,
-        marker=style["marker"],
-        markersize=2.5,
-        markevery=0.2,
-        label=once(ax, "and-or estimate (dotted)"),
-    )
+    look = {"linestyle": ":", "linewidth": 1, "markersize": 2.5, "markevery": 0.2}
+    _draw_keyed(ax, load, values, label, {key: style[key] for key in ("color", "marker")} | look)
 
 
 def draw_exact(ax: "Axes", load: Floats, values: Floats, style: Style) -> None:
     """Draw a broad and pale line, which shows under a simulated curve that agrees with it."""
-    label = once(ax, "exact (pale band)")
-    ax.plot(load, values, color=style["color"], alpha=0.3, linewidth=4.5, label=label, zorder=1)
+    look = {"color": style["color"], "alpha": 0.3, "linewidth": 4.5, "zorder": 1}
+    _draw_keyed(ax, load, values, "exact (pale band)", look)
+
+
+def _draw_keyed(ax: "Axes", x: Floats, y: Floats, label: str, look: Style) -> None:
+    """Draw a kind of line that has one key in the legend, which turns grey with a second colour."""
+    ax.plot(x, y, label=once(ax, label), **look)
+    key = next(line for line in ax.lines if line.get_label() == label)
+    if key.get_color() not in (look["color"], _GREY):
+        key.set_label("_drawn")
+        grey: Style = {"color": _GREY, "marker": "", "markevery": None}
+        ax.plot([], [], label=label, **look | grey)

@@ -13,7 +13,7 @@ from lambdaopt.model.network import Network, summary_of
 from lambdaopt.results.age import LeastAge
 from lambdaopt.simulation.estimates import Point
 
-FLOOR_LABEL = "error floor (bound, no waterfall)"
+FLOOR_LABEL = "error floor (no waterfall)"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -25,8 +25,10 @@ from lambdaopt.model.placements.cells import (
 
 _POINTS_IN_A_CELL = 160
 _FEWEST_EVEN_POINTS = 2**16
-_MOST_EVEN_POINTS = 2**18
+_MOST_EVEN_POINTS = 2**21
 _FEWEST_USERS = 2**15
+# A large cell is counted far better among several frames' users than among those of one.
+_FRAMES_IN_A_SAMPLE = 4
 
 
 class Sites(Protocol):
@@ -37,7 +39,7 @@ class Sites(Protocol):
     devices: Floats | None
     mean_hearing: float
 
-    def user_points(self, spots: Floats) -> Floats: ...
+    def user_keys(self, spots: Floats) -> Keys: ...
 
     def __hash__(self) -> int: ...
 
@@ -49,9 +51,7 @@ def site_cell_finder(sites: Sites, most_users: int) -> CellFinder:
     devices = sites.devices
     if devices is not None:
         seconds = seconds_for_keys(len(devices), stations, in_range)
-        return CellFinder(
-            lambda _: cells_of_places(_keys(sites, devices[:, :2]), devices[:, 2]), seconds
-        )
+        return CellFinder(functools.partial(_of_devices, sites, devices), seconds)
 
     # A typical cell holds about 1 / (δ m) of the users.
     points = max(round(_POINTS_IN_A_CELL * max(in_range, 1) * stations), _FEWEST_EVEN_POINTS)
@@ -59,29 +59,32 @@ def site_cell_finder(sites: Sites, most_users: int) -> CellFinder:
         find = functools.partial(_measured, sites, points)
         counted_among = None
     else:
-        points = sample_size(max(most_users, _FEWEST_USERS), stations, in_range)
+        points = sample_size(
+            max(_FRAMES_IN_A_SAMPLE * most_users, _FEWEST_USERS), stations, in_range
+        )
         find = functools.partial(_counted, sites, points)
         counted_among = points - 1
-    # Finding which points have users can take as long again as finding their cells.
-    seconds = 2 * seconds_for_keys(points, stations, in_range)
+    # Some points lie on ground without users, and some are tested for that.
+    seconds = 1.3 * seconds_for_keys(points, stations, in_range)
     return CellFinder(find, seconds, is_sampled=True, counted_among=counted_among)
 
 
 @functools.lru_cache(maxsize=256)
 def _measured(sites: Sites, points: int, number: int) -> Cells:
     shift = np.random.default_rng(number).random(3)
-    return cells_of_places(_keys(sites, sites.user_points(even_spots(points, shift))))
+    return cells_of_places(sites.user_keys(even_spots(points, shift)))
 
 
 @functools.lru_cache(maxsize=256)
 def _counted(sites: Sites, users: int, number: int) -> Cells:
     random = np.random.default_rng(number)
-    points = np.empty((0, 2))
-    while len(points) < users:
-        spots = random.random((max(users - len(points), users // 4), 3))
-        points = np.concatenate([points, sites.user_points(spots)])
-    return cells_of_sample(_keys(sites, points[:users]))
+    keys = np.empty(0, dtype=np.uint64)
+    while len(keys) < users:
+        spots = random.random((max(users - len(keys), users // 8), 3))
+        keys = np.concatenate([keys, sites.user_keys(spots)])
+    return cells_of_sample(keys[:users])
 
 
-def _keys(sites: Sites, points: Floats) -> Keys:
-    return keys_at(points.T.copy(), sites.positions.T, sites.radii)
+def _of_devices(sites: Sites, devices: Floats, _: int) -> Cells:
+    keys = keys_at(devices[:, :2].T.copy(), sites.positions.T, sites.radii)
+    return cells_of_places(keys, devices[:, 2])

@@ -19,7 +19,7 @@ from lambdaopt.model.placements.base import (
     Region,
     Uncovered,
 )
-from lambdaopt.model.placements.cells import CellFinder, keys_at
+from lambdaopt.model.placements.cells import CellFinder, Keys, keys_at
 from lambdaopt.model.placements.ground import Ground
 from lambdaopt.model.placements.names import Indices, Names
 from lambdaopt.model.placements.site_cells import site_cell_finder
@@ -293,16 +293,19 @@ class Layout(Placement):
     def cell_finder(self, most_users: int) -> CellFinder:
         return site_cell_finder(self, most_users)
 
-    def user_points(self, spots: Floats) -> Floats:
-        """Return the users of an area at these spots of the unit cube, as rows of x and y.
+    def user_keys(self, spots: Floats) -> Keys:
+        """Return the cells' keys of an area's users at these spots of the unit cube.
 
-        Uniform spots give uniform users. A spot on ground that has no users gives no row.
+        Uniform spots give uniform users. A spot on ground that has no users gives no key.
         """
-        points = self.ground.pieces.at(spots) + self.ground.corner
+        points = (self.ground.pieces.at(spots) + self.ground.corner).T.copy()
+        keys = keys_at(points, self.positions.T, self.radii)
         discs = self.ground.discs
         if discs is None:
-            return points
-        return points[keys_at(points.T.copy(), discs.positions.T, discs.radii) != 0]
+            return keys
+        if all(map(np.array_equal, discs, self.fixed_stations())):
+            return keys[keys != 0]
+        return keys[keys_at(points, discs.positions.T, discs.radii) != 0]
 
     @property
     def pieces(self) -> Pieces:
