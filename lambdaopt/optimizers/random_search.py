@@ -9,9 +9,9 @@ from lambdaopt.optimizers.protocol import Incumbent, Objective, Solution
 from lambdaopt.optimizers.space import SearchSpace, limits_terms
 
 _LARGEST_STEP = 0.5
-# With a cap on terms, a trial first exchanges a degree in use for another with this chance, and
-# then again with the same chance.
-_EXCHANGE_CHANCE = 0.5
+# With a cap on terms, a trial first exchanges a degree in use for another with this probability,
+# and then again with the same probability.
+_EXCHANGE_PROBABILITY = 0.5
 
 
 class RandomSearch:
@@ -33,13 +33,13 @@ class RandomSearch:
         decades = _decades_of_steps(budget, space.resolution)
         while best.left > 0 and size > 1:
             trial = best.weights.copy()
-            while limits_terms(space) and generator.random() < _EXCHANGE_CHANCE:
+            while limits_terms(space) and generator.random() < _EXCHANGE_PROBABILITY:
                 old = generator.choice(np.flatnonzero(trial > 0))
                 new = generator.integers(size)
                 trial[[old, new]] = trial[[new, old]]
             # Optima use few degrees, so move mostly among those in use, and one or two others.
-            chance = np.where(trial > 0, 0.8, 1.0 / size)
-            moved = np.flatnonzero(generator.random(size) < chance)
+            probability = np.where(trial > 0, 0.8, 1.0 / size)
+            moved = np.flatnonzero(generator.random(size) < probability)
             if len(moved) < 2:
                 continue
             noise = generator.normal(size=len(moved))

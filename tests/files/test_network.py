@@ -98,7 +98,7 @@ def test_verify_speaks_of_users_and_says_which_delta_it_takes(cli):
     status, out, error = cli("verify x^2 --radius 2km --frames 200 --map m.png --sites", gateways)
     assert status == 0 and "read 20 stations" in error
     words = " ".join(out.split())
-    assert "users per frame (" in words and "mean hearing, 2.74, as delta" in words
+    assert "users per frame (" in words and "stations in range (2.74 on average)" in words
     status, _, error = cli("verify x^2 --radius 2 --sites", gateways)
     assert status == 2 and "has no unit; write --radius 1.5km" in error
 

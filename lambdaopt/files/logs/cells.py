@@ -148,8 +148,8 @@ def _as_whole_number(text: str, cell: str | None = None) -> str:
 def key_of(text: str | None) -> int:
     """Return a positive number for a text, and 0 for None.
 
-    Ids are kept as such hashes to save memory. The chance that any two of a million share one is
-    1e-7.
+    Ids are kept as such hashes to save memory. The probability that any two of a million share one
+    is 1e-7.
     """
     return 0 if text is None else (hash(text) & _POSITIVE) | 1
 

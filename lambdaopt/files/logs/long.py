@@ -126,7 +126,7 @@ class _Reader:
         unreadable = np.flatnonzero(rssi == UNREADABLE)
         if len(unreadable) and self._log.needs_rssi and not self._server:
             cell = cells[unreadable[0]]
-            fix = "give one level for each station" if cell.startswith("[") else "correct it"
+            fix = "give one RSSI for each station" if cell.startswith("[") else "correct it"
             raise ValueError(
                 f"{self._table.unit} {batch.numbers[unreadable[0]]:,}: cannot read the RSSI "
                 f"{shown(cell)}; {fix}, or drop --min-rssi"

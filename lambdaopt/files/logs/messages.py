@@ -167,7 +167,7 @@ def _name_records_across_files(rows: Rows, notes: Notes) -> None:
     distinct = count_distinct(combined(file_of_record, label_of_record))
     if not labels.all() or 2 * distinct <= len(label_of_record):
         notes.remark(
-            "Little but their levels tells the messages apart, so one that is in two files counts "
+            "Little but their RSSI tells the messages apart, so one that is in two files counts "
             "twice."
         )
         return

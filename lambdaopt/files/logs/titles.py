@@ -171,7 +171,7 @@ def _check_no_numbered_receptions(header: Header) -> None:
     if len(stations) > 1 and len(levels) > 1:
         raise ValueError(
             "its columns number the receptions of a message, not the stations; give each reception "
-            "its own row, or if each level is one station's, use --reception-columns stations=A+B+C"
+            "its own row, or if each RSSI is one station's, use --reception-columns stations=A+B+C"
         )
 
 

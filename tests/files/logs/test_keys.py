@@ -199,7 +199,7 @@ def test_lists_of_one_length_pair_up(read):
 
     assert hearing([-90, -120, None]) == 2
     assert hearing(["-90", "-100", "-120"], "station=rx.ids,message=data") == 2
-    with pytest.raises(ValueError, match="one level for each station"):
+    with pytest.raises(ValueError, match="one RSSI for each station"):
         hearing([-90, -120])
 
 
