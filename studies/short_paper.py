@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 
 import lambdaopt as lo
 
-# A journal's column in inches, with type as small as its captions', and fonts that publishers accept.
-WIDTH = 3.5
+WIDTH = 3.5  # of a journal's column, in inches
+# Type as small as a caption's, in fonts that publishers accept.
 PRINT = {"font.size": 8, "pdf.fonttype": 42}
 DISTRIBUTIONS = {"CRDSA": "x^2", "CRDSA-3": "x^3", "IRSA": "irsa"}
 
@@ -64,6 +64,7 @@ def two_classes(study: Study) -> None:
         lo.Network(single_station=True, slots=study.size(100, 16)),
         classes={"alarms": 0.1, "meters": 0.9},
         target_plr={"alarms": study.size(1e-4, 1e-2), "meters": 0.05},
+        max_terms=3,
         resolution=10,
         budget=study.size(None, 1),
     )
