@@ -44,7 +44,7 @@ class Traffic(abc.ABC):
     def others(self, users: float, length: int) -> tuple[Floats, float]:
         """Return the law of the number of other users that a user finds in its frame.
 
-        That is the chances of 0 to `length` − 1 others, and the chance of `length` or more.
+        That is the probabilities of 0 to `length` − 1 others, and that of `length` or more.
         """
 
     def identity(self) -> dict[str, object]:
@@ -67,7 +67,7 @@ class Traffic(abc.ABC):
         return min(users, self.population)
 
     def update_rate(self, users: float, slots: int) -> float | None:
-        """Return a device's chance of a new reading in a slot, if there is a population."""
+        """Return a device's probability of a new reading in a slot, if there is a population."""
         return None
 
     def users_at_update_rate(self, update_rate: object, slots: int) -> int:
@@ -77,7 +77,7 @@ class Traffic(abc.ABC):
     def mean_age(self, users: float, plr: float, slots: int) -> float | None:
         """Return the mean age of information in slots, if there is a population.
 
-        It holds only where a device's frames succeed independently, each with the chance
+        It holds only where a device's frames succeed independently, each with the probability
         1 − `plr`. `NetworkSummary.mean_age` knows where that is.
         """
         return None
@@ -97,8 +97,8 @@ class FixedTraffic(Traffic):
         return 0.0
 
     def others(self, users: float, length: int) -> tuple[Floats, float]:
-        chances = (np.arange(length) == users - 1).astype(float)
-        return chances, 1 - float(chances.sum())
+        probabilities = (np.arange(length) == users - 1).astype(float)
+        return probabilities, 1 - float(probabilities.sum())
 
     def identity(self) -> dict[str, object]:
         # Jobs were stored before there was any other law, and they keep their identities.
@@ -123,16 +123,16 @@ class PoissonTraffic(Traffic):
         from scipy.special import gammainc, gammaln
 
         counts = np.arange(length)
-        chances = np.exp(counts * math.log(users) - users - gammaln(counts + 1))
-        return chances, float(gammainc(length, users))
+        probabilities = np.exp(counts * math.log(users) - users - gammaln(counts + 1))
+        return probabilities, float(gammainc(length, users))
 
 
 @dataclasses.dataclass(frozen=True)
 class BinomialTraffic(Traffic):
     """Each of N devices sends in a frame, or does not, so a frame's count is Binomial(N, a).
 
-    A device has a new reading in a slot with the chance ρ, its update rate, and sends the newest
-    one in the next frame of τ slots. So it is active with the chance a = 1 − (1 − ρ)^τ.
+    A device has a new reading in a slot with the probability ρ, its update rate, and sends the
+    newest one in the next frame of τ slots. So it is active with the probability a = 1 − (1 − ρ)^τ.
     """
 
     population: int = dataclasses.field()
@@ -156,13 +156,13 @@ class BinomialTraffic(Traffic):
         # log N!/(N − k)! is a running sum, since two log-gammas of a large N would cancel badly.
         log_ordered_picks = np.append(0.0, np.cumsum(np.log(devices - counts[:-1])))
         log_choices = log_ordered_picks - gammaln(counts + 1)
-        chances = np.zeros(length)
-        chances[counts] = np.exp(
+        probabilities = np.zeros(length)
+        probabilities[counts] = np.exp(
             log_choices + xlogy(counts, active) + xlog1py(devices - counts, -active)
         )
         if length > devices:
-            return chances, 0.0
-        return chances, float(betainc(length, devices - length + 1, active))
+            return probabilities, 0.0
+        return probabilities, float(betainc(length, devices - length + 1, active))
 
     def identity(self) -> dict[str, object]:
         return {"traffic": self.name, "population": self.population}

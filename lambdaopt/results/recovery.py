@@ -38,7 +38,10 @@ def recovery_sentences(
 
     frames = text.counted(rule.frames_to_recover, "frame")
     if len(recovered) == len(rising):
-        return [f"The network recovers from a jam within {frames} at {_at(rising)}."]
+        return [
+            f"At {_at(rising)} the network recovers from a jam within {frames}: it then loses "
+            "about as much as from a quiet start."
+        ]
     sentences = []
     if failed:
         sentences.append(

@@ -10,8 +10,8 @@ from typing import Any
 from lambdaopt.running.packing import Description
 from lambdaopt.simulation.job import Job
 
-# These figures depend on how a polygon was cut into triangles, and are good to about 0.1%.
-_POLYGON_FIGURES = ("area_km2", "covered_share", "mean_hearing")
+# These values depend on how a polygon was cut into triangles, and are good to about 0.1%.
+_POLYGON_VALUES = ("area_km2", "covered_share", "mean_hearing")
 _POLYGON_TOLERANCE = 0.01
 # A pilot's frames may have chosen the span, so the user did not ask for it.
 _SPAN_KEYS = ("fewest", "most", "users")
@@ -76,7 +76,7 @@ def _request(description: Description) -> str:
     request = {key: value for key, value in description.items() if key not in not_asked_for}
     sites = _polygon_sites(description)
     if sites is not None:
-        from_triangles = {"digest", *_POLYGON_FIGURES}
+        from_triangles = {"digest", *_POLYGON_VALUES}
         asked_sites = {key: value for key, value in sites.items() if key not in from_triangles}
         request["network"] = {**description["network"], "delta": None, "sites": asked_sites}
     return json.dumps(request, sort_keys=True)
@@ -89,7 +89,7 @@ def _obstacle(ours: Description, theirs: Description) -> str | None:
     if our_sites is not None and their_sites is not None:
         is_same_polygon = all(
             math.isclose(our_sites[key], their_sites[key], rel_tol=_POLYGON_TOLERANCE)
-            for key in _POLYGON_FIGURES
+            for key in _POLYGON_VALUES
         )
         if not is_same_polygon:
             return None

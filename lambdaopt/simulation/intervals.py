@@ -1,11 +1,11 @@
 """A loss rate and its 95% interval, from sums over frames.
 
 Losses within a frame are strongly correlated, so the frame is the sample. Its loss rate lies in
-[0, 1] and is often very skewed: rare frames collapse. Each end of the interval is a quantile of the
-mean under a Bayesian bootstrap of the frames seen plus one extreme frame (all lost for the upper
-end, none for the lower), taken from the beta distribution with the same two moments. For frames
-that lose all or nothing this is the Clopper-Pearson interval, and for rare losses it is the gamma
-interval with one worst-case frame added.
+[0, 1] and is often very skewed: in rare frames decoding stalls. Each end of the interval is a
+quantile of the mean under a Bayesian bootstrap of the frames seen plus one extreme frame (all lost
+for the upper end, none for the lower), taken from the beta distribution with the same two moments.
+For frames that lose all or nothing this is the Clopper-Pearson interval, and for rare losses it is
+the gamma interval with one worst-case frame added.
 
 Where frames offer different amounts, as with Poisson traffic or for one class of users, the loss
 rate is a ratio of two sums. Its variance comes from linearising it, and the same interval is taken

@@ -1,8 +1,8 @@
 """What a user of each degree counts for in each class, as whole numbers.
 
-Given the mixture Λ, a user's chance of being lost depends on its degree alone. So no class is ever
-drawn: a user of degree s counts for class c with the weight π_c Λ^c_s / Λ_s, and the class's loss
-rate is the weight lost over the weight offered. A common factor cancels in that ratio, so each
+Given the mixture Λ, a user's probability of being lost depends on its degree alone. So no class is
+ever drawn: a user of degree s counts for class c with the weight π_c Λ^c_s / Λ_s, and the class's
+loss rate is the weight lost over the weight offered. A common factor cancels in that ratio, so each
 class's weights are scaled to make the largest `FULL_WEIGHT`.
 
 Whole numbers add up to the same sums in any order, which floats would not. The sums of weights,

@@ -8,6 +8,7 @@ from typing import Unpack
 from lambdaopt.common import checks, text
 from lambdaopt.common.errors import RunError
 from lambdaopt.common.task import task
+from lambdaopt.measuring.loose_parts import refusing_loose_parts
 from lambdaopt.measuring.run_record import checked_network, note_unused_run, record_fields
 from lambdaopt.model import load_grid
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
@@ -122,6 +123,7 @@ def _notes_on_missing(users: Sequence[int]) -> tuple[str, ...]:
 
 
 @task(_simulated)
+@refusing_loose_parts
 def retries(
     distribution: DistributionLike,
     network: Network,

@@ -50,6 +50,14 @@ def test_each_start_has_its_largest_load(bistable):
     }
 
 
+def test_it_says_so_if_the_network_recovers_at_every_load():
+    result = lo.retries("x^2", SMALL, attempts=2, users=[4, 6], episodes=20, episode_frames=60)
+    assert (
+        "At 4 and 6 users (loads 0.2 to 0.3) the network recovers from a jam within 30 "
+        in words(result)
+    )
+
+
 def test_too_few_episodes_are_not_taken_for_a_recovery():
     result = lo.retries("x^3", STATION, attempts=4, users=45, episodes=2)
     assert "too few episodes to tell" in words(result)

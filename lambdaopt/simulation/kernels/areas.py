@@ -17,9 +17,9 @@ _CORNER_ONLY = 2
 
 
 class Shares(NamedTuple):
-    """The chances of some choices."""
+    """The probabilities of some choices."""
 
-    running: Array  # by choice: its chance and those of all before it
+    running: Array  # by choice: its probability and those of all before it
     guide: Array  # by equal range of a uniform number: the choice from which to start looking
 
 
@@ -34,7 +34,7 @@ class Area(NamedTuple):
 
 
 def shares_of(weights: Array) -> Shares:
-    """The chances that are proportional to some weights."""
+    """The probabilities that are proportional to some weights."""
     running = np.cumsum(weights) / weights.sum()
     running[-1] = 1
     # 16 ranges for each choice make a search rare, but a large guide would miss the cache.
@@ -74,10 +74,10 @@ def choose_spots(shares: Shares, users: Users) -> None:
         users.spot[number] = shares.guide[int(uniform(users.drawn[number]) * len(shares.guide))]
     for number in range(users.total[0]):
         choice = users.spot[number]
-        chance = uniform(users.drawn[number])
+        probability = uniform(users.drawn[number])
         # The first step takes no branch, and a second is rare.
-        choice += shares.running[choice] <= chance
-        while shares.running[choice] <= chance:
+        choice += shares.running[choice] <= probability
+        while shares.running[choice] <= probability:
             choice += 1
         users.spot[number] = choice
 

@@ -21,9 +21,9 @@ FIXED, _POISSON, _BINOMIAL = range(3)
 _LAWS = {"fixed": FIXED, "poisson": _POISSON, "binomial": _BINOMIAL}
 
 # 63 random bits above step i make a Poisson(1) number above i. There is a step for each of
-# a vector's 16 lanes, and a number above 16 has a chance of 1e-15.
-_POISSON_CHANCES = [math.exp(-1) / math.factorial(count) for count in range(LANES)]
-_POISSON_STEPS = (np.cumsum(_POISSON_CHANCES) * 2.0**63).astype(np.int64)
+# a vector's 16 lanes, and a number above 16 has a probability of 1e-15.
+_POISSON_PROBABILITIES = [math.exp(-1) / math.factorial(count) for count in range(LANES)]
+_POISSON_STEPS = (np.cumsum(_POISSON_PROBABILITIES) * 2.0**63).astype(np.int64)
 
 
 class Arrivals(NamedTuple):
@@ -71,8 +71,8 @@ def _draw_poisson(means: Array, present: Array, key: int) -> None:
 def _draw_binomial(means: Array, population: int, present: Array, key: int) -> None:
     """Each of N devices wakes after a time that is Exp(1), and those awake at a deadline send.
 
-    For a mean of n the deadline is −ln(1 − n/N), which a device meets with the chance n/N. With k
-    awake, the next one wakes after Exp(1) / (N − k), so only those that send are ever drawn.
+    For a mean of n the deadline is −ln(1 − n/N), which a device meets with the probability n/N.
+    With k awake, the next one wakes after Exp(1) / (N − k), so only those that send are ever drawn.
     """
     awake = ZERO
     next_waking = _time_to_next(key, awake, population)

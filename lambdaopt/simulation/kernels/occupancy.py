@@ -1,8 +1,8 @@
 """One step of the exact recursion for a single station (see `lambdaopt.exact.recursion`).
 
 A state is (z₀, z₁, z₂): the slots with no replica, with one, and with more. Each state has `depth`
-values. The first is W, the state's chance. Each of the others is g for one class of users: that
-chance times the mean number of users lost, as if every user fared like that class.
+values. The first is W, the state's probability. Each of the others is g for one class of users:
+that probability times the mean number of users lost, as if every user fared like that class.
 
 `cells` has a row for each z₂, in which the values of a state start at place `depth` × z₀. All of
 them follow one recursion, so the tables hold each factor `depth` times, and one vector serves them
@@ -43,13 +43,13 @@ def _find_stuck(frame: Frame, row: int, users: int) -> None:
     """
     empty = frame.slots - row
     for value in range(frame.depth):
-        chance = 0.0
+        probability = 0.0
         for b in range(min(frame.degree, row) + 1):
             source = row - b
             ways = frame.singles[b * frame.width + frame.depth * (frame.slots - b)]
             mix = frame.mixes[(value * (frame.slots + 1) + source) * (frame.degree + 1) + b]
-            chance += ways * mix * frame.cells[source * frame.width + frame.depth * empty]
-        frame.stuck[value] = chance if value == 0 else users * chance
+            probability += ways * mix * frame.cells[source * frame.width + frame.depth * empty]
+        frame.stuck[value] = probability if value == 0 else users * probability
 
 
 @inline
@@ -88,7 +88,7 @@ def _replace_decodable(frame: Frame, row: int, first: int, end: int, users: int)
 
 @inline
 def _drop_if_negligible(frame: Frame, row: int, empty: int, users: int, least: float) -> bool:
-    """Clear a state if its chance, and each of its losses per user, is under `least`."""
+    """Clear a state if its probability, and each of its losses per user, is under `least`."""
     place = row * frame.width + frame.depth * empty
     if frame.cells[place] >= least:
         return False

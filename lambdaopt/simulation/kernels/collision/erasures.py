@@ -1,8 +1,8 @@
-"""Erasures, in the layout of `columns`: each bit of each cell is cleared with one chance.
+"""Erasures, in the layout of `columns`: each bit of each cell is cleared with one probability.
 
 Few of a cell's 64 bits are set. So only as many outcomes are drawn as it has stations, and they are
 then moved to those stations' places. 32 random bits give eight outcomes at once, as one of 256
-patterns, by Walker's alias method. Each pattern's chance is right to within 2⁻³².
+patterns, by Walker's alias method. Each pattern's probability is right to within 2⁻³².
 """
 
 import functools
@@ -54,12 +54,14 @@ def pattern_table(erasure: float) -> NDArray[np.uint32]:
 def _draws_of_each_pattern(erasure: float) -> list[int]:
     """Share out the 2³² draws. Exact fractions make that the same on every machine."""
     erased = Fraction(erasure)
-    chances = [(1 - erased) ** kept * erased ** (8 - kept) for kept in range(_PATTERN_BITS + 1)]
+    probabilities = [
+        (1 - erased) ** kept * erased ** (8 - kept) for kept in range(_PATTERN_BITS + 1)
+    ]
     draws = []
     running = Fraction(0)
     given = 0
     for pattern in range(_PATTERNS):
-        running += chances[pattern.bit_count()]
+        running += probabilities[pattern.bit_count()]
         draws.append(round(running * 2**32) - given)
         given += draws[-1]
     return draws
