@@ -6,7 +6,6 @@ import math
 import re
 import runpy
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -188,6 +187,7 @@ def test_every_study_is_tested_and_uses_only_the_public_names():
     scripts = list(STUDIES.glob("*.py"))
     imported = set(itertools.chain.from_iterable(map(imports_of, scripts)))
     assert not [name for name in imported if name.startswith("lambdaopt.")]
-    tests = Path(__file__).read_text(encoding="utf-8")
-    untested = {path.stem for path in scripts if f'study("{path.stem}"' not in tests}
+    tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/test_*.py"))
+    run = re.findall(r'study\("(\w+)"|(\w+)\.py"', tests)
+    untested = {path.stem for path in scripts} - set(itertools.chain.from_iterable(run))
     assert untested <= imported
