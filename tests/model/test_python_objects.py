@@ -144,3 +144,15 @@ def test_the_weight_of_a_rare_class_is_no_dust(share):
     mixture = classes.with_distributions(["0.01x+0.99x^4", "x^2"]).mixture
     assert mixture[1] == pytest.approx(share / 100, rel=1e-6, abs=0)
     assert lo.DegreeDistribution(mixture) == pickle.loads(pickle.dumps(mixture)) == mixture
+
+
+def test_a_frame_of_positions_is_read_by_its_titles():
+    rows = [(0, 0, 1), (900, 0, 3), (0, 500, 2)]
+    frame = pd.DataFrame(rows, columns=["x_m", "Northing", "weight"])
+    swapped = frame[["weight", "Northing", "x_m"]]
+    found = lo.site_network(swapped.drop(columns="weight"), radius=700, devices=swapped)
+    expected = lo.site_network([row[:2] for row in rows], radius=700, devices=rows)
+    assert found.layout.positions.tolist() == expected.layout.positions.tolist()
+    assert found.to_dict() == expected.to_dict()
+    with pytest.raises(ValueError, match="not lat, lon"):
+        lo.site_network(pd.DataFrame({"lat": [50, 50.1], "lon": [8, 8]}), radius=700)
