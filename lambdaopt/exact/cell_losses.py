@@ -20,6 +20,8 @@ from lambdaopt.exact.recursion import DeclinedError
 from lambdaopt.model.traffic import Traffic
 
 _SECONDS_PER_TERM = 2e-8
+# A load takes as long as this many terms, however few it has.
+_TERMS_OF_A_STEP = 3000
 _TERMS_AT_ONCE = 2**20
 # A missing probability below this may be the rounding of the others' sum.
 _LEAST_TAIL = 1e-6
@@ -48,7 +50,7 @@ def cell_losses(
     the last row is used, which can only lower the result. `counted_among` is as in `CellFinder`.
     """
     if counted_among is None:
-        _check_cost(len(users) * len(shares) * len(rates), most_seconds)
+        _check_cost(len(users) * (len(shares) * len(rates) + _TERMS_OF_A_STEP), most_seconds)
         blocks = np.array_split(shares, 1 + len(shares) * len(rates) // _TERMS_AT_ONCE)
         return np.array(
             [
@@ -64,7 +66,8 @@ def cell_losses(
     in_cell = np.rint(shares * counted_among).astype(np.int64)
     rates = rates[: in_cell.max(initial=0) + 1]
     grid = _counts_of_others(traffic, users)
-    _check_cost(len(grid) * len(shares) * len(rates), most_seconds)
+    to_mix = sum(users) + len(users) * _TERMS_OF_A_STEP
+    _check_cost(len(grid) * len(shares) * len(rates) + to_mix, most_seconds)
     log_factorials = gammaln(np.arange(counted_among + 1) + 1)
     on_grid = [
         _mean_loss(_hypergeometric(log_factorials, in_cell, others, len(rates)), rates)

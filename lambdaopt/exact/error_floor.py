@@ -85,12 +85,13 @@ def error_floor(
     count = _FEWEST_SAMPLES if finder.is_sampled else 1
     _check_cost(finder, count, effort)
 
+    distinct, row_of_each = np.unique(users, return_inverse=True)
     samples: list[Cells] = []
     while len(samples) < count:
         for number in range(len(samples), count):
             samples.append(finder.find(number))
             report(len(samples) / count, "sampling the cells of the error floor")
-        values = _of_each_sample(samples, finder, one_station, traffic, users, effort)
+        values = _of_each_sample(samples, finder, one_station, traffic, distinct.tolist(), effort)
         plr = values.mean(axis=0)
         half_width = np.zeros_like(plr)
         if finder.is_sampled:
@@ -98,7 +99,8 @@ def error_floor(
             count = _samples_wanted(count, float(half_width.max()), finder, effort)
 
     uncovered = float(np.mean([cells.uncovered for cells in samples]))
-    return ErrorFloor(np.clip(plr, uncovered, 1), half_width, uncovered, finder.is_sampled)
+    plr = np.clip(plr, uncovered, 1)
+    return ErrorFloor(plr[row_of_each], half_width[row_of_each], uncovered, finder.is_sampled)
 
 
 def _check_cost(finder: CellFinder, samples: int, effort: Effort) -> None:
@@ -127,7 +129,7 @@ def _of_each_sample(
     rates = one_station.of_fixed_counts(math.ceil(max(users) * shares.max(initial=0)))
     losses = cell_losses(shares, finder.counted_among, traffic, users, rates, effort.most_seconds)
     uncovered = np.array([cells.uncovered for cells in samples])
-    return uncovered[:, None, None] + np.einsum("sc,ucg->sug", weights, losses)
+    return uncovered[:, None, None] + np.tensordot(weights, losses, axes=(1, 1))
 
 
 def _relative_half_width(values: Floats) -> Floats:

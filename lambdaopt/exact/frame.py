@@ -31,7 +31,7 @@ _MOST_LOSS_FOR_AN_AGE = 1 - 1e-9
 
 @dataclasses.dataclass(frozen=True)
 class ExactFrame:
-    """A single station's frame on the collision channel, with cancellation across slots."""
+    """A single station's frame on the collision channel, with SIC across slots."""
 
     slots: int
     erasure: float = 0.0
@@ -101,8 +101,8 @@ class LossCurve:
         self._mixture = self._after_erasures(mixture)
         self._classes = np.array([self._after_erasures(each) for each in classes or [mixture]])
         self._least_loss = least_loss(self._mixture, self._classes, frame.slots)
-        # With n users, each in a slot with the chance q, some slot is single with a chance of at
-        # most τ n q (1 − q)^(n − 1). From 45 / q users on, that is under 1e-14.
+        # With n users, each in a slot with probability q, some slot is single with a probability
+        # of at most τ n q (1 − q)^(n − 1). From 45 / q users on, that is under 1e-14.
         heard_replicas = mixture.mean_degree * (1 - frame.erasure)
         self._all_lost_from = math.ceil(min(45 * frame.slots / heard_replicas, 1e18))
         # Beyond this mean, even a frame with a random count has that many users.
@@ -120,7 +120,7 @@ class LossCurve:
     def work(self, users: int) -> float:
         """Return the work of the curve up to `users`, in the unit of `MAX_WORK`."""
         slots = self._frame.slots
-        # A state holds its chance and a loss for each class, which is two values without classes.
+        # A state holds its probability and a loss for each class, so two values without classes.
         values = (1 + len(self._classes)) / 2
         # A short row is as slow as one of some length, and a step has a cost of its own.
         step = slots * (slots + 40) * (self._degree + 2) * (self._degree + 3) * values + 2e5
@@ -198,7 +198,7 @@ def frame_for(
     if not isinstance(receiver, Collision) or receiver.multipacket > 1:
         raise DeclinedError(f"it holds for collisions and erasures, not for {receiver}")
     if not reach_of(decoder).across_slots:
-        raise DeclinedError(f"it needs cancellation across slots, which --decoder {decoder} lacks")
+        raise DeclinedError(f"it needs SIC across slots, which --decoder {decoder} lacks")
     if max_rounds is not None:
         raise DeclinedError("it does not hold with --max-rounds")
     return ExactFrame(slots, receiver.erasure, traffic)

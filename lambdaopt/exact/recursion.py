@@ -1,24 +1,25 @@
 """The loss rate at every number of users, in one pass over the states of a frame.
 
 A state z counts the slots with no replica, one, and more. A new user puts a replicas into empty
-slots and b into single ones with the chance
+slots and b into single ones with the probability
 
-    P(z; a, b) = C(z₀, a) C(z₁, b) Σ_s Λ_s C(z₂, s − a − b) / C(τ, s).
+    Pr(a, b | z) = C(z₀, a) C(z₁, b) Σ_s Λ_s C(z₂, s − a − b) / C(τ, s).
 
-W_u(z) is the chance that u users make z, and g_u(z) is that times the mean number lost. Decoding
-the user of a random single slot is the step above run backwards, so where z′ has a single slot,
+W_u(z) is the probability that u users make z, and g_u(z) is that times the mean number lost.
+Decoding the user of a random single slot is the step above run backwards, so where z′ has one,
 
-    X_u(z′) = (u / z₁′) Σ a P(z; a, b) X_(u−1)(z)      for X = W and for X = g.
+    X_u(z′) = (u / z₁′) Σ a Pr(a, b | z) X_(u−1)(z)      for X = W and for X = g.
 
-Where it has none, W_u(z′) = Σ P(z; 0, b) W_(u−1)(z) and g_u = u W_u. Then PLR(u) = Σ g_u / u.
+Where it has none, W_u(z′) = Σ Pr(0, b | z) W_(u−1)(z) and g_u = u W_u. Then PLR(u) = Σ g_u / u.
 
 A class of users has a g of its own. Only the last case differs: there g_u(z′) is
-u Σ P^c(z; 0, b) W_(u−1)(z), where P^c has the class's distribution in place of the mixture Λ.
+u Σ Pr^c(0, b | z) W_(u−1)(z), where Pr^c has the class's distribution in place of Λ.
 
 Every term is positive, so tiny rates keep their relative accuracy. But states with a tiny W can
 matter: decoding n users passes through z, with u left, only if some u of them make z, which has a
-chance of at most C(n, u) W_u(z). That bound says which states may be dropped, and what underflow
-can cost. And since W is computed by g's own recursion, whatever g loses is missing from Σ W = 1.
+probability of at most C(n, u) W_u(z). That bound says which states may be dropped, and what
+underflow can cost. And since W is computed by g's own recursion, whatever g loses is missing from
+Σ W = 1.
 """
 
 import functools
@@ -39,9 +40,9 @@ _ACCURACY = 1e-10
 _UNDERFLOW_ACCURACY = 1e-9
 _LN2 = math.log(2)
 
-# Chances are scaled up by 2^bits, so that they can use the whole range of a double's exponent.
+# Probabilities are scaled up by 2^bits, so that they use the whole range of a double's exponent.
 _LARGEST_EXPONENT = 1020
-# Room must be left for what multiplies a chance within a step. A scaled binomial (see `_tables`) is
+# Room must be left for what multiplies one within a step. A scaled binomial (see `_tables`) is
 # at most e^(√2 × degree), which is under 3 bits a degree. Counts of users and terms take more.
 _ROOM_PER_DEGREE = 3
 _ROOM_FOR_COUNTS = 40
@@ -72,21 +73,21 @@ def loss_rates(mixture: Floats, classes: Floats, slots: int, most: int) -> Itera
         log_least = log_error_of_a_state - _log_binomial(most, users) + bits * _LN2
         add_user(frame, users, math.exp(max(log_least, -bits * _LN2)))
         # The step leaves Σ W first in `sums`, and then each class's Σ g.
-        chance = float(frame.sums[0])
+        total = float(frame.sums[0])
         lost = frame.sums[1 : frame.depth]
 
         rounding = 1e-13 + 2e-15 * users
-        # A scaled value under 2^−bits is lost, which is a true chance of 2^(−2 bits). By the bound
+        # A scaled value under 2^−bits is lost, a true probability of 2^(−2 bits). By the bound
         # above, with C(n, u) ≤ 2^n, each such state costs at most 2^(users − 2 bits). Nor can they
         # together cost more than the rounding of Σ W hides.
         log_bound = log_states + (users - 2 * bits) * _LN2
         risk = min(math.exp(min(log_bound, 0)), rounding)
-        chances_add_up = abs(chance / certainty - 1) <= rounding
+        adds_up = abs(total / certainty - 1) <= rounding
         # One user alone may lose nothing at all, and its few states cannot underflow.
         risk_is_small = users == 1 or risk <= _UNDERFLOW_ACCURACY * lost.min() / certainty / users
-        if not (chances_add_up and risk_is_small):
-            raise DeclinedError(f"from {users:,} users on, the chances underflow a double")
-        yield np.minimum(lost / (chance * users), 1.0)
+        if not (adds_up and risk_is_small):
+            raise DeclinedError(f"from {users:,} users on, the probabilities underflow a double")
+        yield np.minimum(lost / (total * users), 1.0)
 
 
 def least_loss(mixture: Floats, classes: Floats, slots: int) -> float:
@@ -103,7 +104,7 @@ def _log_binomial(n: int, k: int) -> float:
 
 
 def _empty_frame(mixture: Floats, classes: Floats, slots: int, certainty: float) -> "Frame":
-    """The frame without users, whose one state has the chance `certainty`.
+    """The frame without users, whose one state has the probability `certainty`.
 
     `cells` has a row for each z₂, with `depth` values for each z₀: W, and then each class's g.
     `firsts` and `ends` bound the z₀ in use in each row, and an unused row has them the wrong way

@@ -1,8 +1,8 @@
-"""Bringing every figure of a curve to one precision, in spans that halve.
+"""Bringing every value of a curve to one precision, in spans that halve.
 
 Low loads lose few packets, so they need the most frames, and their frames are the cheapest. A run
 therefore ends once the upper half of its span is precise. What is still too rough then goes to a
-new run, from one user to the highest of those figures, and so on.
+new run, from one user to the highest of those values, and so on.
 """
 
 import dataclasses
@@ -26,7 +26,7 @@ _NEARLY_DONE = math.sqrt(2)
 
 
 class Need(NamedTuple):
-    """One figure: the users that a span must reach to show it, and its half-width over the aim."""
+    """One value: the users that a span must reach to show it, and its half-width over the aim."""
 
     users: int
     excess: float
@@ -34,7 +34,7 @@ class Need(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class CurvePrecision:
-    """The figures that one curve reports, and the relative half-width that each is to have.
+    """The values that one curve reports, and the relative half-width that each is to have.
 
     Attributes
     ----------
@@ -58,7 +58,7 @@ class CurvePrecision:
         return self._run(job, least_frames=0)
 
     def next_run(self, curve: NarrowedCurve) -> Run | None:
-        """A run over the figures that the latest left too rough, or None if it left none."""
+        """A run over the values that the latest left too rough, or None if it left none."""
         job = curve.latest.job
         estimates = curve.latest.estimates
         rough = [need.users for need in self.needs(job, estimates) if need.excess > 1]
@@ -71,7 +71,7 @@ class CurvePrecision:
         """How far a run is from its end, which comes when this is at most 1."""
         half = job.most / 2
         points = self._point_needs(estimates)
-        # The other figures take longer to work out, and matter only once these are precise.
+        # The other values take longer to work out, and matter only once these are precise.
         upper_points = _worst(need for need in points if need.users > half)
         if upper_points > 1:
             return upper_points
@@ -83,7 +83,7 @@ class CurvePrecision:
         return _worst(need for need in needs if need.users > half)
 
     def needs(self, job: Job, estimates: Estimates) -> list[Need]:
-        """All figures within the span of a run."""
+        """All values within the span of a run."""
         loads = self._load_needs(job, estimates)
         return [*self._point_needs(estimates), *loads, *self._peak_needs(job, estimates)]
 

@@ -1,8 +1,8 @@
 """Spending frames only on the loads that need them.
 
 A run counts the losses at each number of users in a range, its span. A frame costs more the higher
-and the wider that span is. So a whole curve gets only a first round of frames. What that leaves too
-rough is measured again by runs over narrower spans, and each figure is then taken from the run that
+and the wider that span is. So a whole curve gets only a first stage of frames. What that leaves too
+rough is measured again by runs over narrower spans, and each value is then taken from the run that
 has the most frames for it.
 """
 
@@ -67,7 +67,7 @@ def narrow(
     Returns
     -------
     str
-        What stopped the last round of runs. Ctrl-C and the time cap leave the curves usable.
+        What stopped the last stage of runs. Ctrl-C and the time cap leave the curves usable.
     """
     stopped_by = overall_stop([curve.latest for curve in curves])
     while True:

@@ -179,11 +179,11 @@ class VerifiedOptimum(Verification, Optimum):
     def _main_figures(self) -> Row:
         """Those of the optimum, also if a standard distribution did better in the simulation."""
         own = next(each for each in self.candidates if each.distribution == self.distribution)
-        figures = Optimum._main_figures(self)
+        values = Optimum._main_figures(self)
         for key, value in own._main_figures().items():
-            figures.setdefault(key, value)
-        figures["best_simulated"] = self.candidates[0].distribution
-        return figures
+            values.setdefault(key, value)
+        values["best_simulated"] = self.candidates[0].distribution
+        return values
 
     def _cautions(self) -> tuple[str, ...]:
         """The optimum's notes, without the advice to run a simulation."""

@@ -38,7 +38,7 @@ class Uncovered(NamedTuple):
 
 
 class PlacementSummary(abc.ABC):
-    """The figures of a placement, and the words for it.
+    """The values of a placement, and the words for it.
 
     Attributes
     ----------
