@@ -75,7 +75,8 @@ class Point:
     mean_age: float | None = None
     mean_age_low: float | None = None
     mean_age_high: float | None = None
-    error_floor: float | None = None
+    # It is theory and not a count, so a stored run's points equal those that were simulated.
+    error_floor: float | None = dataclasses.field(default=None, compare=False)
 
 
 @dataclasses.dataclass(frozen=True)
