@@ -36,7 +36,7 @@ class Devices:
                 break
             others = self._in_column(batch, header, index, scopes)
             # A row with both keys shows that they are one device's.
-            has_both = ~is_open & (others != 0)
+            has_both = ~is_open & (others != 0) & np.isin(others, others[is_open])
             for other, key in zip(others[has_both].tolist(), keys[has_both].tolist(), strict=True):
                 self._better_keys.setdefault(other, key)
             is_open &= others != 0
