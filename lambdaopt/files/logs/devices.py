@@ -1,11 +1,10 @@
 """What a device is: its EUI, or else its name within its application, or else its address."""
 
-import collections
 import re
 
 import numpy as np
 
-from lambdaopt.files.logs.cells import Indices, Memo, combined, key_of, standard_name
+from lambdaopt.files.logs.cells import Indices, Memo, key_of, standard_name
 from lambdaopt.files.logs.columns import Choices, cells_of
 from lambdaopt.files.logs.titles import Header
 from lambdaopt.files.tables.table import Batch, converted
@@ -21,9 +20,9 @@ class Devices:
 
     def __init__(self) -> None:
         self.spellings: Memo[str, int] = Memo(_key)
-        self._scopes: Memo[str, int] = Memo(_key)
+        self._scoped: Memo[tuple[str, ...], int] = Memo(self._within_scopes)
         self._better_keys: dict[int, int] = {}
-        self._first_scopes: dict[int, dict[int, int]] = collections.defaultdict(dict)
+        self._first_scopes: dict[tuple[int, int], int] = {}
 
     def keys(
         self, batch: Batch, header: Header, choices: Choices, scopes: tuple[Choices, ...]
@@ -46,22 +45,22 @@ class Devices:
     def _in_column(
         self, batch: Batch, header: Header, index: int, scopes: tuple[Choices, ...]
     ) -> Indices:
-        keys = converted(batch.column(index), self.spellings.integers)
-        if _WORLDWIDE.search(header[index].rpartition(".")[2]):
-            return keys
-        for kind, columns in enumerate(scopes):
-            if columns and index not in columns:
-                scope = converted(cells_of(batch, columns), self._scopes.integers)
-                self._tell_namesakes_apart(keys, scope, self._first_scopes[kind])
-        return keys
+        names = batch.column(index)
+        is_worldwide = _WORLDWIDE.search(header[index].rpartition(".")[2])
+        if is_worldwide or all(not columns or index in columns for columns in scopes):
+            return converted(names, self.spellings.integers)
+        others = (cells_of(batch, columns) for columns in scopes)
+        return self._scoped.integers(list(zip(names, *others, strict=True)))
 
-    @staticmethod
-    def _tell_namesakes_apart(keys: Indices, scope: Indices, first: dict[int, int]) -> None:
+    def _within_scopes(self, cells: tuple[str, ...]) -> int:
         """A name keeps its key in its first scope, so that a file with no scopes still matches."""
-        rows = np.flatnonzero((keys != 0) & (scope != 0))
-        firsts = map(first.setdefault, keys[rows].tolist(), scope[rows].tolist())
-        rows = rows[np.fromiter(firsts, np.int64, len(rows)) != scope[rows]]
-        keys[rows] = combined(keys[rows], scope[rows])
+        name, *scopes = cells
+        key = self.spellings[name]
+        for kind, cell in enumerate(scopes):
+            scope = _key(cell) if cell else 0
+            if key and scope and self._first_scopes.setdefault((key, kind), scope) != scope:
+                key = key_of(f"{key} in {scope}")
+        return key
 
 
 def _key(cell: str) -> int:
