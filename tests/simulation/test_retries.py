@@ -89,10 +89,11 @@ def after_one_episode(job):
 
 def waiting(backlog):
     """Each attempt that is due: its list in the ring, its packet and its place."""
+    lists = backlog.records.reshape(-1, backlog.room, 2)
     return {
-        (due, backlog.packets[index], backlog.places[index])
+        (due, packet, place)
         for due, length in enumerate(backlog.lengths)
-        for index in range(due * backlog.room, due * backlog.room + length)
+        for packet, place in lists[due, :length].tolist()
     }
 
 
@@ -152,13 +153,8 @@ def test_an_episode_that_runs_out_of_room_is_repeated_with_more():
             return roomy._replace(users=min(roomy.users, int(12 * slack)))
 
     job = job_of(single(12, traffic="poisson"), 6, (4, 3, 40))
-    assert (
-        run_batch(Cramped(**vars_of(job)), 0, 9).products == run_batch(job, 0, 9).products
-    ).all()
-
-
-def vars_of(job):
-    return {field.name: getattr(job, field.name) for field in dataclasses.fields(job)}
+    cramped = Cramped(job.network, job.distribution, job.decoder, 6, 6, seed=0, rule=job.rule)
+    assert (run_batch(cramped, 0, 9).products == run_batch(job, 0, 9).products).all()
 
 
 def test_memory_does_not_grow_with_the_episode():

@@ -36,8 +36,7 @@ class Backlog(NamedTuple):
     episode_frames: int
     room: int  # the most packets in one list
     lengths: Array  # by list
-    packets: Array  # [list, index]
-    places: Array  # [list, index]: as in `Users.drawn`
+    records: Array  # [list, index, packet or place]; a place is as in `Users.drawn`
     waiting: Array  # one number: the packets in all lists
     outcome: Array  # as in `episodes.counts`, so far
 
@@ -60,8 +59,7 @@ def new_backlog(rule: RetryRule, room: int) -> Backlog:
         episode_frames=rule.episode_frames,
         room=room,
         lengths=np.zeros(lists, np.int64),
-        packets=np.empty(lists * room, np.int64),
-        places=np.empty(lists * room, np.int64),
+        records=np.empty(lists * room * 2, np.int64),
         waiting=np.zeros(1, np.int64),
         outcome=np.zeros(OUTCOMES, np.int64),
     )
@@ -84,6 +82,12 @@ def _is_counted(backlog: Backlog, birth: int) -> bool:
 
 
 @inline
+def _at(backlog: Backlog, which_list: int, index: int) -> int:
+    """Where a packet's record is. Its place follows, so that a retry writes to one cache line."""
+    return 2 * (which_list * backlog.room + index)
+
+
+@inline
 def _number(packet: int, frame: Frame) -> int:
     return (packet - frame.first_serial) & LOW_32_BITS
 
@@ -101,10 +105,10 @@ def add_new_packets(backlog: Backlog, frame: Frame, users: Users) -> bool:
     length = backlog.lengths[frame.list]
     if length + born > backlog.room:
         return False
-    start = frame.list * backlog.room + length
     for index in range(born):
-        backlog.packets[start + index] = (frame.first_serial + index) & LOW_32_BITS
-        backlog.places[start + index] = users.drawn[index]
+        at = _at(backlog, frame.list, length + index)
+        backlog.records[at] = (frame.first_serial + index) & LOW_32_BITS
+        backlog.records[at + 1] = users.drawn[index]
     backlog.lengths[frame.list] = length + born
     backlog.waiting[0] += born
     if _is_counted(backlog, frame.number):
@@ -116,17 +120,16 @@ def add_new_packets(backlog: Backlog, frame: Frame, users: Users) -> bool:
 def place_senders(backlog: Backlog, frame: Frame, users: Users) -> None:
     """Make the packets that are due the frame's users, each in its own place."""
     set_total(users, backlog.lengths[frame.list])
-    start = frame.list * backlog.room
     for index in range(backlog.lengths[frame.list]):
-        users.drawn[index] = backlog.places[start + index]
+        users.drawn[index] = backlog.records[_at(backlog, frame.list, index) + 1]
 
 
 @kernel
 def number_senders(backlog: Backlog, frame: Frame, users: Users) -> None:
     """Give the users, once they are ranked, the numbers that decide their draws."""
-    start = frame.list * backlog.room
     for index in range(backlog.lengths[frame.list]):
-        users.number[users.rank[index]] = _number(backlog.packets[start + index], frame)
+        packet = backlog.records[_at(backlog, frame.list, index)]
+        users.number[users.rank[index]] = _number(packet, frame)
 
 
 @kernel
@@ -134,10 +137,10 @@ def end_or_retry(backlog: Backlog, frame: Frame, users: Users) -> bool:
     """End each packet that was due, or list it for a later frame. False if that has no room."""
     waits_key = draw(frame.key, WAITS)
     is_jammed = frame.number < 0
-    start = frame.list * backlog.room
     ended = collected = lost = retries = delay = 0
     for index in range(backlog.lengths[frame.list]):
-        packet = backlog.packets[start + index]
+        at = _at(backlog, frame.list, index)
+        packet = backlog.records[at]
         is_collected = 0 if is_jammed else users.done[users.rank[index]]
         if is_collected or (packet >> _RETRIES) + 1 == backlog.attempts:
             ended += 1
@@ -157,8 +160,9 @@ def end_or_retry(backlog: Backlog, frame: Frame, users: Users) -> bool:
         length = backlog.lengths[later]
         if length == backlog.room:
             return False
-        backlog.packets[later * backlog.room + length] = packet + (1 << _RETRIES) + (wait << _AGE)
-        backlog.places[later * backlog.room + length] = backlog.places[start + index]
+        next_at = _at(backlog, later, length)
+        backlog.records[next_at] = packet + (1 << _RETRIES) + (wait << _AGE)
+        backlog.records[next_at + 1] = backlog.records[at + 1]
         backlog.lengths[later] = length + 1
 
     backlog.lengths[frame.list] = 0
@@ -178,7 +182,8 @@ def have_same_packets(first: Backlog, second: Backlog) -> bool:
     for each in range(len(first.lengths)):
         if first.lengths[each] != second.lengths[each]:
             return False
-        for index in range(each * first.room, each * first.room + first.lengths[each]):
-            if first.packets[index] != second.packets[index]:
+        for index in range(first.lengths[each]):
+            at = _at(first, each, index)
+            if first.records[at] != second.records[at]:
                 return False
     return True
