@@ -79,7 +79,7 @@ def seconds_for_keys(points: int, stations: int, in_range: float) -> float:
     """Return about how long it takes to draw points, find their keys and count their cells."""
     stations_tested = min(stations, 20 + 3 * in_range)
     halvings = math.log2(max(points * stations_tested / _PAIRS_AT_ONCE, 1))
-    return 4e-5 + points * (20 + 2.7 * stations_tested + 24 * halvings) * 1e-9
+    return 7e-5 + points * (30 + 3 * stations_tested + 24 * halvings) * 1e-9
 
 
 def keys_of_sets(first: NDArray[np.int64], members: NDArray[np.int64], stations: int) -> Keys:

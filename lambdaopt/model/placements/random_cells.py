@@ -59,7 +59,7 @@ def random_cell_finder(stations: int, radius: float, boundary: str, most_users: 
     users = sample_size(most_users, stations, setting.in_range)
     seconds = seconds_for_keys(users, stations, setting.in_range)
     if setting.is_scored:
-        seconds_to_score = setting.grid_side**2 * (6 + 0.1 * stations) * 1e-9
+        seconds_to_score = setting.grid_side**2 * (10 + 0.1 * stations) * 1e-9
         seconds = _PICKED * seconds + _SCORED * seconds_to_score
     find = functools.partial(_sample, setting, users)
     return CellFinder(find, seconds, is_sampled=True, counted_among=users - 1)
@@ -121,11 +121,11 @@ def _pick_probabilities(placements: Coordinates, setting: _Setting) -> Floats:
 
 
 @functools.lru_cache(maxsize=1)
-def _coarse_keys(setting: _Setting) -> NDArray[np.uint32]:
+def _coarse_keys(setting: _Setting) -> NDArray[np.uint16]:
     """For each place of a station on a finer grid, what it adds to the keys of the coarse one."""
     places = _grid(2 * setting.grid_side)
     distances = squared_distances(places, _grid(setting.grid_side), setting.boundary == "torus")
-    keys = np.random.default_rng(0).integers(2**32, size=(len(distances), 1), dtype=np.uint32)
+    keys = np.random.default_rng(0).integers(2**16, size=(len(distances), 1), dtype=np.uint16)
     return keys * (distances <= setting.radius**2)
 
 
