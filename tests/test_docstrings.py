@@ -13,6 +13,7 @@ FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)
 CLASSES = [name for name, value in PUBLIC.items() if inspect.isclass(value)]
 FORMULAS = [name for name in FUNCTIONS if PUBLIC[name].__module__.startswith("lambdaopt.analysis")]
 MAIN_FUNCTIONS = ["threshold", "optimize", "predict", "simulate", "verify", "design", "sweep"]
+MAIN_FUNCTIONS += ["retries", "rank_stations"]
 
 
 def sections(docstring):

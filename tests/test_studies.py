@@ -175,6 +175,22 @@ def test_class_gain(study):
     assert gains[0.1] > gains[0.9] >= 0
 
 
+def test_error_floor(study):
+    rows = study("error_floor", "error_floor")["error_floor"]
+    assert (rows.error_floor <= rows.plr_high).all()
+    # From an independent implementation: x² with 160 users on the paper's network.
+    paper = rows[rows.network.str.startswith("The paper") & (rows.users == 160)]
+    assert paper.set_index("distribution").error_floor["x^2"] == pytest.approx(0.0048, rel=0.03)
+
+
+def test_backoff(study):
+    tables = study("backoff", "backoff")
+    losses = tables["backoff"].set_index("backoff")
+    assert losses.plr[1] == pytest.approx(0.1, rel=0.3)  # from an independent simulator
+    assert losses.plr[8] < losses.plr[1] < losses.plr_after_jam[8]
+    assert set(tables["backoff_capacity"].max_users_after_jam) == {50}
+
+
 def imports_of(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
