@@ -31,7 +31,7 @@ _MOST_STATIONS_NAMED = 80
 
 
 def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
-    """Draw the loss rate of each cell or device, dark where it is high, with the stations.
+    """Draw the loss rate of each bin or device, dark where it is high, with the stations.
 
     The title gives the overall loss rate and its 95% interval. Stations have their names where
     those fit.
@@ -67,7 +67,7 @@ def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
     if result.devices:
         draw_scale(ax, _draw_devices(ax, result.devices), "Packet loss rate at each device")
     else:
-        draw_scale(ax, _draw_cells(ax, x, y, result), "Packet loss rate")
+        draw_scale(ax, _draw_bins(ax, x, y, result), "Packet loss rate")
 
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.set_title(
@@ -75,14 +75,14 @@ def plot_loss_map(result: LossMap, ax: "Axes | None" = None) -> "Axes":
         f"overall loss rate {describe_plr(result.overall)}",
         fontsize="medium",
     )
-    cells_with_users = np.column_stack([x[columns], y[rows]])
+    bins_with_users = np.column_stack([x[columns], y[rows]])
     margin = 2 * (x[1] - x[0])
     if isinstance(layout, Layout):
         positions = layout.all_stations().positions / METRES_PER_KM
-        set_limits(ax, np.vstack([cells_with_users, positions]), margin)
+        set_limits(ax, np.vstack([bins_with_users, positions]), margin)
         _draw_stations(ax, layout, among_dots=bool(result.devices))
     else:
-        set_limits(ax, cells_with_users, margin)
+        set_limits(ax, bins_with_users, margin)
         ax.set(xlabel="x", ylabel="y")
     return ax
 
@@ -96,9 +96,9 @@ def _colour_scale(plr: Floats, most_users: int) -> "LogNorm":
     return LogNorm(min(low, high / 3), high)
 
 
-def _draw_cells(ax: "Axes", x: Floats, y: Floats, result: LossMap) -> "Collection":
+def _draw_bins(ax: "Axes", x: Floats, y: Floats, result: LossMap) -> "Collection":
     users = np.array(result.cell_users)
-    # A cell that the area barely touches sees too few users to lose one, and would look its best.
+    # A bin that the area barely touches sees too few users to lose one, and would look its best.
     plr = np.where(users >= np.median(users[users > 0]) / 3, result.plr, np.nan)
     scale = _colour_scale(plr, users.max())
     values = np.maximum(plr, scale.vmin or 0)
@@ -124,7 +124,7 @@ def _draw_devices(ax: "Axes", devices: Sequence[DeviceLoss]) -> "Collection":
 
 
 def _draw_stations(ax: "Axes", layout: Layout, among_dots: bool) -> None:
-    """Markers as large as the gaps between them allow, which leave the cells to be seen."""
+    """Markers as large as the gaps between them allow, which leave the bins to be seen."""
     from scipy.spatial import KDTree
 
     stations = layout.positions / METRES_PER_KM

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -36,16 +37,16 @@ class DeviceLoss:
 
 @result
 class LossMap(RunRecord, Result):
-    """Users and losses, counted in the cells of a square grid. A single cell has no interval.
+    """Users and losses, counted in the bins of a square grid. A single bin has no interval.
 
     Attributes
     ----------
     distribution : DegreeDistribution
         The distribution that was simulated.
     overall : Point
-        The figures of the whole area, with their interval.
+        The values of the whole area, with their interval.
     x, y : tuple of float
-        The cells' centres: in metres for a station list, and otherwise in the unit square.
+        The bins' centres: in metres for a station list, and otherwise in the unit square.
     cell_users, cell_lost : tuple of tuple of int
         The counts over all frames; ``cell_users[row][column]`` lies at ``y[row]``, ``x[column]``.
     devices : tuple of DeviceLoss
@@ -80,7 +81,7 @@ class LossMap(RunRecord, Result):
 
     @property
     def plr(self) -> Floats:
-        """The loss rate in each cell, with NaN where no user fell."""
+        """The loss rate in each bin, with NaN where no user fell."""
         users = np.array(self.cell_users)
         return np.array(self.cell_lost) / np.where(users > 0, users, np.nan)
 
@@ -92,7 +93,7 @@ class LossMap(RunRecord, Result):
         )
 
     def _rows(self) -> list[Row]:
-        """One row for each device's place, or else each cell, that had a user."""
+        """One row for each device's place, or else each bin, that had a user."""
         if self.devices:
             places = [(each.x, each.y, each.users, each.lost) for each in self.devices]
         else:
@@ -118,6 +119,12 @@ class LossMap(RunRecord, Result):
     def _main_column(self) -> str | None:
         return "plr"
 
+    def _latex_rows(self) -> list[Row]:
+        return [{"distribution": self.distribution, **self._main_figures()}]
+
+    def _latex_columns(self) -> Sequence[str]:
+        return ["distribution", "users", "plr"]
+
     def _remarks(self) -> tuple[str, ...]:
         setting = setting_sentences(self, f"Simulated: {printed(self.distribution)} with ")
         return (*setting, _summary(self), _ending(self))
@@ -133,7 +140,7 @@ def _summary(found: LossMap) -> str:
         preposition, place = "at", "device"
         rates = np.array([each.lost / each.users for each in found.devices if each.users > 0])
     else:
-        preposition, place = "in", "cell"
+        preposition, place = "in", "bin"
         rates = found.plr[~np.isnan(found.plr)]
     median, worst = np.percentile(rates, [50, 95]) if len(rates) else (math.nan, math.nan)
     return (

@@ -12,6 +12,7 @@ from lambdaopt.common import checks
 from lambdaopt.common.checks import Floats
 from lambdaopt.common.task import task
 from lambdaopt.measuring.curve_fields import point_at
+from lambdaopt.measuring.loose_parts import refusing_loose_parts
 from lambdaopt.measuring.run_record import checked_network, record_fields
 from lambdaopt.model import load_grid
 from lambdaopt.model.distribution import DegreeDistribution, DistributionLike
@@ -27,7 +28,7 @@ from lambdaopt.simulation.job import Job
 logger = logging.getLogger(__name__)
 
 _MAX_BINS = 1000
-_MOST_USERS_PER_CELL = 20_000
+_MOST_USERS_PER_BIN = 20_000
 # An overall loss rate below this needs only the half-width that this one would.
 _PLR_FLOOR = 1e-3
 
@@ -65,8 +66,8 @@ def _mapped(request: MapRequest) -> LossMap:
         lost = lost.ravel()[: len(positions)]
         places = zip(positions.tolist(), seen.tolist(), lost.tolist(), strict=True)
         devices = tuple(DeviceLoss(x, y, sent, missed) for (x, y), sent, missed in places)
-        seen = _summed_in_cells(seen, positions, region, request.bins)
-        lost = _summed_in_cells(lost, positions, region, request.bins)
+        seen = _summed_in_bins(seen, positions, region, request.bins)
+        lost = _summed_in_bins(lost, positions, region, request.bins)
 
     centres = (np.arange(request.bins) + 0.5) / request.bins * region.side
     return LossMap(
@@ -82,6 +83,7 @@ def _mapped(request: MapRequest) -> LossMap:
 
 
 @task(_mapped)
+@refusing_loose_parts
 def loss_map(
     distribution: DistributionLike,
     network: Network,
@@ -91,7 +93,7 @@ def loss_map(
     bins: int = 100,
     **options: Unpack[RunOptions],
 ) -> MapRequest:
-    """Simulate one load, and count the users and the losses in the cells of a square grid.
+    """Simulate one load, and count the users and the losses in the bins of a square grid.
 
     Parameters
     ----------
@@ -104,15 +106,15 @@ def loss_map(
     users : int, optional
         The users per frame, in place of `load`.
     bins : int
-        The cells along each side of the grid, from 2 to 1000.
+        The bins along each side of the grid, from 2 to 1000.
     **options
         See `RunOptions`. Without `frames`, the run goes on until the overall loss rate has the
-        `precision`, and the mean cell has seen 1 / (4 precision²) losses or 20,000 users.
+        `precision`, and the mean bin has seen 1 / (4 precision²) losses or 20,000 users.
 
     Returns
     -------
     LossMap
-        The counts in each cell, and at each device if the network lists any.
+        The counts in each bin, and at each device if the network lists any.
 
     Raises
     ------
@@ -159,7 +161,7 @@ def loss_map_of(result: Mappable, **options: Unpack[RunOptions]) -> LossMap:
 
 
 def _map_run(request: MapRequest) -> Run:
-    """A run to the frames asked for, or until the whole area and the mean cell are precise."""
+    """A run to the frames asked for, or until the whole area and the mean bin are precise."""
     precision = request.settings.precision
     if precision is None:
         return Run(request.job, request.settings.frames)
@@ -167,19 +169,19 @@ def _map_run(request: MapRequest) -> Run:
 
     def excess(estimates: Estimates) -> float:
         seen, lost = estimates.counts.cells
-        cells = min(max(int(np.count_nonzero(seen)), 1), request.bins**2)
-        done = max(seen.sum() / _MOST_USERS_PER_CELL, lost.sum() / wanted_losses) / cells
-        of_the_cells = 1 / math.sqrt(done) if done > 0 else math.inf
+        bins = min(max(int(np.count_nonzero(seen)), 1), request.bins**2)
+        done = max(seen.sum() / _MOST_USERS_PER_BIN, lost.sum() / wanted_losses) / bins
+        of_the_bins = 1 / math.sqrt(done) if done > 0 else math.inf
         overall = estimates.relative_half_width([request.job.most], _PLR_FLOOR) / precision
-        return max(overall, of_the_cells)
+        return max(overall, of_the_bins)
 
     return Run(request.job, None, excess)
 
 
-def _summed_in_cells(
+def _summed_in_bins(
     counts: NDArray[np.int64], positions: Floats, region: Region, bins: int
 ) -> NDArray[np.int64]:
-    """A grid with the sum of the counts of the devices in each cell."""
+    """A grid with the sum of the counts of the devices in each bin."""
     columns, rows = ((positions - region.corner) / region.side * bins).astype(int).T
     grid = np.zeros((bins, bins), np.int64)
     np.add.at(grid, (rows, columns), counts)

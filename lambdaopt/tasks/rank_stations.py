@@ -5,6 +5,7 @@ import functools
 from typing import TYPE_CHECKING, Unpack
 
 from lambdaopt.common.task import task
+from lambdaopt.measuring.loose_parts import refusing_loose_parts
 from lambdaopt.measuring.run_record import checked_network, note_unused_run, record_fields
 from lambdaopt.measuring.same_frames import on_same_frames
 from lambdaopt.model import load_grid
@@ -94,6 +95,7 @@ def _ranked(request: RankingRequest) -> StationRanking:
 
 
 @task(_ranked)
+@refusing_loose_parts
 def rank_stations(
     distribution: DistributionLike,
     network: Network,

@@ -8,7 +8,7 @@ from lambdaopt.files.positions import titles
 from lambdaopt.files.positions.sheet import Sheet
 from lambdaopt.files.tables.cells import MISSING, unwrapped
 
-_SPACES = re.compile(r"[\s\x00-\x1f]+")
+_CONTROL_CHARACTERS = re.compile(r"\s*[\x00-\x1f\xa0]+\s*")
 # The likeliest first.
 _NAME_TITLES = (
     "(gateway|gw|gtw|(base)?station|bs|hotspot|receiver)name",
@@ -57,7 +57,9 @@ def read_labels(sheet: Sheet, rows: list[int], columns: Sequence[int]) -> Labels
 
 
 def _names_in(cells: Sequence[str], rows: list[int]) -> list[str]:
-    names = [_SPACES.sub(" ", unwrapped(cells[row])).strip() for row in rows]
+    names = [unwrapped(cells[row]) for row in rows]
+    if not "".join(names).isprintable():
+        names = [_CONTROL_CHARACTERS.sub(" ", name).strip() for name in names]
     return ["" if name.lower() in MISSING else name for name in names]
 
 

@@ -5,7 +5,6 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from lambdaopt.simulation.kernels.jit import inline
@@ -58,7 +57,13 @@ def _deposit_by_instruction(typing: Any, bits: Any, mask: Any) -> Any:
 
 
 def _has_deposit_instruction() -> bool:
-    _, _, features = cpu_target.target_context.codegen().magic_tuple()
+    """Only a private part of numba says what it compiles for. Without that, the loop is used."""
+    try:
+        from numba.core.registry import cpu_target
+
+        _, _, features = cpu_target.target_context.codegen().magic_tuple()
+    except Exception:
+        return False
     return "+bmi2" in features.split(",")
 
 
