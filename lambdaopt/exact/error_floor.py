@@ -29,9 +29,6 @@ from lambdaopt.model.traffic import PoissonTraffic, Traffic
 
 # The relative half-width of the 95% interval of a sampled bound.
 PRECISION = 0.02
-# While samples are cheap, they go on to this, so that hardly any value is off by `PRECISION`.
-_FINER_PRECISION = 0.01
-_CHEAP_SECONDS = 0.35
 _FEWEST_SAMPLES = 6
 _MOST_SAMPLED_USERS = 2**22
 
@@ -39,13 +36,15 @@ _MOST_SAMPLED_USERS = 2**22
 class Effort(NamedTuple):
     """What an error floor may cost. Seconds are those of `CellFinder`, and no clock is read."""
 
-    sampling_seconds: float  # sampling stops here, even short of the precision
+    # Pairs of a precision and seconds. Sampling goes on while one of them has reached neither.
+    aims: tuple[tuple[float, float], ...]
     most_seconds: float  # a floor whose fewest samples, or whose sum, takes longer is declined
     most_work: float  # of the exact recursion
 
 
-ASKED_FOR = Effort(sampling_seconds=5, most_seconds=20, most_work=MAX_WORK)
-IN_PASSING = Effort(_CHEAP_SECONDS, _CHEAP_SECONDS, CHEAP_WORK)
+# While samples are quick they go beyond `PRECISION`, so that hardly any value is off by that much.
+ASKED_FOR = Effort(((PRECISION / 4, 0.6), (PRECISION, 5)), most_seconds=20, most_work=MAX_WORK)
+IN_PASSING = Effort(((PRECISION / 2, 0.35),), most_seconds=0.35, most_work=CHEAP_WORK)
 
 
 class ErrorFloor(NamedTuple):
@@ -143,10 +142,7 @@ def _relative_half_width(values: Floats) -> Floats:
 
 def _samples_wanted(count: int, half_width: float, finder: CellFinder, effort: Effort) -> int:
     """How many samples to have next, which is no more than `count` when it is time to stop."""
-    for precision, seconds in (
-        (_FINER_PRECISION, _CHEAP_SECONDS),
-        (PRECISION, effort.sampling_seconds),
-    ):
+    for precision, seconds in effort.aims:
         affordable = int(seconds / finder.seconds)
         if half_width > precision and count < affordable:
             growth = min(1.2 * (half_width / precision) ** 2, 4)
