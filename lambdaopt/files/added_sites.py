@@ -57,8 +57,8 @@ def read_added_sites(given: object, layout: Placement) -> AddedSites:
                     "the stations have radii of their own, and an added site has none; "
                     "give it the same column, or add --radius"
                 )
-        _check_near_users(positions, float(np.nanmax([reach, *radii])), layout)
     logger.info("--add-sites: %s", sites)
+    _note_if_far(positions, float(np.nanmax([reach, *radii])), layout)
 
     added = AddedSites(positions, radii, names_of(sites, unnamed="+"))
     _note_repeated_places(added, layout)
@@ -83,13 +83,15 @@ def _read(paths: Sequence[Path], listed: Sites) -> Sites:
     raise errors[-1]
 
 
-def _check_near_users(positions: Floats, reach: float, layout: Layout) -> None:
+def _note_if_far(positions: Floats, reach: float, layout: Layout) -> None:
     beyond = np.maximum(layout.corner - positions, positions - layout.corner - layout.side)
     gap = float(beyond.max(axis=1).min())
     if gap > reach:
-        raise ValueError(
-            f"{_WHAT} lie at least {gap / 1000:,.4g} km from every user, out of range; check "
-            "that they are in the stations' unit and grid, and the same way round"
+        logger.info(
+            "%s lie at least %s km from every user, out of range; check that they are in the "
+            "stations' unit and grid, and the same way round",
+            _WHAT,
+            f"{gap / 1000:,.4g}",
         )
 
 

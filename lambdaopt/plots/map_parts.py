@@ -86,21 +86,22 @@ def finish_map(ax: "Axes", marker_scale: float = 1) -> None:
 
 
 def draw_names(ax: "Axes", places: Floats, names: Sequence[str], marker_width: float) -> None:
-    """Write the names, in their order, wherever one covers no marker and no other name."""
+    """Write the names in order, wherever one covers nothing and is plainly its own marker's."""
     from matplotlib.patheffects import withStroke
     from matplotlib.transforms import Bbox
 
     for _ in range(2):  # A layout with a fixed aspect takes two passes to settle.
         ax.figure.draw_without_rendering()  # type: ignore[union-attr]
     half = marker_width / 2 * ax.figure.dpi / POINTS_PER_INCH
-    taken = [Bbox([centre - half, centre + half]) for centre in ax.transData.transform(places)]
-    for place, name in zip(places[:_MOST_NAMES], names, strict=False):
+    centres = ax.transData.transform(places)
+    taken = [Bbox([centre - half, centre + half]) for centre in centres]
+    for index, name in enumerate(names[:_MOST_NAMES]):
         if len(name) > _LONGEST_NAME:
             name = name[: _LONGEST_NAME - 1] + "…"
         for direction, across, along in _SIDES:
             label = ax.annotate(
                 literal(name),
-                place,
+                places[index],
                 tuple(np.multiply(direction, marker_width / 2 + 1.5)),
                 textcoords="offset points",
                 horizontalalignment=across,
@@ -112,7 +113,8 @@ def draw_names(ax: "Axes", places: Floats, names: Sequence[str], marker_width: f
             )
             box = label.get_window_extent()
             is_inside = ax.bbox.count_contains(box.corners()) == 4
-            if is_inside and box.count_overlaps(taken) == 0:
+            is_own = np.hypot(*(centres - box.corners().mean(axis=0)).T).argmin() == index
+            if is_inside and is_own and box.count_overlaps(taken) == 0:
                 taken.append(box.padded(half / 2))
                 break
             label.remove()

@@ -170,7 +170,7 @@ class StationRanking(RunRecord, Result):
         if len(pairs) > _MOST_TIES_NAMED:
             pairs[_MOST_TIES_NAMED - 1 :] = [f"{len(pairs) - _MOST_TIES_NAMED + 1} more pairs"]
         return (
-            f"Neighbours whose intervals overlap ({_TIED}) may be in either order: "
+            f"Where an interval overlaps the next ({_TIED}), the two may be in either order: "
             f"{'; '.join(pairs)}. More frames would tell more of them apart."
         )
 
@@ -195,7 +195,7 @@ def _intervals(cases: Sequence[Case]) -> list[str]:
     intervals = [text.interval(*interval_of(case), ".3g") for case in cases]
     for index, pair in enumerate(itertools.pairwise(cases)):
         if _overlap(*pair):
-            intervals[index] += f" {_TIED} next"
+            intervals[index] += f" {_TIED}"
     return intervals
 
 
@@ -204,7 +204,9 @@ def _station_table(stations: Sequence[RankedStation]) -> str:
         [each.name, f"{each.heard:.1%}", f"{each.heard_alone:.1%}", f"{each.plr_without:.3g}", span]
         for each, span in zip(stations, _intervals(stations), strict=True)
     ]
-    return text.table([["Station", "Hears", "Hears alone", "PLR without it", "Interval"], *rows])
+    return text.table(
+        [["Station", "Users heard", "By it alone", "PLR without it", "Interval"], *rows]
+    )
 
 
 def _candidate_table(candidates: Sequence[RankedSite]) -> str:

@@ -221,6 +221,14 @@ def test_notes(cli, options, note):
     assert note in cli("simulate --frames 5", *words(options))[2]
 
 
+def test_a_site_far_from_every_user_gets_a_note_and_changes_nothing(caplog):
+    with caplog.at_level("INFO"):
+        networks = [named(), named(add_sites=[(90_000, 0)])]
+    assert "km from every user, out of range" in caplog.text
+    before, after = (lo.simulate("x^2", each, users=30, frames=300).plr[0] for each in networks)
+    assert before == after > 0
+
+
 def test_a_store_keeps_what_ifs_apart_and_lists_them(tmp_path):
     store = tmp_path / "runs.db"
     networks = [
