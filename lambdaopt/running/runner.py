@@ -173,16 +173,15 @@ class Runner:
             while not all(run.stopped_by for run in runs):
                 try:
                     self._step(runs, pending, turns)
-                    if self.elapsed >= until + overtime:
+                    self._look_around(runs, until, show)
+                    if self.elapsed >= until + (0 if _all_have_frames(runs) else overtime):
                         self._add_finished(pending)
                         _stop(runs, "time")
-                    self._look_around(runs, until, show)
                 except ClusterError as error:
                     self._leave_cluster(error, runs, pending)
         except KeyboardInterrupt:
             self.interrupted = True
-            if overtime < math.inf:
-                self._add_finished(pending)
+            self._add_finished(pending)
             needed = any if overtime < math.inf else all
             if not needed(run.counts is not None for run in runs):
                 raise
@@ -246,7 +245,9 @@ class Runner:
         self._empty_batch.add_done_callback(start)
 
     def _add_finished(self, pending: deque[_Pending]) -> None:
-        """Before an early end, take the batches that only wait for a slower run's turn."""
+        """Before an early end, take the long batches that only wait for a slower run's turn."""
+        if self._overtime == math.inf:
+            return
         for waiting in pending:
             run, rest = waiting.run, waiting.rest
             is_next = waiting.batch.first == (0 if run.counts is None else run.counts.frames)
@@ -274,7 +275,7 @@ class Runner:
         return counts
 
     def _look_around(self, runs: Sequence[Run], until: float, show: bool) -> None:
-        """Heed the clock after every step, and the workers and the store once a tick."""
+        """Heed a failed cluster after every step, and the workers and the store once a tick."""
         if self.cluster_failure is not None and not show and _all_have_frames(runs):
             _stop(runs, "scheduler")
         if time.monotonic() > self._last_tick_at + _TICK_SECONDS:
@@ -285,8 +286,6 @@ class Runner:
             if show:
                 self._stop_after_failure(runs)
                 self._report_progress(runs, until)
-        if self.elapsed >= until and _all_have_frames(runs):
-            _stop(runs, "time")
 
     def _stop_waiting_for_workers(self, runs: Sequence[Run]) -> None:
         """The time cap also holds while a cluster has no workers, and `elapsed` may stand still."""

@@ -75,7 +75,7 @@ def copy_of(number, folder):
 def assert_same_curve(stored, fresh):
     assert stored.points == fresh.points
     assert stored.network == fresh.network.to_dict()
-    assert stored.to_dict()["classes"] == fresh.to_dict()["classes"]
+    assert stored.classes == fresh.classes
     assert str(stored).startswith(str(fresh).partition("\n\n")[0])
 
 
