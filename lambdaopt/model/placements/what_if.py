@@ -81,7 +81,7 @@ class Changes:
 def _in_words(names: _Named, noun: str) -> str:
     if None in names or len(names) > _MOST_NAMED:
         return text.counted(len(names), noun)
-    return " and ".join(map(str, names))
+    return f"{noun}{'s' if len(names) > 1 else ''} {' and '.join(map(str, names))}"
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
