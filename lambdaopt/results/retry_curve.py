@@ -171,7 +171,7 @@ def _target_line(found: RetryMaxLoad) -> str:
     quiet = "none" if found.users is None else found.users
     jammed = "none" if found.users_after_jam is None else found.users_after_jam
     return (
-        f"Most of these users at PLR {found.target_plr:g}: {quiet} from a quiet start, "
+        f"Most users tried that meet PLR {found.target_plr:g}: {quiet} from a quiet start, "
         f"{jammed} after a jam"
     )
 

@@ -220,3 +220,14 @@ def test_an_independent_simulator_agrees(distribution, network, users, rule, val
     for (of, per), (value, error) in zip(ratios, values, strict=True):
         ours = counts.sums[of] / counts.sums[per] + (of == outcome.RETRIES)
         assert abs(ours - value) < 4 * math.hypot(error, stderr(counts, of, per))
+
+
+def test_each_attempt_under_fading_draws_a_new_gain():
+    """With slots to spare, a packet fails only by Rayleigh fading, and anew at each attempt."""
+    channel = lo.Fading(noise=0.7, shadowing=0)
+    network = lo.site_network([(0, 0)], radius=1000, slots=400, channel=channel)
+    found = lo.retries("x", network, users=1, attempts=3, backoff=2, episodes=300)
+    fails = 1 - math.exp(-0.7)
+    [point] = found.points
+    assert point.plr == pytest.approx(fails**3, rel=0.05)
+    assert point.mean_attempts == pytest.approx(1 + fails + fails**2, rel=0.01)
