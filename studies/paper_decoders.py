@@ -32,7 +32,7 @@ def run(study: Study) -> list[Claim]:
         formulas = lo.predict(distribution, delta=9, loads=fine, decoder=decoder)
         lo.plot_plr(curve, ax, label="simulated, 40 stations", prediction=False, uncovered=False)
         lo.plot_plr(formulas, ax, label="large network")
-        ax.set(title=label, ylim=(2e-6, 1.5))  # The legend goes under the curves.
+        ax.set_title(label)
         rows += rows_of(label, curve) + rows_of(f"{label}, theory", formulas)
         if loads:
             claims += claims_of(f"{label}, δ = 9", curve, peak, loads)
