@@ -1,6 +1,7 @@
 """The questions on which `design` is benchmarked, and the judge of its answers."""
 
 import dataclasses
+import functools
 import math
 from typing import Any
 
@@ -12,6 +13,8 @@ SHARES = {"alarms": 0.1, "meters": 0.9}
 # No design of the benchmark has this seed, so the judge's frames are fresh. All answers meet the
 # same ones, which makes their differences far surer than their values.
 _JUDGE_SEED = 10**6
+
+BEST_KNOWN = {"single, max load": ["x^3"], "single, least energy": ["x^3"]}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -105,8 +108,9 @@ def _goals(
     }
 
 
+@functools.cache
 def all_cases() -> dict[str, Case]:
-    """Every goal, and classes, on five networks; and three harder questions for classes."""
+    """Every goal, and classes, on five networks; and a few more questions."""
     networks = {
         "paper": _goals(
             lo.Network(delta=9),
@@ -158,6 +162,9 @@ def all_cases() -> dict[str, Case]:
     def with_options(name: str, **options: object) -> Case:
         return dataclasses.replace(cases[name], options=cases[name].options | options)
 
+    cases["paper, max load at 1%"] = dataclasses.replace(
+        with_options("paper, max load", target_plr=0.01), span=range(476, 505, 4)
+    )
     cases["paper, classes at a precision of 1.5%"] = with_options("paper, classes", precision=0.015)
     cases["single, classes in quarters"] = with_options("single, classes", resolution=4)
     cases["single, classes at least energy"] = with_options("single, classes", users=28)

@@ -1,37 +1,22 @@
-"""How a design shows the figure that it was made for: one view for each goal."""
+"""How a design shows the value that it was made for: one view for each goal."""
 
 import abc
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from lambdaopt.common import text
-
-if TYPE_CHECKING:
-    from lambdaopt.results.design import Design, Measured
+from lambdaopt.results.design_data import DesignData, Measured, is_too_rare
 
 # A baseline that the design beats by this much carries almost nothing.
 _FIVEFOLD = 4 - 1e-9
 
 
-def is_too_rare(measured: "Measured") -> bool:
-    """Whether the loss rate at the given load is less than the width of its own interval."""
-    plr, low, high = measured.plr_at_users, measured.plr_at_users_low, measured.plr_at_users_high
-    if plr is None or low is None or high is None:
-        return False
-    return plr < high - low
-
-
 class GoalView(abc.ABC):
-    """The words, the table cells and the keys that depend on a design's goal.
+    """The words, the table cells and the keys that depend on a design's goal."""
 
-    Attributes
-    ----------
-    keys : tuple of str
-        The fields of a design that answer its question, for a row of main figures.
-    """
+    keys: ClassVar[tuple[str, ...]]  # the fields that answer its question, the main one first
+    why_missing: ClassVar[str | None] = None  # for a design or a baseline without that value
 
-    keys: ClassVar[tuple[str, ...]]
-
-    def __init__(self, design: "Design") -> None:
+    def __init__(self, design: DesignData) -> None:
         self.design = design
         self.is_exact = design.evaluation == "exact"
 
@@ -41,17 +26,17 @@ class GoalView(abc.ABC):
 
     @abc.abstractmethod
     def titles(self) -> list[str]:
-        """Return the titles of the table's columns for the figure."""
+        """Return the titles of the table's columns for the value."""
 
     @abc.abstractmethod
-    def cells(self, measured: "Measured") -> list[str]:
+    def cells(self, measured: Measured) -> list[str]:
         """Return what those columns hold for the design or a baseline."""
 
     def main_column(self) -> str:
-        """Return the key of the figure that a sweep draws."""
+        """Return the key of the value that a sweep draws."""
         return self.keys[0]
 
-    def gain_cell(self, measured: "Measured", gain: float | None) -> str:
+    def gain_cell(self, measured: Measured, gain: float | None) -> str:
         """Return the design's gain over a baseline."""
         if gain is not None and gain > _FIVEFOLD:
             return "fivefold or more"
@@ -65,11 +50,11 @@ class GoalView(abc.ABC):
         return [f"Next to the design, these carry almost nothing: {', '.join(hopeless)}."]
 
     def cautions(self) -> list[str]:
-        """Return sentences without which the figure could mislead."""
+        """Return sentences without which the value could mislead."""
         return []
 
     def _interval(self, low: float | None, high: float | None, spec: str = ".4g") -> str:
-        """Return an interval to put after its figure, or nothing if that is exact."""
+        """Return an interval to put after its value, or nothing if that is exact."""
         return "" if self.is_exact else f" ({text.interval(low, high, spec)})"
 
     def _describe_targets(self) -> str:
@@ -88,11 +73,12 @@ class PeakView(GoalView):
         "peak_load",
         "peak_users",
     )
+    why_missing = "not resolved by so few frames"
 
     def headline(self) -> str:
         design = self.design
         if design.peak_throughput is None:
-            return "Peak throughput: not resolved by so few frames"
+            return f"Peak throughput: {self.why_missing}"
         interval = self._interval(design.peak_throughput_low, design.peak_throughput_high)
         return (
             f"Peak throughput: {design.peak_throughput:.4g}{interval} at load "
@@ -102,7 +88,7 @@ class PeakView(GoalView):
     def titles(self) -> list[str]:
         return ["peak", "users" if self.is_exact else "95% interval"]
 
-    def cells(self, measured: "Measured") -> list[str]:
+    def cells(self, measured: Measured) -> list[str]:
         if measured.peak_throughput is None:
             detail = "not resolved"
         elif self.is_exact:
@@ -124,6 +110,7 @@ class MaxLoadView(GoalView):
         "max_users_high",
         "plr_at_max_users",
     )
+    why_missing = "misses the target"
 
     @property
     def _in_users(self) -> bool:
@@ -147,7 +134,7 @@ class MaxLoadView(GoalView):
         unit = "users" if self._in_users else "load"
         return [unit, "users" if self.is_exact else "95% interval"]
 
-    def cells(self, measured: "Measured") -> list[str]:
+    def cells(self, measured: Measured) -> list[str]:
         if measured.max_load is None:
             return ["-", "not met"]
         if self.is_exact:
@@ -161,7 +148,12 @@ class MaxLoadView(GoalView):
     def cautions(self) -> list[str]:
         design = self.design
         found = []
-        if design.max_load_low is None:
+        if design.max_load_low is None and design.stopped_by == "precision":
+            found.append(
+                "Even one user alone loses about as much as the target allows, so no load is "
+                "confirmed; loosen the target, or improve the coverage or the channel."
+            )
+        elif design.max_load_low is None:
             found.append(
                 "So few frames cannot confirm the target at any load; raise --max-time or --frames "
                 "before you deploy this."
@@ -180,7 +172,7 @@ class GivenLoadView(GoalView):
     def titles(self) -> list[str]:
         return ["PLR"] if self.is_exact else ["PLR", "95% interval"]
 
-    def cells(self, measured: "Measured") -> list[str]:
+    def cells(self, measured: Measured) -> list[str]:
         if self.is_exact:
             return [text.number(measured.plr_at_users)]
         interval = text.interval(measured.plr_at_users_low, measured.plr_at_users_high, ".3g")
@@ -188,8 +180,8 @@ class GivenLoadView(GoalView):
             return [f"< {measured.plr_at_users_high:.3g}", interval]
         return [text.number(measured.plr_at_users), interval]
 
-    def _has_only_a_bound(self, measured: "Measured") -> bool:
-        """Return whether to show the upper end of the interval in place of the estimate."""
+    def _has_only_a_bound(self, measured: Measured) -> bool:
+        """Return whether to show the upper end of the interval in place of the rate."""
         return not self.is_exact and measured.plr_at_users == 0
 
     def _describe_load(self) -> str:
@@ -213,11 +205,11 @@ class LeastPlrView(GivenLoadView):
     def headline(self) -> str:
         return f"With {self._describe_load()}: PLR {self._describe_plr()}"
 
-    def _has_only_a_bound(self, measured: "Measured") -> bool:
-        # Estimates from a few losses would invite a ranking by noise.
+    def _has_only_a_bound(self, measured: Measured) -> bool:
+        # Rates from a few losses would invite a ranking by noise.
         return is_too_rare(measured)
 
-    def gain_cell(self, measured: "Measured", gain: float | None) -> str:
+    def gain_cell(self, measured: Measured, gain: float | None) -> str:
         if gain is not None and 0.999 < gain < 1:
             return "over 99.9%"
         return text.number(gain, "+.1%")
@@ -256,7 +248,7 @@ class LeastEnergyView(GivenLoadView):
             return headline
         return f"{headline}, PLR {self._describe_plr()}"
 
-    def gain_cell(self, measured: "Measured", gain: float | None) -> str:
+    def gain_cell(self, measured: Measured, gain: float | None) -> str:
         return "misses the target" if gain is None else f"{gain:+.1%}"
 
     def notes(self) -> list[str]:
@@ -269,10 +261,11 @@ class LeastEnergyView(GivenLoadView):
         judged = design.classes or [design]
         if all((each.plr_at_users_high or 0) <= (each.target_plr or 1) for each in judged):
             return []
-        return [
-            "The estimate meets the target, but its interval reaches above it; for a margin, give "
-            "a lower --target-plr."
-        ]
+        if all((each.plr_at_users or 0) <= (each.target_plr or 1) for each in judged):
+            finding = "The simulated loss rate meets the target, but its interval reaches above it"
+        else:
+            finding = "The simulated loss rate lies above the target, though within its interval"
+        return [f"{finding}; for a margin, give a lower --target-plr."]
 
 
 _VIEWS: dict[str, type[GoalView]] = {
@@ -283,7 +276,7 @@ _VIEWS: dict[str, type[GoalView]] = {
 }
 
 
-def view_of(design: "Design") -> GoalView:
+def view_of(design: DesignData) -> GoalView:
     """Return the view for the design's goal."""
     return _VIEWS[design.goal](design)
 

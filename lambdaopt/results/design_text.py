@@ -1,9 +1,8 @@
 """A design as text: what to deploy, how it compares with the baselines, and how it was found."""
 
-from typing import TYPE_CHECKING
-
 from lambdaopt.common import text
 from lambdaopt.model.printing import printed, printed_table
+from lambdaopt.results.design_data import ANALYTIC_OPTIMUM, ONE_FOR_ALL, DesignData, fallback
 from lambdaopt.results.design_goals import view_of
 from lambdaopt.results.hearing import hearing_text
 from lambdaopt.results.run_text import (
@@ -13,15 +12,8 @@ from lambdaopt.results.run_text import (
     setting_sentences,
 )
 
-if TYPE_CHECKING:
-    from lambdaopt.results.design import Design
 
-# The names of the two baselines that are themselves found by a search.
-ONE_FOR_ALL = "one for all"
-ANALYTIC_OPTIMUM = "analytic optimum"
-
-
-def design_text(design: "Design") -> str:
+def design_text(design: DesignData) -> str:
     """Return what the command prints."""
     return text.blocks(
         "\n".join([*_deploy_lines(design), text.paragraph(view_of(design).headline())]),
@@ -34,22 +26,29 @@ def design_text(design: "Design") -> str:
     )
 
 
-def remarks(design: "Design") -> tuple[str, ...]:
+def remarks(design: DesignData) -> tuple[str, ...]:
     """Return the sentences that belong beside a table of the design."""
     if design.evaluation == "exact":
-        kind = "Every figure is exact."
+        kind = "Every value is exact."
     else:
         kind = "Figures are simulated on fresh frames, and intervals are 95%."
     proof = "A design is the best found, with no proof that none is better."
     return (*setting_sentences(design), kind, proof)
 
 
-def cautions(design: "Design") -> tuple[str, ...]:
-    """Return the sentences without which the design's figures could mislead."""
-    return tuple(view_of(design).cautions())
+def cautions(design: DesignData) -> tuple[str, ...]:
+    """Return the sentences without which the design's values could mislead."""
+    found = view_of(design).cautions()
+    name = fallback(design)
+    if name is None:
+        return tuple(found)
+    if design.evaluated == 0:
+        return (*found, f"The search was cut before it tried anything, so {name} stands in.")
+    beaten = name if design.evaluation == "exact" else f"{name} beyond noise"
+    return (*found, f"Nothing found beats {beaten}, so that is the recommendation.")
 
 
-def _deploy_lines(design: "Design") -> list[str]:
+def _deploy_lines(design: DesignData) -> list[str]:
     if not design.classes:
         return [f"Deploy {printed(design.distribution)}", *_table_lines(design.table)]
     lines = []
@@ -65,7 +64,7 @@ def _table_lines(table: tuple[int, ...] | None) -> list[str]:
     return [text.paragraph(f"Table of degrees: {printed_table(table)}")]
 
 
-def _classes_table(design: "Design") -> str:
+def _classes_table(design: DesignData) -> str:
     """Return each class's loss rate beside its target, at the design's number of users."""
     if not design.classes:
         return ""
@@ -84,7 +83,7 @@ def _classes_table(design: "Design") -> str:
     return text.table(rows)
 
 
-def _comparison_table(design: "Design") -> str:
+def _comparison_table(design: DesignData) -> str:
     view = view_of(design)
     rows = [
         ["", *view.titles(), "design's gain", "mean degree"],
@@ -96,7 +95,7 @@ def _comparison_table(design: "Design") -> str:
     return text.table(rows)
 
 
-def _notes(design: "Design") -> list[str]:
+def _notes(design: DesignData) -> list[str]:
     known = {each.name: each.distribution for each in design.baselines}
     notes = []
     if design.classes:
@@ -114,19 +113,10 @@ def _notes(design: "Design") -> list[str]:
         notes.append(f"The analytic optimum is {known[ANALYTIC_OPTIMUM]:.4g}.")
         if design.estimate is not None:
             notes += design.estimate.sentences("It", design.network, warn=False)
-    notes += view_of(design).notes()
-
-    if known and not design.improved:
-        name = next(name for name, each in known.items() if each == design.distribution)
-        beaten = name if design.evaluation == "exact" else f"{name} beyond noise"
-        if design.evaluated == 0:
-            notes.append(f"The search was cut before it tried anything, so {name} stands in.")
-        else:
-            notes.append(f"Nothing found beats {beaten}, so that is the recommendation.")
-    return notes
+    return notes + view_of(design).notes()
 
 
-def _provenance(design: "Design") -> str:
+def _provenance(design: DesignData) -> str:
     if design.evaluation != "exact":
         tried = f"{design.evaluated} tried, then measured on {design.frames:,} fresh frames"
         return ending_sentence(design, tried)
@@ -134,6 +124,6 @@ def _provenance(design: "Design") -> str:
     if design.stopped_by != "precision":
         tried += f"; {describe_stop(design.stopped_by, None, design.max_time)}"
     return (
-        f"{tried}. Every figure is exact. The distribution is the best found, with no proof that "
+        f"{tried}. Every value is exact. The distribution is the best found, with no proof that "
         "none is better."
     )

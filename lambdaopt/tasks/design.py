@@ -1,27 +1,29 @@
-"""`design`: the checks of its input, and the choice between exact and simulated evaluation."""
+"""`design`: the validation of its input, and the choice between exact and simulated evaluation."""
 
 import dataclasses
 import logging
 from collections.abc import Iterable, Mapping
 from typing import Unpack
 
+from lambdaopt.asymptotic.setting import checked_network
 from lambdaopt.common import checks
-from lambdaopt.common.task import checked_by
-from lambdaopt.design.exact import exact_design, exact_frame
-from lambdaopt.design.findings import design_of
-from lambdaopt.design.goals import goal_for
-from lambdaopt.design.request import Request
-from lambdaopt.design.simulated import check_simulated, simulated_design
-from lambdaopt.design.targets import Targets
+from lambdaopt.common.labels import by_name
+from lambdaopt.common.task import task
+from lambdaopt.designing.exact.designer import exact_design, exact_frame
+from lambdaopt.designing.goals import goal_for
+from lambdaopt.designing.request import DEFAULT_BUDGET, Request
+from lambdaopt.designing.simulated.designer import check_simulated, simulated_design
+from lambdaopt.designing.targets import Targets
 from lambdaopt.exact.frame import ExactFrame
 from lambdaopt.exact.recursion import DeclinedError
-from lambdaopt.measuring.run_record import checked_network, note_unused_run
+from lambdaopt.measuring.loose_parts import refusing_loose_parts
+from lambdaopt.measuring.run_record import note_unused_run
 from lambdaopt.model import load_grid
 from lambdaopt.model.classes import ClassesLike, TargetsLike, checked_classes
 from lambdaopt.model.network import Network
 from lambdaopt.optimizers import choose_optimizer
 from lambdaopt.optimizers.protocol import Optimizer
-from lambdaopt.optimizers.space import note_unused_limits, search_space
+from lambdaopt.optimizers.space import DEFAULT_MAX_DEGREE, note_unused_limits, search_space
 from lambdaopt.results.design import Design
 from lambdaopt.running.options import RunOptions, settings_of
 
@@ -32,87 +34,35 @@ logger = logging.getLogger(__name__)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class CheckedDesign:
-    """The arguments of `design` as a request for either evaluation, and which one is to be used.
-
-    Attributes
-    ----------
-    exact, simulated : Request
-        They differ only in their default method.
-    frame : ExactFrame or None
-        The frame of an exact design, or None if the design is simulated.
-    why_simulated : str or None
-        A note for a single station that is simulated though the caller did not say so.
-    """
+class DesignRequest:
+    """The arguments of `design` for either evaluation, and which one is to be used."""
 
     exact: Request
-    simulated: Request
-    frame: ExactFrame | None
-    why_simulated: str | None = None
+    simulated: Request  # It has another default method, and a precision.
+    frame: ExactFrame | None  # that of an exact design; None if the design is simulated
+    why_simulated: str | None  # a note for a single station, unless the caller asked for that
+    # What the caller gave, for the notes on options that have no effect.
+    evaluation: str | None
+    max_degree: int | None
+    degrees: Iterable[int] | None
+    options: RunOptions
 
 
-def check_design(
-    network: Network,
-    *,
-    target_plr: TargetsLike | None = None,
-    users: int | None = None,
-    load: float | None = None,
-    classes: ClassesLike | None = None,
-    max_degree: int | None = None,
-    degrees: Iterable[int] | None = None,
-    max_mean_degree: float | None = None,
-    max_terms: int | None = None,
-    resolution: int | None = None,
-    evaluation: str | None = None,
-    method: str | Optimizer | None = None,
-    algorithm: str | None = None,
-    budget: int | None = None,
-    **options: Unpack[RunOptions],
-) -> CheckedDesign:
-    """Check the arguments of `design`, and settle whether it is exact or simulated."""
-    network = checked_network(network)
-    goal = goal_for(_checked_users(network, users, load), _checked_targets(target_plr, classes))
-    settings = settings_of(options, goal.effort.precision)
-    space = search_space(
-        max_degree,
-        degrees,
-        max_mean_degree,
-        network.slots,
-        max_terms=max_terms,
-        resolution=resolution,
-    )
-    if budget is not None:
-        budget = checks.whole("the budget", budget)
-    if evaluation is not None:
-        checks.one_of("evaluation", evaluation, ("exact", "simulation"))
-    if method == "lp":
-        raise ValueError(
-            "method lp cannot search a simulation or a finite frame; use random, nevergrad or grid"
-        )
-
-    def request_with(default_method: str) -> Request:
-        name, optimizer = choose_optimizer(default_method if method is None else method, algorithm)
-        return Request(
-            network=network,
-            goal=goal,
-            space=space,
-            method=name,
-            algorithm=algorithm,
-            optimizer=optimizer,
-            budget=budget,
-            settings=settings,
-            precision_named=options.get("precision") is not None,
-        )
-
-    exact = request_with("gradient")
-    simulated = request_with("random")
-    frame, why_simulated = _frame_if_exact(exact, evaluation, options)
-    if frame is None:
-        _check_simulation(simulated)
-    return CheckedDesign(exact=exact, simulated=simulated, frame=frame, why_simulated=why_simulated)
+def _designed(request: DesignRequest) -> Design:
+    simulated = request.simulated
+    note_unused_limits(simulated.space, request.max_degree, request.degrees)
+    note_unused_run(simulated.network, simulated.settings)
+    if request.why_simulated is not None:
+        logger.info("%s", request.why_simulated)
+    try:
+        return _design_exactly(request) or simulated_design(simulated)
+    except KeyboardInterrupt as interrupt:
+        logger.info("%s", str(interrupt) or "nothing was measured yet")
+        raise
 
 
-@checked_by(check_design)
+@task(_designed)
+@refusing_loose_parts
 def design(
     network: Network,
     *,
@@ -130,7 +80,7 @@ def design(
     algorithm: str | None = None,
     budget: int | None = None,
     **options: Unpack[RunOptions],
-) -> Design:
+) -> DesignRequest:
     """Find the distribution to deploy in a finite network.
 
     What is given decides the goal:
@@ -144,7 +94,7 @@ def design(
     both                    least_energy       the least mean degree that meets the target there
     ======================  =================  ===================================================
 
-    Simulated figures come from fresh frames that the search never saw. Ctrl-C or `max_time`
+    Simulated values come from fresh frames that the search never saw. Ctrl-C or `max_time`
     returns the best so far.
 
     Parameters
@@ -160,7 +110,7 @@ def design(
     classes : mapping of str to float, optional
         The names of 2 to 8 classes of users, and their shares. Each gets its own distribution.
     max_degree : int, optional
-        The highest degree allowed: 8 by default, or the slots if they are fewer.
+        The highest degree allowed: 8 by default, or as many as fit in a frame.
     degrees : iterable of int, optional
         The degrees allowed, in place of all from 1 to `max_degree`.
     max_mean_degree : float, optional
@@ -182,9 +132,9 @@ def design(
     budget : int, optional
         The most calls that the optimiser may make; 600 by default.
     **options
-        See `RunOptions`. `precision` is the relative half-width of the goal's figure: by default
+        See `RunOptions`. `precision` is the relative half-width of the goal's value: by default
         0.005 of a load or a peak, and 0.025 of a loss rate. The search's frames grow with it.
-        `frames` sets the frames of both a full evaluation and the measurement.
+        `frames` sets the frames of the measurement, and the search takes about 30 times as many.
 
     Returns
     -------
@@ -200,43 +150,66 @@ def design(
     RunError
         If the store or the scheduler cannot be used.
 
+    Notes
+    -----
+    A simulated design races the optimiser's proposals on common random numbers. It then fits a
+    response surface to the loss rates of the leader's neighbours, and moves to the best of them, a
+    few times over. An exact design follows the slopes of `finite_plr`.
+
     Examples
     --------
     >>> best = design(Network(delta=9), target_plr=0.01, degrees=[2, 3], budget=20, frames=1000)
     >>> list(best.distribution), round(best.max_load, 1)
     ([2, 3], 0.3)
     """
-    checked = check_design(
-        network,
-        target_plr=target_plr,
-        users=users,
-        load=load,
-        classes=classes,
+    network = checked_network(network)
+    goal = goal_for(_checked_users(network, users, load), _checked_targets(target_plr, classes))
+    settings = settings_of(options, goal.precision)
+    highest = max_degree
+    if max_degree is None and degrees is None:
+        highest = min(DEFAULT_MAX_DEGREE, network.max_degree)
+    space = search_space(
+        highest, degrees, max_mean_degree, None, max_terms=max_terms, resolution=resolution
+    )
+    network.summary.check_degree(space.degrees[-1])
+    calls = DEFAULT_BUDGET if budget is None else checks.whole("the budget", budget)
+    if evaluation is not None:
+        checks.one_of("evaluation", evaluation, ("exact", "simulation"))
+    if method == "lp":
+        raise ValueError(
+            "method lp cannot search a simulation or a finite frame; use random, nevergrad or grid"
+        )
+
+    def request_with(default_method: str) -> Request:
+        name, optimizer = choose_optimizer(default_method if method is None else method, algorithm)
+        return Request(
+            network=network,
+            goal=goal,
+            space=space,
+            method=name,
+            algorithm=algorithm,
+            optimizer=optimizer,
+            budget=calls,
+            settings=settings,
+            precision_named=options.get("precision") is not None,
+        )
+
+    without_precision = dataclasses.replace(settings, precision=None)
+    exact = dataclasses.replace(request_with("gradient"), settings=without_precision)
+    simulated = request_with("random")
+    frame, why_simulated = _frame_if_exact(exact, evaluation, options)
+    if frame is None:
+        _check_simulation(simulated)
+    return DesignRequest(
+        exact=exact,
+        simulated=simulated,
+        frame=frame,
+        why_simulated=why_simulated,
+        evaluation=evaluation,
         max_degree=max_degree,
         degrees=degrees,
-        max_mean_degree=max_mean_degree,
-        max_terms=max_terms,
-        resolution=resolution,
-        evaluation=evaluation,
-        method=method,
-        algorithm=algorithm,
-        budget=budget,
-        **options,
+        options=options,
     )
-    request = checked.simulated
-    note_unused_limits(request.space, max_degree, degrees)
-    note_unused_run(network, request.settings)
-    if checked.why_simulated is not None:
-        logger.info("%s", checked.why_simulated)
-
-    try:
-        found = _design_exactly(checked, evaluation, options)
-        if found is None:
-            found = design_of(request, simulated_design(request), "simulation")
-    except KeyboardInterrupt as interrupt:
-        logger.info("%s", str(interrupt) or "nothing was measured yet")
-        raise
-    return found
 
 
 def _checked_users(network: Network, users: object, load: object) -> int | None:
@@ -253,12 +226,13 @@ def _checked_users(network: Network, users: object, load: object) -> int | None:
     return counts[0]
 
 
-def _checked_targets(target_plr: object, classes: object) -> Targets | None:
+def _checked_targets(target_plr: object, classes: object) -> Targets:
     if classes is not None:
         checked = checked_classes(classes)
         return Targets(checked.checked_targets(target_plr), checked.shares, checked.names)
     if target_plr is None:
-        return None
+        return Targets()
+    target_plr = by_name("the target PLR", target_plr)
     given = checks.several("target_plr", target_plr, load_grid.MAX_POINTS)
     if len(given) > 1 or isinstance(target_plr, Mapping):
         raise ValueError(
@@ -307,23 +281,19 @@ def _check_simulation(request: Request) -> None:
     check_simulated(request)
 
 
-def _design_exactly(
-    checked: CheckedDesign, evaluation: str | None, options: RunOptions
-) -> Design | None:
+def _design_exactly(request: DesignRequest) -> Design | None:
     """Return the exact design, or None if it is left to simulation."""
-    if checked.frame is None:
+    if request.frame is None:
         return None
-    request = checked.exact
     try:
-        findings = exact_design(request, checked.frame)
+        found = exact_design(request.exact, request.frame)
     except DeclinedError as error:
         # That the recursion underflows shows only while it runs.
-        logger.info("%s", _declined(error, named=evaluation == "exact"))
-        _check_simulation(checked.simulated)
+        logger.info("%s", _declined(error, named=request.evaluation == "exact"))
+        _check_simulation(request.simulated)
         return None
 
-    for name in ("precision", "workers", *getattr(request.optimizer, "ignores", ())):
-        if options.get(name) is not None:
+    for name in ("precision", "workers", *getattr(request.exact.optimizer, "ignores", ())):
+        if request.options.get(name) is not None:
             checks.note_unused(name, "the search is exact; --evaluation simulation would use it")
-    without_precision = dataclasses.replace(request.settings, precision=None)
-    return design_of(dataclasses.replace(request, settings=without_precision), findings, "exact")
+    return found

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import lambdaopt as lo
-from lambdaopt.design.exact import effort, figures
+from lambdaopt.designing.exact import clock as clock_module
+from lambdaopt.designing.exact import curves
 from lambdaopt.exact import frame
 from tests.exact.test_design import single
 
@@ -183,8 +184,8 @@ def slow_clock(monkeypatch):
             yield rates
 
     monkeypatch.setattr(frame, "loss_rates", slow_rates)
-    monkeypatch.setattr(effort, "time", clock)
-    monkeypatch.setattr(figures, "time", clock)
+    monkeypatch.setattr(clock_module, "time", clock)
+    monkeypatch.setattr(curves, "time", clock)
     return clock
 
 

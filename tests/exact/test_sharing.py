@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from lambdaopt.design.sharing import share_out, worst_ratio
+from lambdaopt.designing.sharing import share_out, worst_ratio
 
 
 def drawn(seed, decades):

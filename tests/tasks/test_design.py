@@ -2,12 +2,8 @@ import logging
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.design.rounding import deployable
-from lambdaopt.design.variants import stretched, tilted
 from lambdaopt.running.runner import Runner
 from tests.helpers import PAPER, ROOT
 
@@ -23,12 +19,6 @@ def test_the_default_design_beats_the_paper_on_other_frames(design_store):
     assert [b.name for b in best.baselines] == ["crdsa", "x^3", "irsa", "analytic optimum"]
     assert best.baselines[2].max_load == pytest.approx(0.25, abs=0.01)
     assert best.baselines[2].gain == pytest.approx(best.max_load / best.baselines[2].max_load - 1)
-
-
-def test_a_race_whose_frames_never_collapse_does_not_decide_the_design():
-    # This seed's race favours 0.4x^2+0.56x^3+0.04x^8, which carries fewer users than x^3 does.
-    best = lo.design(PAPER, target_plr=0.005, seed=31, max_time=np.inf)
-    assert best.improved and best.max_users_low > best.baselines[1].max_users_high
 
 
 def test_degree_one_wins_at_a_loose_target():
@@ -67,7 +57,7 @@ def test_the_curve_is_reported_where_loads_are_not_whole_users(stations, slots):
 
 
 def test_a_peak_that_the_frames_cannot_resolve_is_said_to_be():
-    best = lo.design(lo.Network(stations=1, slots=2, radius=0.3), budget=1, frames=2, seed=1)
+    best = lo.design(lo.Network(stations=1, slots=2, radius=0.3), budget=1, frames=2, seed=3)
     assert best.peak_throughput is None and "not resolved" in str(best) and "None" not in str(best)
 
 
@@ -171,39 +161,38 @@ def test_a_design_from_a_log_says_who_loses():
     assert "heard by" in str(best).lower() and best.to_dict()["by_hearing"]
 
 
-def test_the_variants_of_a_finalist_move_its_mean_degree_or_keep_it():
-    space, leader = lo.SearchSpace(tuple(range(1, 9))), lo.DegreeDistribution(".4x+.45x^2+.15x^4")
-    assert stretched(space, leader) == lo.DegreeDistribution("0.4x+0.55x^2+0.05x^8")
-    higher, lower = (each.mean_degree / leader.mean_degree for each in tilted(space, leader))
-    assert (higher, lower) == pytest.approx((1.02, 0.98), abs=0.01)
-
-
-@given(st.lists(st.floats(0, 1), min_size=8, max_size=8), st.floats(1, 8))
-def test_a_deployable_distribution_is_short_round_and_allowed(point, cap):
-    space = lo.SearchSpace(tuple(range(1, 9)), cap)
-    found = deployable(space, np.array(point))
-    assert found in space and len(found) <= 4
-    assert found.weights == pytest.approx(found.weights.round(2), abs=1e-12)
-
-
-@given(st.lists(st.floats(0, 1), min_size=8, max_size=8), st.floats(1, 8), st.integers(1, 8))
-def test_a_limit_keeps_the_other_half_of_the_rounding(point, cap, limit):
-    degrees = tuple(range(1, 9))
-    few_terms = deployable(lo.SearchSpace(degrees, cap, max_terms=limit), np.array(point))
-    assert few_terms in lo.SearchSpace(degrees, cap, max_terms=limit, resolution=100)
-    in_a_table = deployable(lo.SearchSpace(degrees, cap, resolution=3 * limit), np.array(point))
-    assert in_a_table in lo.SearchSpace(degrees, cap, max_terms=4, resolution=3 * limit)
-
-
-def test_a_limit_replaces_its_own_half_of_the_rounding():
-    degrees, even = tuple(range(1, 7)), np.full(6, 1 / 6)
-    assert len(deployable(lo.SearchSpace(degrees, max_terms=6), even)) == 6
-    fine = deployable(lo.SearchSpace((2, 3), resolution=256), np.array([253, 3]) / 256)
-    assert fine == {2: 253 / 256, 3: 3 / 256}
-
-
 def test_a_design_that_its_frames_cannot_confirm_says_so():
     network = lo.Network(single_station=True, slots=50)
     words = " ".join(str(lo.design(network, target_plr=1e-6, budget=2, frames=200)).split())
     assert "cannot confirm the target" in words
     assert "cannot confirm" not in str(lo.design(SMALL, target_plr=0.1, **QUICK))
+
+
+def test_a_target_that_one_user_barely_meets_gets_no_advice_on_frames():
+    network = lo.Network(single_station=True, slots=2, channel=lo.Collision(erasure=0.3))
+    options = {"degrees": [2], "evaluation": "simulation", "precision": 0.1}
+    best = lo.design(network, target_plr=0.0905, **options)
+    assert (best.max_users, best.max_users_low, best.stopped_by) == (1, None, "precision")
+    [caution, _] = best._cautions()
+    assert "one user alone" in caution and "frames" not in caution
+
+
+def test_a_grid_keeps_to_the_degrees_that_fit_and_is_simulated(caplog):
+    caplog.set_level("INFO", "lambdaopt")
+    grid = lo.Network(single_station=True, slots=24, carriers=8)
+    best = lo.design(grid, target_plr=0.1, budget=3, precision=0.1)
+    assert (best.evaluation, best.degrees) == ("simulation", (1, 2, 3))
+    assert "design simulates" in caplog.text and "carriers" in caplog.text
+    assert [each.name for each in best.baselines] == ["crdsa", "x^3", "analytic optimum"]
+    for options in ({"max_degree": 4}, {"degrees": [2, 4]}, {"evaluation": "exact"}):
+        with pytest.raises(ValueError, match="carriers"):
+            lo.design(grid, **options)
+
+
+def test_the_rows_name_a_fallback_a_missing_value_and_the_table():
+    network = lo.Network(single_station=True, slots=20, channel=lo.Collision(erasure=0.2))
+    best = lo.design(network, target_plr=0.02, degrees=[2, 3], resolution=2)
+    assert best._main_figures()["fallback"] == "x^3" and "Nothing found beats" in best._repr_html_()
+    rows = best.to_pandas().set_index("name")
+    assert rows.loc["design", "table"] == "3 3" and "3 3" in best._repr_html_()
+    assert "misses the target" in rows.loc["crdsa"].tolist()

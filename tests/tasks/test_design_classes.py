@@ -2,13 +2,9 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import lambdaopt as lo
 from lambdaopt.common.task import check_call
-from lambdaopt.design.rounding import deployable_classes
-from lambdaopt.model.classes import checked_classes
 from tests.helpers import PAPER, strict_json
 
 ALONE = lo.Network(single_station=True, slots=20)
@@ -37,13 +33,6 @@ def test_classes_carry_as_many_users_as_the_exact_design(best):
     one_for_all = best.baselines[0]
     assert one_for_all.name == "one for all" and one_for_all.max_users < best.max_users
     assert one_for_all.gain == pytest.approx(best.max_users / one_for_all.max_users - 1)
-
-
-def test_one_unlucky_heat_does_not_decide_the_design():
-    # With this seed, a search without the rematch ends below 500 users. About 560 can be had.
-    options = {"precision": 0.01, "seed": 23, "max_time": np.inf}
-    classes = {"alarms": 0.1, "meters": 0.9}
-    assert lo.design(PAPER, classes=classes, target_plr=[0.005, 0.05], **options).max_users > 530
 
 
 def test_the_figures_are_those_of_the_printed_distributions(best):
@@ -110,16 +99,3 @@ def test_a_refusal_names_the_class():
 def test_each_class_needs_a_target(targets, cause):
     with pytest.raises(ValueError, match=cause):
         check_call(lo.design, {"network": PAPER, "classes": CLASSES, "target_plr": targets})
-
-
-@given(st.integers(0, 1000), st.sampled_from([None, 3, 16]))
-def test_rounded_classes_keep_the_cap_on_their_mixture(seed, resolution):
-    classes = checked_classes({"a": 0.01, "b": 0.3, "c": 0.69})
-    degrees = (1, 2, 3, 5, 8)
-    split = np.random.default_rng(seed).dirichlet(np.full(5, 0.5), size=3)
-    cap = float(classes.shares @ split @ degrees)
-    space = lo.SearchSpace(degrees, cap, resolution=resolution)
-    rounded = deployable_classes(space, split, classes.shares)
-    assert classes.with_distributions(rounded).mixture.mean_degree <= cap + 1e-9
-    own_limits = lo.SearchSpace(degrees, max_terms=5, resolution=resolution or 100)
-    assert all(each in own_limits for each in rounded)

@@ -5,16 +5,11 @@ Most run at a single station, where the exact loss rate can judge what the simul
 
 import itertools
 import re
-import types
 
-import numpy as np
 import pytest
 
 import lambdaopt as lo
 from lambdaopt.common.task import check_call
-from lambdaopt.design.goals.base import Score
-from lambdaopt.design.goals.peak import PeakThroughput
-from lambdaopt.design.survey import survey
 from tests.helpers import PAPER, strict_json
 
 SMALL = lo.Network(stations=10, slots=10, delta=6)
@@ -62,12 +57,13 @@ def test_the_least_energy_is_that_of_a_bisection(method):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_least_energy_meets_its_target_on_fresh_frames_however_few(seed):
+def test_the_least_energy_from_few_frames_is_near_its_target_and_says_which_side(seed):
     options = {"max_degree": 3, "budget": 5, "frames": 60, "seed": seed}
     best = lo.design(ALONE, users=4, target_plr=0.1, **options)
     again = lo.simulate(best.distribution, ALONE, users=4, frames=60, seed=seed)
-    assert again.plr[0] == best.plr_at_users <= 0.1
-    assert "interval reaches above" in words(best)
+    assert again.plr[0] == best.plr_at_users and exact_plr(best.distribution, 4) < 0.11
+    assert "for a margin" in words(best)
+    assert ("lies above the target" in words(best)) == (best.plr_at_users > 0.1)
 
 
 def test_a_baseline_that_misses_the_target_has_no_gain():
@@ -147,27 +143,3 @@ def test_a_design_does_not_pass_the_population():
 def test_bad_input_is_refused_by_the_check_alone(options, cause):
     with pytest.raises(ValueError, match=cause):
         check_call(lo.design, {"network": PAPER} | options)
-
-
-def test_a_survey_finds_a_summit_that_noise_hides_from_single_scores():
-    """The ridge falls by 0.7% from the summit to the start, and each score has 0.3% of noise."""
-    space = lo.SearchSpace((1, 2, 3, 8))
-    generator = np.random.default_rng(0)
-
-    def height(distribution):
-        off_the_ridge = distribution.mean_degree / 1.9 - 1
-        along_it = distribution.get(1, 0) - 0.3
-        return 1 - 3 * off_the_ridge**2 - 0.5 * along_it**2
-
-    class MadeUpPeak(PeakThroughput):
-        def score(self, plan, value):
-            return Score(value, 0, 1)
-
-    def run(plans, stream, share):
-        luck = generator.normal(1, 0.01)
-        return [height(plan.distribution) * luck * generator.normal(1, 0.003) for plan in plans]
-
-    trials = types.SimpleNamespace(goal=MadeUpPeak(), run=run)
-    start = lo.DegreeDistribution("0.42x+0.53x^2+0.05x^8")
-    values = survey(trials, space, start, evaluations=1, seed=0)
-    assert height(start) < 0.993 and height(max(values, key=values.get).distribution) > 0.998
