@@ -126,9 +126,9 @@ def test_the_form_for_counted_users_is_unbiased(traffic):
 
 def test_counted_users_and_even_points_agree_on_an_area(monkeypatch):
     network = lo.site_network(MEASURED / "named.csv", radius="1500m", slots=20, area="box")
-    measured = lo.predict("x^2", network, users=[10, 30]).error_floor
+    measured = lo.simulate("x^2", network, users=[10, 30], frames=1).error_floor
     monkeypatch.setattr(site_cells, "_MOST_EVEN_POINTS", 0)
-    counted = lo.predict("x^2", network, users=[10, 30]).error_floor
+    counted = lo.simulate("x^2", network, users=[10, 30], frames=1).error_floor
     assert counted == pytest.approx(measured, rel=0.02) and np.all(counted != measured)
 
 
