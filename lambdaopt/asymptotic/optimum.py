@@ -2,15 +2,13 @@
 
 import dataclasses
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lambdaopt.analysis.slot_curves import ChannelLike
 from lambdaopt.asymptotic.problem import ThresholdProblem, threshold_problem
 from lambdaopt.asymptotic.setting import (
     AnalysisSetting,
-    checked_setting,
 )
 from lambdaopt.asymptotic.threshold import ThresholdRequest, threshold_of
 from lambdaopt.common import checks
@@ -85,20 +83,6 @@ def space_in_frame(
     return search_space(
         max_degree, degrees, max_mean_degree, frame, max_terms=max_terms, resolution=resolution
     )
-
-
-def check_optimize(
-    *,
-    delta: float | None,
-    single_station: bool,
-    channel: ChannelLike,
-    at_plr: float | None,
-    degrees: Iterable[int],
-    **limits: Any,
-) -> OptimizeRequest:
-    """Return `search_request` for a coverage and some degrees."""
-    setting = checked_setting(delta, None, single_station, None, channel)
-    return search_request(setting, SearchSpace(tuple(degrees), **limits), at_plr)
 
 
 def search_request(

@@ -1,4 +1,4 @@
-"""When a simulated figure is known well enough."""
+"""When a simulated value is known well enough."""
 
 import dataclasses
 import itertools
@@ -16,39 +16,29 @@ _ROUNDING = 1e-6
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class StoppingRule:
-    """Stop when a figure's half-width is within `precision` of its value, after `least_frames`.
+    """Stop when a value's half-width is within `precision` of it, after `least_frames`.
 
-    A figure without a usable interval has no half-width to judge. Its run waits for a number of
+    A value without a usable interval has no half-width to judge. Its run waits for a number of
     frames instead, `frames_for_zero` or `patience`, and `least_frames` does not apply.
 
     Attributes
     ----------
     precision : float
-        The half-width that is wanted, as a share of the figure.
-    lead : float
-        The figure of the best distribution that this one is compared with, or 0 if there is none.
-    share_of_gap : float
-        A figure far below `lead` has lost anyway, so a half-width of this share of the gap between
-        the two is fine enough, even if that is more than `precision` allows.
-    looseness : float
-        A factor on the half-width that `precision` or `share_of_gap` asks for, for a rough look.
+        The half-width that is wanted, as a share of the value.
     step : float
-        A half-width that is always fine enough, since the figure moves in steps.
+        A half-width that is always fine enough, since the value moves in steps.
     least_frames : float
         The frames before which no half-width is trusted.
     most_frames : int or None
         The frames at which the run ends in any case.
     frames_for_zero : int
-        A figure that is still 0 after this many frames, such as the load at a target that is
+        A value that is still 0 after this many frames, such as the load at a target that is
         never met, is taken to be 0.
     patience : int
-        If not 0, a figure whose interval still lacks an end after this many frames is given up.
+        If not 0, a value whose interval still lacks an end after this many frames is given up.
     """
 
     precision: float
-    lead: float = 0.0
-    share_of_gap: float = 0.0
-    looseness: float = 1.0
     step: float = 0.0
     least_frames: float = 0.0
     most_frames: int | None = None
@@ -68,14 +58,12 @@ class StoppingRule:
         return max(half_width / self.wanted(figure.value), math.sqrt(self.least_frames / frames))
 
     def wanted(self, value: float) -> float:
-        """The half-width that is fine enough for a figure of this value."""
-        relative = self.precision * value
-        behind = self.share_of_gap * (self.lead - value)
-        return max(self.looseness * max(relative, behind), self.step)
+        """The half-width that is fine enough for this value."""
+        return max(self.precision * value, self.step)
 
 
 def run_to_rule(job: Job, rule: StoppingRule, figure_of: Callable[[Run], Figure]) -> Run:
-    """A run of the job that goes on until its figure meets the rule."""
+    """A run of the job that goes on until its value meets the rule."""
 
     def excess(estimates: Estimates) -> float:
         return rule.excess(figure_of(run), estimates.counts.frames)

@@ -8,7 +8,7 @@ from lambdaopt.results.curve import Curve, users_to_look_at
 from lambdaopt.results.curve_text import age_remarks, curve_text, floor_remarks
 from lambdaopt.results.hearing import LossesByHearing, hearing_text
 from lambdaopt.results.map_choice import MapChoice
-from lambdaopt.results.run_record import RunRecord as RunRecord
+from lambdaopt.results.run_record import RunRecord
 from lambdaopt.results.run_text import ending_sentence, setting_sentences
 
 

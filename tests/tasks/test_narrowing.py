@@ -22,10 +22,7 @@ RULE = StoppingRule(precision=0.01)
     ("changes", "figure", "excess"),
     [
         ({}, Figure(10, 9.8, 10.2), 2),
-        ({"looseness": 4}, Figure(10, 9.8, 10.2), 0.5),
         ({"step": 0.4}, Figure(10, 9.8, 10.2), 0.5),
-        ({"lead": 18, "share_of_gap": 0.05}, Figure(10, 9.8, 10.2), 0.5),
-        ({"lead": 9, "share_of_gap": 0.05}, Figure(10, 9.8, 10.2), 2),
         ({"least_frames": 900}, Figure(10, 9.99, 10.01), 3),
         ({"frames_for_zero": 400}, Figure(0, 0, 0), 2),
         ({}, Figure(10, 9.8, math.inf), math.inf),
