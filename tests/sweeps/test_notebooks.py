@@ -1,6 +1,7 @@
 """Results as data frames, spreadsheets and HTML, and in a real notebook."""
 
 import csv
+import functools
 import html.parser
 import os
 
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 import lambdaopt as lo
 from tests.helpers import ROOT
+from tests.sweeps.tex import printed
 
 SMALL = lo.Network(stations=8, slots=8, delta=6)
 STORE = ROOT / "tests/data/store-v1.db"
@@ -50,9 +52,20 @@ def labelled(*labels):
     return lo.sweep(lambda name: -1.5, {"name": labels})
 
 
+@functools.cache
+def result_of(name):
+    return RESULTS[name]()
+
+
+def test_every_results_latex_compiles(tmp_path):
+    tables = [result_of(name).to_latex() for name in RESULTS]
+    text, _ = printed(tables, tmp_path)
+    assert text.count("Estimate G") >= 6 and "^" not in text and "_" not in text
+
+
 @pytest.mark.parametrize("name", RESULTS)
 def test_every_result_has_a_frame_a_page_and_a_short_repr(name, tmp_path):
-    result = RESULTS[name]()
+    result = result_of(name)
     result.to_csv(tmp_path / "table.csv")
     written = pd.read_csv(tmp_path / "table.csv")
     pd.testing.assert_frame_equal(result.to_pandas(), written, rtol=1e-12, atol=0)
@@ -103,3 +116,20 @@ def test_a_notebook_shows_tables_notes_and_a_figure(tmp_path, monkeypatch):
     assert "<b>few</b>" in Page(study["text/html"]).texts
     assert frame["text/plain"] == "(False, 0.704116)"
     assert "image/png" in figure
+
+
+@pytest.mark.parametrize(
+    "find",
+    [
+        functools.partial(lo.optimize, single_station=True),
+        functools.partial(lo.design, lo.Network(single_station=True, slots=8), budget=1),
+    ],
+)
+def test_the_table_of_degrees_is_in_every_view(find, tmp_path):
+    best = find(resolution=4)
+    table = " ".join(map(str, best.table))
+    best.to_csv(tmp_path / "table.csv")
+    study = lo.sweep(find, {"resolution": [4]})
+    assert best.to_pandas()["table"][0] == study.to_pandas(per="point")["table"][0] == table
+    assert table in Page(best._repr_html_()).texts and table in best.to_latex()
+    assert table in (tmp_path / "table.csv").read_text()
