@@ -20,7 +20,6 @@ from typing import ParamSpec, TypeVar
 Parameters = ParamSpec("Parameters")
 Request = TypeVar("Request")
 Answer = TypeVar("Answer")
-Task = TypeVar("Task", bound=Callable[..., object])
 
 _CHECKS: dict[Callable[..., object], Callable[..., object]] = {}
 
@@ -43,16 +42,6 @@ def task(
         return check_and_work
 
     return join
-
-
-def checked_by(check: Callable[..., object]) -> Callable[[Task], Task]:
-    """Name the function that checks the decorated task's arguments."""
-
-    def register(task: Task) -> Task:
-        _CHECKS[task] = check
-        return task
-
-    return register
 
 
 def is_task(function: Callable[..., object]) -> bool:

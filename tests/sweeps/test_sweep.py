@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lambdaopt as lo
-from lambdaopt.common.task import checked_by
+from lambdaopt.common.task import task
 from tests.helpers import ROOT, strict_json
 
 SMALL = {"stations": 8, "slots": 10, "delta": 5}
@@ -129,16 +129,17 @@ def test_a_generator_serves_every_point():
 def test_every_point_is_checked_before_the_first_one_runs(wrap):
     ran = []
 
-    def check(size):
-        if size > 2:
-            raise ValueError("too large")
-
-    @checked_by(check)
-    def task(size):
+    def work(size) -> None:
         ran.append(size)
 
+    @task(work)
+    def small(size):
+        if size > 2:
+            raise ValueError("too large")
+        return size
+
     with pytest.raises(ValueError, match="size=3: too large"):
-        lo.sweep(wrap(task), {"size": [1, 2, 3]})
+        lo.sweep(wrap(small), {"size": [1, 2, 3]})
     assert ran == []
 
 
