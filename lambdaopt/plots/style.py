@@ -60,11 +60,6 @@ def next_style(ax: "Axes") -> Style:
     return _style(_curves_on(ax))
 
 
-def skip_style(ax: "Axes") -> None:
-    """Use up the next style on an empty curve."""
-    ax.plot([], [], **next_style(ax))
-
-
 def curve_styles(
     ax: "Axes", names: Sequence[tuple[str, ...]], label: str | None = None, joined: bool = True
 ) -> list[Style]:
