@@ -87,6 +87,8 @@ def _labelled(candidates: object) -> dict[DegreeDistribution, list[str]]:
     """Each distribution once, with its labels. A list of numbers is one distribution's weights."""
     given = by_label("the candidates", candidates)
     given = matrix_rows(given) or given
+    if isinstance(given, set | frozenset) and all(map(checks.is_number, given)):
+        refuse_set("a distribution's weights", given)
     if not isinstance(given, str | Mapping):
         given = checks.several("candidates", given, 10_000)
 
