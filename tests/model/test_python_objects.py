@@ -156,3 +156,8 @@ def test_a_frame_of_positions_is_read_by_its_titles():
     assert found.to_dict() == expected.to_dict()
     with pytest.raises(ValueError, match="not lat, lon"):
         lo.site_network(pd.DataFrame({"lat": [50, 50.1], "lon": [8, 8]}), radius=700)
+
+
+def test_verify_refuses_a_set_of_weights():
+    with pytest.raises(ValueError, match="a set has none"):
+        lo.verify({0.6, 0.4}, lo.Network(delta=3), frames=1)
