@@ -50,7 +50,8 @@ from .plots.sweep import plot_sweep
 from .plots.threshold import plot_threshold
 from .results.age import LeastAge
 from .results.classes import SimulatedClass
-from .results.design import Baseline, ClassDesign, Design
+from .results.design import Design
+from .results.design_data import Baseline, ClassDesign
 from .results.frame import DecodedFrame
 from .results.loss_map import LossMap
 from .results.optimum import Optimum

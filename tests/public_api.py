@@ -100,6 +100,10 @@ def json_keys():
         ),
         "design --classes": lo.design(finite, classes=classes, target_plr=[0.1, 0.2], budget=1),
         "threshold --sweep": lo.sweep(lo.threshold, over={"delta": [6]}, distribution="x^2"),
+        "rank-stations": lo.rank_stations("x^2", sites, users=4, add_sites=[(0, 5)], frames=5),
+        "retries": lo.retries(
+            "x^2", lo.Network(single_station=True), attempts=2, users=4, episodes=2
+        ),
         "runs list": lo.list_runs(store),
         "runs export": lo.export_runs(store),
     }

@@ -15,7 +15,7 @@ LAYERS = [
     {"results"},
     {"asymptotic", "calling"},
     {"measuring"},
-    {"design", "designing", "prediction"},
+    {"designing", "prediction"},
     {"tasks"},
     {"plots"},
     {"__init__"},
