@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-# The titles of a position's two columns, perhaps with a unit after them, as in x_m.
-_X_AND_Y = (re.compile(r"(x|east(ing)?)([\W_].*)?"), re.compile(r"(y|north(ing)?)([\W_].*)?"))
+# The words in the titles of a position's two columns, as in x_m or utm_easting.
+_X_AND_Y = ({"x", "east", "easting"}, {"y", "north", "northing"})
+_DEGREES = {"lat", "latitude", "lon", "lng", "long", "longitude"}
 
 
 class Coefficients(dict[int, Any]):
@@ -61,14 +62,18 @@ def aligned(what: str, first: Any, second: Any) -> tuple[list[Any], list[Any]]:
 
 
 def x_and_y_first(what: str, given: Any) -> Any:
-    """Give a data frame of positions with x and y as its first columns, and all else as it is."""
+    """Give a data frame of positions with x and y as its first columns, and all else as it is.
+
+    Titles that name no coordinate at all say nothing of the order, which then stays.
+    """
     if not _is_instance(given, "pandas", "DataFrame"):
         return given
     titles = given.columns.tolist()
-    if titles == list(range(len(titles))):
+    words = {title: set(re.findall("[a-z]+", str(title).lower())) for title in titles}
+    x, y = ([title for title in titles if words[title] & axis] for axis in _X_AND_Y)
+    if not x and not y and not any(each & _DEGREES for each in words.values()):
         return given
-    x, y = ([each for each in titles if axis.fullmatch(str(each).lower())] for axis in _X_AND_Y)
-    if len(x) != 1 or len(y) != 1:
+    if len(x) != 1 or len(y) != 1 or x == y:
         raise ValueError(
             f"{what} must have columns x and y in metres, not {', '.join(map(str, titles[:6]))}; "
             "rename them, or for degrees write a CSV file and give that"

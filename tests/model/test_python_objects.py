@@ -161,3 +161,11 @@ def test_a_frame_of_positions_is_read_by_its_titles():
 def test_verify_refuses_a_set_of_weights():
     with pytest.raises(ValueError, match="a set has none"):
         lo.verify({0.6, 0.4}, lo.Network(delta=3), frames=1)
+
+
+@pytest.mark.parametrize(
+    ("titles", "place"), [(["a", "b"], [1, 2]), ([0, 1], [1, 2]), (["pos_y", "pos_x"], [2, 1])]
+)
+def test_only_titles_that_name_a_coordinate_change_the_order(titles, place):
+    network = lo.site_network(pd.DataFrame([(1, 2)], columns=titles), radius=700)
+    assert network.layout.positions.tolist() == [place]
