@@ -62,7 +62,9 @@ def check_call(task: Callable[..., object], keywords: Mapping[str, object]) -> N
     try:
         call = inspect.signature(task).bind(*positional, **keywords)
     except TypeError as error:
-        raise ValueError(f"{error}; give each argument by its keyword") from None
+        raise ValueError(
+            f"{error}; give each argument by its keyword, as the function spells it"
+        ) from None
     call.apply_defaults()
     if inspect.isfunction(task) and task in _CHECKS:
         _CHECKS[task](*call.args, **call.kwargs)

@@ -2,7 +2,8 @@
 
 Their errors then move together, and their order settles long before their values do. The jobs run
 one after another, since each may hold a large network. A short first stage gives every one a
-value, and says how many frames the next stage needs.
+value, and says how many frames the next stage needs. Only a stage that is cut short, as by the time
+cap, leaves the jobs with unequal frames.
 """
 
 import math
@@ -19,18 +20,20 @@ MakeJob: TypeAlias = Callable[[], Job]
 
 # A stage has this many times the frames that seem enough, so that one more is seldom needed,
 _MARGIN = 1.3
-# but a few losses say little, so a need of over this many times the last stage is neared in steps.
+# unless that is over this many times the last stage's, whose few losses then say little. The next
+# stage has only a quarter of the frames that seem needed, and at most `_MOST_GROWTH` times as many.
 _TRUSTED_GROWTH = 8
+_MOST_GROWTH = 64
 
 
-class Measured(NamedTuple):
+class SameFrames(NamedTuple):
     """The counts of each job, and what ended the run."""
 
     estimates: list[Estimates]
     stopped_by: str
 
 
-def on_same_frames(runner: Runner, jobs: Sequence[MakeJob], settings: Settings) -> Measured:
+def on_same_frames(runner: Runner, jobs: Sequence[MakeJob], settings: Settings) -> SameFrames:
     """Simulate the frames asked for, or as many as the least precise job needs."""
     found: dict[int, Estimates] = {}
     frames = next(jobs[0]().batches(settings.frames)).frames
@@ -38,19 +41,20 @@ def on_same_frames(runner: Runner, jobs: Sequence[MakeJob], settings: Settings) 
         cut_by = _run_stage(runner, jobs, frames, settings.max_time, found)
         estimates = [found[index] for index in range(len(jobs))]
         if cut_by:
-            return Measured(estimates, cut_by)
+            return SameFrames(estimates, cut_by)
         if frames == settings.frames:
-            return Measured(estimates, "frames")
-        if settings.precision is None:
-            frames = settings.frames or frames
+            return SameFrames(estimates, "frames")
+        if settings.frames is not None:
+            frames = settings.frames
             continue
+        assert settings.precision is not None
         widest = max(each.relative_half_width([each.most]) for each in estimates)
         if widest <= settings.precision:
-            return Measured(estimates, "precision")
+            return SameFrames(estimates, "precision")
         # A half-width falls as the square root of the frames.
         growth = _MARGIN * (widest / settings.precision) ** 2
         if growth > _TRUSTED_GROWTH:
-            growth = min(growth / 4, _TRUSTED_GROWTH**2)
+            growth = min(growth / 4, _MOST_GROWTH)
         frames = math.ceil(frames * growth)
 
 

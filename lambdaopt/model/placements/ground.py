@@ -109,7 +109,7 @@ class Ground:
         return np.floor(low) - 1, float(np.ceil((high - low).max()) + 3)
 
     def coverage(self, working: FixedStations, changed: FixedStations) -> Coverage:
-        """Return the coverage by stations that differ from the listed ones in those `changed`."""
+        """Return the coverage by the `working` stations. `changed` are those down or added."""
         points, weights, has_users, hearing = sample_of(self)
         if len(changed.radii) > 0:
             # Only the points in a box around the changed stations are counted again.

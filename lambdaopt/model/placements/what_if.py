@@ -86,7 +86,7 @@ def _in_words(names: _Named, noun: str) -> str:
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class WhatIf:
-    """The changes to the stations of a list or a log. With no `groups`, all cooperate."""
+    """The changes to the stations of a list or a log. If `groups` is None, all cooperate."""
 
     down: frozenset[int] = frozenset()
     added: AddedSites | None = None
