@@ -31,7 +31,7 @@ def remarks(design: DesignData) -> tuple[str, ...]:
     if design.evaluation == "exact":
         kind = "Every value is exact."
     else:
-        kind = "Figures are simulated on fresh frames, and intervals are 95%."
+        kind = "Values are simulated on fresh frames, and intervals are 95%."
     proof = "A design is the best found, with no proof that none is better."
     return (*setting_sentences(design), kind, proof)
 

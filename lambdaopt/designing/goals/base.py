@@ -44,7 +44,10 @@ class Score(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """What a simulated or a fitted curve says of a plan."""
+    """What a simulated or a fitted curve says of a plan.
+
+    Unless the load is given, a search looks at the numbers of users from `value` to `users`.
+    """
 
     value: float  # More is better. It is not negative, and rises as the ratios fall.
     users: float  # where that value is reached

@@ -61,6 +61,11 @@ class GivenLoadGoal(Goal):
     def frames_for_a_miss(self) -> int:
         return math.ceil(400 / self.targets.strictest / self.users)
 
+    def rank(self, run: Run) -> Figure:
+        """Return the share of the users that is collected."""
+        point = run.estimates.point(self.users)
+        return Figure(1 - point.plr, 1 - point.plr_high, 1 - point.plr_low)
+
     def loss_fields(self, point: Point) -> dict[str, Any]:
         return {
             "plr_at_users": point.plr,

@@ -5,10 +5,8 @@ import math
 from lambdaopt.designing.goals.base import LEAST_RATIO, RatioAt, Reading, Score
 from lambdaopt.designing.goals.given_load import GivenLoadGoal
 from lambdaopt.exact.frame import ExactFrame
-from lambdaopt.measuring.ranking import Figure
 from lambdaopt.model.network import Network
 from lambdaopt.results.design_data import Measured, is_too_rare
-from lambdaopt.running.runner import Run
 from lambdaopt.simulation.job import Job
 
 _TOLERANCE = 2e-3
@@ -34,11 +32,6 @@ class LeastPlr(GivenLoadGoal):
 
     def frames_for_zero(self, job: Job) -> int:
         return _WORK_WITHOUT_LOSS // job.sizes().work
-
-    def rank(self, run: Run) -> Figure:
-        """Return the share of the users that is collected."""
-        point = run.estimates.point(self.users)
-        return Figure(1 - point.plr, 1 - point.plr_high, 1 - point.plr_low)
 
     def gain(self, design: Measured, baseline: Measured) -> float | None:
         """Return the share of the baseline's loss that the design saves, if both were measured."""
