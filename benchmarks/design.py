@@ -15,7 +15,8 @@ import lambdaopt as lo
 from benchmarks.design_cases import BEST_KNOWN, Case, all_cases
 from benchmarks.timing import HERE, Bench, python
 
-SEEDS = range(10)
+# The search was tuned on other seeds.
+SEEDS = range(20, 30)
 _QUICK = {"budget": 1, "frames": 20}
 
 

@@ -6,8 +6,6 @@ from typing import ClassVar
 from lambdaopt.common.records import Plot, Result, Row, result
 from lambdaopt.results import design_tables, design_text
 from lambdaopt.results.chart import Chart
-from lambdaopt.results.design_data import Baseline as Baseline
-from lambdaopt.results.design_data import ClassDesign as ClassDesign
 from lambdaopt.results.design_data import DesignData
 from lambdaopt.results.design_goals import view_of
 from lambdaopt.results.map_choice import MapChoice

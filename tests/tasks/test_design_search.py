@@ -47,7 +47,7 @@ def test_rounded_classes_and_their_neighbours_keep_to_the_limits(seed, resolutio
     rows = np.pad(generator.dirichlet(np.full(5, 0.5), size=3), ((0, 0), (0, 3)))
     space = lo.SearchSpace(DEGREES, float(shares @ rows @ DEGREES), max_terms, resolution)
     centre = short(Plan.from_rows(shares, space, rows), space)
-    nearby = neighbours(space, centre, 0.5, generator)
+    nearby = neighbours(space, centre, 2, generator)
     assert centre.keeps_to(space) and np.array_equal(nearby[0], centre.rows(space))
     assert len(np.unique(nearby, axis=0)) == len(nearby)
     for each in nearby[1:10]:
@@ -59,7 +59,7 @@ def test_rounded_classes_and_their_neighbours_keep_to_the_limits(seed, resolutio
 def test_the_neighbours_of_a_coarse_table_are_the_next_tables():
     space = lo.SearchSpace((2, 3, 4), resolution=2)
     centre = Plan.for_everyone(lo.DegreeDistribution("x^3"))
-    nearby = neighbours(space, centre, 0.3, np.random.default_rng(0))[:, 0].tolist()
+    nearby = neighbours(space, centre, 1, np.random.default_rng(0))[:, 0].tolist()
     assert [0.5, 0.5, 0] in nearby and [0, 0.5, 0.5] in nearby
 
 
@@ -70,7 +70,7 @@ def test_a_surface_predicts_untried_plans_better_than_a_run_of_their_own(classes
     space = lo.SearchSpace((1, 2, 3, 4, 5))
     shares = tuple(share for share, _ in classes.values())
     centre = Plan(shares, tuple(lo.DegreeDistribution(each) for _, each in classes.values()))
-    nearby = neighbours(space, centre, 0.3, np.random.default_rng(1))
+    nearby = neighbours(space, centre, 1, np.random.default_rng(1))
     plans = [Plan.from_rows(shares, space, rows) for rows in nearby[:120]]
     job = settings_of({}).job(ALONE, centre.mixture, [11, 13], by_degree=len(shares) > 1)
     runs = [

@@ -8,34 +8,37 @@ from lambdaopt.designing.rounding import MOST_DEGREES, PARTS
 from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap
 
 _DRAWS = 3000
-# Even a degree without weight moves as if it had this much.
+# A weight w moves by up to about _STEP √(w + _UNUSED), so that an unused degree moves too.
+_STEP = 0.28
 _UNUSED = 0.02
 # The mean degree matters far more than the shape, so it moves by at most this share.
 REACH = 0.04
 
 
 def neighbours(
-    space: SearchSpace, centre: Plan, step: float, generator: np.random.Generator
+    space: SearchSpace, centre: Plan, scale: float, generator: np.random.Generator
 ) -> Floats:
     """Return the rows of the centre, and then those of distinct plans near it, in a random order.
 
-    A weight w moves by up to about `step` times √w.
-    The result has an axis for the plans, one for the classes and one for the space's degrees.
+    `scale` multiplies their distances. The result has an axis for the plans, one for the classes
+    and one for the space's degrees.
     """
     own = centre.rows(space)
     shares = np.array(centre.shares)
     degrees = np.array(space.degrees)
+    parts = space.resolution or PARTS
 
-    # A small class must move further to be felt.
-    steps = step * np.sqrt((own + _UNUSED) / shares[:, None]) * _movable(own)
+    # A small class must move further to be felt, and so must the weights of a coarse table.
+    steps = scale * _STEP * np.sqrt((own + _UNUSED) / shares[:, None])
+    steps = np.maximum(steps, 1 / parts) * _movable(own)
     lengths = generator.random((_DRAWS, len(shares), 1))
     moved = np.maximum(own + lengths * steps * generator.normal(size=(_DRAWS, *own.shape)), 0.0)
     moved = moved[moved.any(axis=2).all(axis=1)]
     moved /= moved.sum(axis=2, keepdims=True)
-    moved = moved[np.abs(moved @ degrees @ shares / centre.mixture.mean_degree - 1) <= REACH]
+    shifts = moved @ degrees @ shares / centre.mixture.mean_degree - 1
+    moved = moved[np.abs(shifts) <= scale * REACH]
 
     # Rounding up or down at random reaches the next tables, however coarse the resolution.
-    parts = space.resolution or PARTS
     running_sums = np.round(np.cumsum(moved, axis=2) * parts, 7)
     whole = np.floor(running_sums + generator.random((len(moved), len(shares), 1)))
     rows = np.unique(np.diff(whole, axis=2, prepend=0), axis=0) / parts

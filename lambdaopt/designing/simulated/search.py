@@ -40,10 +40,9 @@ _STAGES = 6
 # of its own, so that all together see enough of the rare ones whose decoding stalls.
 _BLOCKS = 6
 _BLOCK_SIZE = 4
-# The plans that are tried lie far enough apart to show the surface through the noise. The leader
-# moves less far, so that it stays where the fit has data all round.
-_STEP_TO_TRY = 0.6
-_STEP_TO_MOVE = 0.25
+# The plans that are tried lie this many times further off than the leader may move. They then show
+# the surface through the noise, and the leader stays where the fit has data all round.
+_WIDER = 2
 
 
 class Search:
@@ -118,7 +117,7 @@ class Search:
         generator = np.random.default_rng(self._request.settings.seed)
         runs: list[Run] = []
         for stage in range(_STAGES):
-            nearby = neighbours(space, self.leader, _STEP_TO_TRY, generator)
+            nearby = neighbours(space, self.leader, _WIDER, generator)
             if len(nearby) == 1:
                 return
             self.trials.focus((1 - REACH) * reading.value, (1 + REACH) * reading.users)
@@ -128,7 +127,7 @@ class Search:
                 entries.append((plan.mixture, f"block {stage} {turn // _BLOCK_SIZE}"))
             runs += self.trials.run(entries, _SURFACE / _STAGES / len(entries))
 
-            candidates = neighbours(space, self.leader, _STEP_TO_MOVE, generator)
+            candidates = neighbours(space, self.leader, 1, generator)
             self.leader, self.reading = self._favourite(runs, candidates)
             # The surface says little about users outside its window.
             window = self.trials.window

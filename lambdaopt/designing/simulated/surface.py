@@ -23,8 +23,9 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.running.runner import Run
 
-# Few moments say nearly all about a mixture, since the loss is smooth in the degree.
-_POWERS = (2, 1, -1)
+# The moments: the mean degree, which places the waterfall, and two that weigh the low degrees, which
+# make the error floor.
+_POWERS = (1, -1, -2)
 _ITERATIONS = 10
 # A weak prior, which gives a term that no run has tested a large error in place of none.
 _RIDGE = 0.01
