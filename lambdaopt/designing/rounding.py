@@ -10,8 +10,8 @@ from lambdaopt.designing.plan import Plan
 from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap
 
-# A short distribution has at most this many degrees, and weights in steps of 1 / PARTS. A space's
-# `max_terms` replaces the first, and its `resolution` the second.
+# A deployable distribution has at most this many degrees, and weights in steps of 1 / PARTS. A
+# space's `max_terms` replaces the first, and its `resolution` the second.
 MOST_DEGREES = 4
 PARTS = 100
 
@@ -22,8 +22,8 @@ def printable(space: SearchSpace, weights: Floats) -> DegreeDistribution:
     return space.distribution(limited.project(weights))
 
 
-def short(plan: Plan, space: SearchSpace) -> Plan:
-    """Return a short plan near this one, whose mixture must keep to the space's `max_terms`."""
+def deployable(plan: Plan, space: SearchSpace) -> Plan:
+    """Cut a plan to few degrees, and round it. Its mixture must keep to any `max_terms`."""
     few = with_few_degrees(plan, space.max_terms or MOST_DEGREES)
     return next(rounded(few, space, space.resolution or PARTS))
 

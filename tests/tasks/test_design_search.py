@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import lambdaopt as lo
 from lambdaopt.designing.goals import MaxLoad
 from lambdaopt.designing.plan import Plan
-from lambdaopt.designing.rounding import short
+from lambdaopt.designing.rounding import deployable
 from lambdaopt.designing.simulated.neighbours import neighbours
 from lambdaopt.designing.simulated.surface import fitted_losses
 from lambdaopt.running.options import settings_of
@@ -22,21 +22,21 @@ DEGREES = tuple(range(1, 9))
 
 
 @given(st.lists(st.floats(0, 1), min_size=8, max_size=8), st.floats(1, 8), st.integers(0, 8))
-def test_a_short_plan_has_few_degrees_and_round_weights(point, cap, limit):
+def test_a_deployable_plan_has_few_degrees_and_round_weights(point, cap, limit):
     for space, kept in (
         (lo.SearchSpace(DEGREES, cap, max_terms=limit or None), {"resolution": 100}),
         (lo.SearchSpace(DEGREES, cap, resolution=3 * limit or None), {"max_terms": 4}),
     ):
         free = dataclasses.replace(space, resolution=None).project(point)
-        found = short(Plan.for_everyone(space.distribution(free)), space)
+        found = deployable(Plan.for_everyone(space.distribution(free)), space)
         assert found.mixture in dataclasses.replace(space, **kept)
 
 
 def test_a_limit_replaces_its_own_half_of_the_rounding():
     even = Plan.for_everyone(lo.DegreeDistribution(np.full(6, 1 / 6)))
-    assert len(short(even, lo.SearchSpace(DEGREES, max_terms=6)).mixture) == 6
+    assert len(deployable(even, lo.SearchSpace(DEGREES, max_terms=6)).mixture) == 6
     fine = Plan.for_everyone(lo.DegreeDistribution({2: 253 / 256, 3: 3 / 256}))
-    assert short(fine, lo.SearchSpace((2, 3), resolution=256)) == fine
+    assert deployable(fine, lo.SearchSpace((2, 3), resolution=256)) == fine
 
 
 @settings(max_examples=20)
@@ -46,7 +46,7 @@ def test_rounded_classes_and_their_neighbours_keep_to_the_limits(seed, resolutio
     shares = (0.01, 0.3, 0.69)
     rows = np.pad(generator.dirichlet(np.full(5, 0.5), size=3), ((0, 0), (0, 3)))
     space = lo.SearchSpace(DEGREES, float(shares @ rows @ DEGREES), max_terms, resolution)
-    centre = short(Plan.from_rows(shares, space, rows), space)
+    centre = deployable(Plan.from_rows(shares, space, rows), space)
     nearby = neighbours(space, centre, 2, generator)
     assert centre.keeps_to(space) and np.array_equal(nearby[0], centre.rows(space))
     assert len(np.unique(nearby, axis=0)) == len(nearby)

@@ -2,6 +2,9 @@
 
 A goal reads a plan's curve through one number, its *ratio*: the highest of the classes' loss rates
 over their targets. Without a target, the ratio is the loss rate itself.
+
+A new goal gives its `name` and the seven abstract methods, of which `GivenLoadGoal` has four. All
+else has a default. It is chosen in `goal_for`, and has its words in `results/design_goals.py`.
 """
 
 import abc
@@ -46,7 +49,8 @@ class Score(NamedTuple):
 class Reading(NamedTuple):
     """What a simulated or a fitted curve says of a plan.
 
-    Unless the load is given, a search looks at the numbers of users from `value` to `users`.
+    Unless the load is given, the value must be a number of users too, and at most `users`: a search
+    simulates from the one to the other.
     """
 
     value: float  # More is better. It is not negative, and rises as the ratios fall.
@@ -147,7 +151,7 @@ class Goal(abc.ABC):
         return False
 
     def describe(self, reading: Reading, network: Network) -> str:
-        """Return the reading as text for a progress report."""
+        """Return the reading as text for a progress report: by default, per slot and station."""
         return f"{reading.value / network.checks:.4g}"
 
     # The measurement on fresh frames.
@@ -173,7 +177,7 @@ class Goal(abc.ABC):
         return 0.0
 
     def frames_for_a_miss(self) -> int:
-        """Return the frames that show whether a target is met. No cap on work goes below them."""
+        """Return the frames that show whether a target is met. A final run may always have them."""
         return math.ceil(100 / min(self.targets.asked, default=0.1))
 
     def frames_for_zero(self, job: Job) -> int:

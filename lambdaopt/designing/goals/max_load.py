@@ -100,7 +100,11 @@ class MaxLoad(Goal):
         return Figure(found.users / checks, low / checks, high / checks)
 
     def locate(self, run: Run) -> Located | None:
-        """Return the highest level at which all targets hold."""
+        """Return the highest level at which all targets hold, unless the span ends there.
+
+        A true loss rate rises with the users, so a dip in a simulated one is noise. The last level
+        within the targets is taken, as `simulate` does, and the interval's ends are bisected.
+        """
         job = run.job
         if run.estimates.uncovered(job.most) > self.targets.strictest:
             return None

@@ -1,5 +1,6 @@
 """A design by simulation: search, measure afresh, and recommend the winner or a baseline."""
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
@@ -70,7 +71,7 @@ class _SimulatedDesigner:
     def best(
         self, goal: Goal, starts: Sequence[Floats], rivals: Sequence[Plan], time_share: float
     ) -> Plan:
-        if self._cut_by not in (None, "time"):
+        if self._cut_by not in (None, "time") or self._runner.interrupted:
             return rivals[0]  # No further frames can be had for the classes.
         now = self._runner.elapsed
         seconds = time_share * max(self._request.settings.max_time - now, 0.0)
@@ -89,9 +90,8 @@ class _SimulatedDesigner:
         try:
             return self._measure_and_choose(search, rivals, until)
         except KeyboardInterrupt:
-            if self._measurement.curves and rivals[0] in self._measurement.curves:
-                self._cut_by = "interrupt"
-                return rivals[0]
+            if goal.targets.has_classes:
+                return rivals[0]  # The one for all has been measured.
             if search.reading is None:
                 raise
             message = f"the best so far is {search.leader}, but it was not measured yet"
@@ -114,7 +114,8 @@ class _SimulatedDesigner:
         if goal.saves_energy and self._cut_by is None:
             # The rival was picked because its frames met the targets, so their loss leans low.
             again = dataclasses.replace(self._job, stream="measure again")
-            self._note_stop(measurement.run([rival], again, until))
+            with contextlib.suppress(KeyboardInterrupt):  # It then keeps the frames that it has.
+                self._note_stop(measurement.run([rival], again, until))
         return rival
 
     def _note_stop(self, stopped_by: str) -> None:
@@ -141,7 +142,7 @@ class _SimulatedDesigner:
 
     def _refusal(self) -> BaseException:
         """Name the class that is worst off under the measured plan that comes nearest."""
-        if self._cut_by == "interrupt":
+        if self._cut_by == "interrupt" or self._runner.interrupted:
             return KeyboardInterrupt("nothing that was measured so far meets the target")
         goal = self._request.goal
         users = min(goal.given_users, default=1)

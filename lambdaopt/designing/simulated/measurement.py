@@ -26,8 +26,9 @@ _LEAST_WORK = 2**26
 _ROUGH = 4
 # A baseline that is far behind needs no finer a half-width than this share of its gap.
 _SHARE_OF_THE_GAP = 0.05
-# A curve that ends before its value is made half as long again, at most this many times.
-_MOST_WIDENINGS = 6
+# Curves that end before their values are made half as long again, even after the time cap, since
+# they would be no answer. A pilot has passed the first baseline's value, so few tries are needed.
+_MOST_TRIES = 6
 # A narrow run is given up if its value reaches an end after this many times its curve's frames.
 _PATIENCE = 4
 # With a cap on rounds, each level costs a decoding of its own, so a span gets about this many.
@@ -101,7 +102,7 @@ class Measurement:
         network = job.network
         goal = self._goal
         top = job.most
-        for _ in range(_MOST_WIDENINGS):
+        for _ in range(_MOST_TRIES):
             even = load_grid.even_users(top, network.checks, network.population)
             users = tuple(sorted({*even, *goal.given_users}))
             runs = []

@@ -1,4 +1,4 @@
-"""Short plans near a given one, drawn at random."""
+"""Deployable plans near a given one, drawn at random."""
 
 import numpy as np
 
@@ -8,10 +8,10 @@ from lambdaopt.designing.rounding import MOST_DEGREES, PARTS
 from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap
 
 _DRAWS = 3000
-# A weight w moves by up to about _STEP √(w + _UNUSED), so that an unused degree moves too.
+# A weight w gets normal noise, whose spread is up to _STEP √(w + _UNUSED). So 0 moves too.
 _STEP = 0.28
 _UNUSED = 0.02
-# The mean degree matters far more than the shape, so it moves by at most this share.
+# The mean degree matters far more than the shape, so it stays within this share until rounding.
 REACH = 0.04
 
 
@@ -35,8 +35,9 @@ def neighbours(
     moved = np.maximum(own + lengths * steps * generator.normal(size=(_DRAWS, *own.shape)), 0.0)
     moved = moved[moved.any(axis=2).all(axis=1)]
     moved /= moved.sum(axis=2, keepdims=True)
-    shifts = moved @ degrees @ shares / centre.mixture.mean_degree - 1
-    moved = moved[np.abs(shifts) <= scale * REACH]
+    mean_degree = centre.mixture.mean_degree
+    reach = scale * max(REACH * mean_degree, 1 / parts)
+    moved = moved[np.abs(moved @ degrees @ shares - mean_degree) <= reach]
 
     # Rounding up or down at random reaches the next tables, however coarse the resolution.
     running_sums = np.round(np.cumsum(moved, axis=2) * parts, 7)

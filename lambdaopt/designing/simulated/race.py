@@ -50,7 +50,7 @@ class Race:
     """
 
     def __init__(self, trials: Trials, allowance: float, after_each: Callable[[], None]) -> None:
-        self.leading: list[Standing] = []  # the leader's standing after each heat
+        self.standings: list[Standing] = []  # the leader's standing after each heat
         self._merits: dict[DegreeDistribution, float] = {}
         self._trials = trials
         self._goal = trials.goal
@@ -58,9 +58,9 @@ class Race:
         self._after_each = after_each
 
     @property
-    def leader(self) -> Standing:
-        """The best mixture so far, after its last heat."""
-        return self.leading[-1]
+    def best(self) -> Standing:
+        """The leader's standing after its last heat."""
+        return self.standings[-1]
 
     def enter(self, mixture: DegreeDistribution) -> float:
         """Race the mixture unless it has run before or cannot win, and return its merit."""
@@ -73,14 +73,14 @@ class Race:
         return self._merits.get(mixture, at_best)
 
     def _merit_to_beat(self) -> float:
-        if not self.leading:
+        if not self.standings:
             return 0.0
-        leader = self.leader
+        leader = self.best
         return self._goal.merit(leader.reading.value, leader.run.job.distribution.mean_degree)
 
     def _run(self, mixture: DegreeDistribution) -> float:
         trials = self._trials
-        if not self.leading:
+        if not self.standings:
             [scouted] = trials.run([(mixture, "scout")], HEATS[0].evaluations)
             self._focus([_standing(self._goal, scouted)])
 
@@ -88,7 +88,7 @@ class Race:
         # Each retry has a wider window, and `Trials` bounds a window at both ends.
         while value is None:
             value = self._run_heats(mixture)
-        self._focus(self.leading)
+        self._focus(self.standings)
         return value
 
     def _run_heats(self, mixture: DegreeDistribution) -> float | None:
@@ -107,19 +107,19 @@ class Race:
             # A value below the window matters only for a plan that is still in the race.
             if self._trials.widen_downwards(reading):
                 return None
-        self.leading = standings
-        return self.leader.reading.value
+        self.standings = standings
+        return self.best.reading.value
 
     def _trails(self, mixture: DegreeDistribution, value: float, heat: int) -> bool:
         """Return whether the mixture is behind the leader after this heat, even with its grace."""
-        if not self.leading or self.leading[heat].reading.value == 0:
+        if not self.standings or self.standings[heat].reading.value == 0:
             return False  # No plan does worse than a leader that collected nobody.
-        with_grace = self._scaled(value + HEATS[heat].grace * self.leading[heat].noise, heat)
+        with_grace = self._scaled(value + HEATS[heat].grace * self.standings[heat].noise, heat)
         return self._goal.merit(with_grace, mixture.mean_degree) < self._merit_to_beat()
 
     def _scaled(self, value: float, heat: int) -> float:
         """Correct a value after a heat for the luck of its frames, which the leader shared."""
-        return self.leader.reading.value * (value / self.leading[heat].reading.value)
+        return self.best.reading.value * (value / self.standings[heat].reading.value)
 
     def _focus(self, standings: list[Standing]) -> None:
         """Look where a plan that rivals these has its value. None collects more than its users."""

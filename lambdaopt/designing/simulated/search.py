@@ -17,7 +17,7 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.designing.goals.base import Goal, Reading
 from lambdaopt.designing.plan import Plan
 from lambdaopt.designing.request import DEFAULT_BUDGET, Request
-from lambdaopt.designing.rounding import PARTS, short
+from lambdaopt.designing.rounding import PARTS, deployable
 from lambdaopt.designing.sharing import share_out
 from lambdaopt.designing.simulated.neighbours import REACH, neighbours
 from lambdaopt.designing.simulated.race import HEATS, AllowanceSpentError, Race
@@ -27,12 +27,12 @@ from lambdaopt.model.distribution import DegreeDistribution
 from lambdaopt.running.runner import Run, Runner
 from lambdaopt.simulation.job import Job
 
-# An evaluation takes this much work at the default precision. However large the network or rare the
-# losses, it sees this many frames and losses.
+# Work is counted in *evaluations*: the frames that judge one plan well. At the default precision
+# that is this much work, and however large the network or rare the losses, this many of each.
 _WORK = 2**25
 _LEAST_FRAMES = 64
 _LEAST_LOSSES = 600
-# The evaluations for the race, up to the default budget, and for the response surface.
+# The evaluations for the race and for the surface. A budget above the default lengthens the race.
 _RACE = 10
 _SURFACE = 24
 _STAGES = 6
@@ -66,7 +66,7 @@ class Search:
         if job.max_rounds and job.levels > 1:
             frames /= 2  # A cap on rounds makes each of a window's levels cost a decoding.
         self.trials = Trials(runner, job, goal, math.ceil(max(frames, _LEAST_FRAMES)))
-        self.leader = short(Plan.for_everyone(self._starts[0]), request.space)
+        self.leader = deployable(Plan.for_everyone(self._starts[0]), request.space)
         self.reading: Reading | None = None  # the leader's, once it has one
         self.cut_by: str | None = None
         self._race_allowance = _RACE * max(request.budget / DEFAULT_BUDGET, 1)
@@ -78,23 +78,24 @@ class Search:
         with self._step((now + until) / 2):
             self.trials.frames = self._request.settings.frames or self._frames_for_precision()
             self._run_race(race)
-        if not race.leading:
+        if not race.standings:
             return
-        self.leader = self._shared_out(race.leader.run, race.leader.reading)
-        self.reading = race.leader.reading
+        self.leader = self._shared_out(race.best.run, race.best.reading)
+        self.reading = race.best.reading
         if self.cut_by in (None, "time") and not self._goal.is_hopeless(self.reading):
             with self._step(until):
                 self._follow_surface(self.reading)
 
     def _run_race(self, race: Race) -> None:
-        starts = sorted(self._starts, key=lambda mixture: -race.enter(mixture))
-        if self._goal.is_hopeless(race.leader.reading):
+        merits = {mixture: race.enter(mixture) for mixture in self._starts}
+        best_first = sorted(merits, key=lambda mixture: -merits[mixture])
+        if self._goal.is_hopeless(race.best.reading):
             return
         # The optimiser's own answer is not needed: the race has seen all that it has.
         self._request.optimizer.maximize(
             lambda weights: race.enter(self._mixture_at(weights)),
             self._space,
-            starts=[self._space.weights(mixture) for mixture in starts[:3]],
+            starts=[self._space.weights(mixture) for mixture in best_first[:3]],
             budget=self._request.budget,
             seed=self._request.settings.seed,
         )
@@ -109,7 +110,7 @@ class Search:
         level = min(run.job.users, key=lambda users: abs(users - reading.users))
         losses = space.weights(dict(zip(mixture, run.estimates.plr_by_degree(level), strict=True)))
         rows = share_out(space.weights(mixture), losses, targets.shares, targets.rates)
-        return short(Plan.from_rows(targets.shares, space, rows), space)
+        return deployable(Plan.from_rows(targets.shares, space, rows), space)
 
     def _follow_surface(self, reading: Reading) -> None:
         space = self._request.space
@@ -191,10 +192,10 @@ class Search:
     def _mixture_at(self, weights: Floats) -> DegreeDistribution:
         space = self._space
         free = dataclasses.replace(space, resolution=None).project(weights)
-        return short(Plan.for_everyone(space.distribution(free)), space).mixture
+        return deployable(Plan.for_everyone(space.distribution(free)), space).mixture
 
     def _report_race(self, race: Race) -> None:
-        self._report(Plan.for_everyone(race.leader.run.job.distribution), race.leader.reading)
+        self._report(Plan.for_everyone(race.best.run.job.distribution), race.best.reading)
 
     def _report(self, leader: Plan, reading: Reading) -> None:
         done = min(self.trials.spent / (self._race_allowance + _SURFACE), 1.0)

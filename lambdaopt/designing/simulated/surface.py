@@ -23,12 +23,13 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.running.runner import Run
 
-# The moments: the mean degree, which places the waterfall, and two that weigh the low degrees, which
-# make the error floor.
+# The moments: the mean degree, which places the waterfall, and two that weigh the low degrees,
+# which make the error floor.
 _POWERS = (1, -1, -2)
 _ITERATIONS = 10
-# A weak prior, which gives a term that no run has tested a large error in place of none.
-_RIDGE = 0.01
+# A prior on each term, worth this many losses. Where losses are few, as in a small class with a
+# strict target, it keeps the surface from following them one by one.
+_RIDGE = 16
 # Above the leader's loss rate, the weight falls with this power of the rate.
 _FALL = 6
 
@@ -52,7 +53,10 @@ class _Tally(NamedTuple):
 def fitted_losses(
     space: SearchSpace, runs: Sequence[Run], plans: Floats, shares: Floats, users: Floats
 ) -> Fitted:
-    """Fit the runs, and predict at `users` for plans that have a row of weights for each class."""
+    """Fit the runs, and predict at `users` for plans that have a row of weights for each class.
+
+    The first plan is the leader, and the fit is surest near its loss at the middle of `users`.
+    """
     moments = np.power.outer(np.array(space.degrees, dtype=float), _POWERS)
     tried = np.array([space.weights(run.job.distribution) for run in runs]) @ moments
     tried, wanted = _standardised(tried, shares @ plans @ moments)
@@ -111,7 +115,7 @@ def _standardised(tried: Floats, wanted: Floats) -> tuple[Floats, Floats]:
 
 
 def _quadratic(coordinates: Floats) -> Floats:
-    """Return the constant, the linear and the square terms of each row."""
+    """Return the constant, each coordinate, and the product of each pair, for each row."""
     factors = [np.ones(len(coordinates)), *coordinates.T]
     pairs = itertools.combinations_with_replacement(factors, 2)
     return np.column_stack([first * second for first, second in pairs])
@@ -152,6 +156,6 @@ def _fit(
 
     offsets = wanted - weights @ terms / weights.sum()
     leverage = np.sum(offsets @ covariance[:size, :size] * offsets, axis=-1)
-    of_luck = block_shares**2 @ (luck - block_shares @ luck) ** 2
+    of_luck = block_shares**2 @ (luck - block_shares @ luck) ** 2 + 1 / weights.sum()
     plr = np.exp(np.clip(np.log(mean) + wanted @ surface, -100, 0))
     return np.array([plr, plr * np.sqrt(dispersion * np.abs(leverage) + of_luck)])
