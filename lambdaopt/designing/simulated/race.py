@@ -141,8 +141,10 @@ def _standing(goal: Goal, run: Run) -> Standing:
 
     # The losses that a ratio of 1 stands for, in the class that may have the fewest.
     allowed = np.min(np.multiply(targets.shares, targets.rates)) * users * estimates.counts.frames
-    # Frames that lose nobody count as losing half a user, and as meeting the targets.
-    ratios = np.maximum(ratios, 0.5 / np.maximum(allowed, 1))
+    # Frames that lose nobody count as losing half a user. In a window they also count as meeting
+    # the targets, since a load must be found there.
+    least = 0.5 / allowed
+    ratios = np.maximum(ratios, least if len(users) == 1 else np.minimum(least, 0.5))
     # A few losses say little about their own spread, which is at least that of a count.
     of_everyone = np.divide(estimates.stderr(users), plr, out=np.zeros_like(plr), where=plr > 0)
     error = 1 + np.maximum(of_everyone, 1 / np.sqrt(ratios * allowed + 1))
