@@ -67,6 +67,8 @@ class RetryCurve(Result):
     def _main_figures(self) -> Row:
         """`max_users` and so on for one target; for several, `max_users_at_0.01` and so on."""
         row: Row = {}
+        if len(self.points) == 1:
+            return row  # One load is no curve to search.
         for found in self.max_loads:
             at = f"_at_{found.target_plr:g}" if len(self.max_loads) > 1 else ""
             for key, value in [
