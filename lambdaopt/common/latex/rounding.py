@@ -36,6 +36,8 @@ def with_interval(value: float, low: float | None, high: float | None) -> str:
     0.312 \pm 0.004 497^{+2}_{-7}
     >>> print(with_interval(4.83e-5, 4.6e-5, 5.07e-5), with_interval(0.0, 0.0, 3.61e-6))
     (4.83 \pm 0.24)\times10^{-5} {<}\,3.7\times10^{-6}
+    >>> print(with_interval(0.0126, 0.0105, 0.0783))
+    0.013^{+0.066}_{-0.002}
     """
     if low == high or not math.isfinite(value):
         return number(value)
@@ -57,6 +59,8 @@ def _plus_minus(value: float, below: float, above: float) -> str:
     size = abs(value) or wide
     # However wide the interval is, the value keeps its first digit.
     last_place = min(_last_place((below + above) / 2), _decade(size))
+    if 0 < narrow < 10.0**last_place / 2:
+        last_place -= 1  # The short side of a lopsided interval would print as 0.
     if isinstance(value, int):
         last_place = max(last_place, 0)
     is_plain = _SMALLEST_PLAIN <= size < _LARGEST_PLAIN
