@@ -139,13 +139,15 @@ class MaxLoad(Goal):
         return all(each.curve.plr(whole.job.most) <= each.target for each in judged)
 
     def narrowed(self, whole: Run) -> Job:
-        """Return twice the interval of the load, and two users more to each side."""
+        """Return three standard errors around the load, and two users more to each side."""
         job = whole.job
         found = self.locate(whole)
         if found is None:
             return job
-        fewest = max(2 * (found.low or 0) - found.users - 2, 1)
-        most = min(2 * (found.high or job.most) - found.users + 2, job.most)
+        below = 1.5 * (found.users - (found.low or 0)) + 2
+        above = 1.5 * ((found.high or job.most) - found.users) + 2
+        fewest = max(round(found.users - below), 1)
+        most = min(round(found.users + above), job.most)
         return dataclasses.replace(job, fewest=fewest, most=most, asked=())
 
     def fine_enough(self, job: Job, precision: float) -> float:

@@ -25,7 +25,7 @@ _LEAST_WORK = 2**26
 # A rough curve has this many times the half-width that is wanted in the end.
 _ROUGH = 4
 # A baseline that is far behind needs no finer a half-width than this share of its gap.
-_SHARE_OF_THE_GAP = 0.05
+_SHARE_OF_THE_GAP = 0.1
 # Curves that end before their values are made half as long again, even after the time cap, since
 # they would be no answer. A pilot has passed the first baseline's value, so few tries are needed.
 _MOST_TRIES = 6
