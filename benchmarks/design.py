@@ -16,7 +16,7 @@ from benchmarks.design_cases import BEST_KNOWN, Case, all_cases
 from benchmarks.timing import HERE, Bench, python
 
 # The search was tuned on other seeds.
-SEEDS = range(20, 30)
+SEEDS = range(30, 40)
 _QUICK = {"budget": 1, "frames": 20}
 
 

@@ -14,7 +14,38 @@ SHARES = {"alarms": 0.1, "meters": 0.9}
 # same ones, which makes their differences far surer than their values.
 _JUDGE_SEED = 10**6
 
-BEST_KNOWN = {"single, max load": ["x^3"], "single, least energy": ["x^3"]}
+# The best answer of many searches, by this judge.
+BEST_KNOWN = {
+    "fading, classes": ["x^4", "0.14x+0.86x^2"],
+    "fading, least energy": ["0.17x+0.83x^2"],
+    "fading, least loss": ["x^3"],
+    "fading, max load": ["x^3"],
+    "fading, peak": ["x"],
+    "log, classes": ["x^7", "0.32x+0.67x^2+0.01x^3"],
+    "log, least energy": ["0.08x+0.49x^2+0.43x^3"],
+    "log, least loss": ["0.03x+0.14x^2+0.46x^3+0.37x^4"],
+    "log, max load": ["0.05x+0.21x^2+0.62x^3+0.12x^4"],
+    "log, peak": ["0.24x+0.51x^2+0.16x^3+0.09x^6"],
+    "paper, classes": ["0.71x^6+0.07x^7+0.22x^8", "0.39x+0.61x^2"],
+    "paper, classes at a precision of 1.5%": ["0.71x^6+0.07x^7+0.22x^8", "0.39x+0.61x^2"],
+    "paper, least energy": ["0.08x+0.76x^2+0.16x^3"],
+    "paper, least loss": ["0.03x+0.29x^2+0.65x^3+0.03x^4"],
+    "paper, max load": ["0.02x+0.23x^2+0.75x^3"],
+    "paper, max load at 1%": ["0.06x+0.56x^2+0.38x^3"],
+    "paper, peak": ["0.31x+0.65x^2+0.04x^8"],
+    "single, classes": ["x^8", "0.19x+0.32x^2+0.45x^3+0.04x^8"],
+    "single, classes at least energy": ["0.33x^4+0.67x^5", "0.12x+0.87x^2+0.01x^3"],
+    "single, classes in quarters": ["x^8", "0.25x+0.25x^2+0.25x^3+0.25x^4"],
+    "single, least energy": ["0.03x+0.28x^2+0.69x^3"],
+    "single, least loss": ["0.12x^2+0.44x^3+0.35x^4+0.09x^8"],
+    "single, max load": ["0.03x+0.59x^3+0.29x^4+0.09x^8"],
+    "single, peak": ["0.07x+0.24x^2+0.53x^3+0.16x^8"],
+    "small, classes": ["x^6", "0.48x+0.51x^2+0.01x^3"],
+    "small, least energy": ["0.13x+0.61x^2+0.26x^3"],
+    "small, least loss": ["0.06x+0.17x^2+0.7x^3+0.07x^4"],
+    "small, max load": ["0.14x+0.39x^2+0.47x^3"],
+    "small, peak": ["0.26x+0.57x^2+0.13x^3+0.04x^7"],
+}
 
 
 @dataclasses.dataclass(frozen=True)

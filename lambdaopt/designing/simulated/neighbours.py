@@ -8,8 +8,8 @@ from lambdaopt.designing.rounding import MOST_DEGREES, PARTS
 from lambdaopt.optimizers.space import SearchSpace, mean_degree_cap
 
 _DRAWS = 3000
-# A weight w gets normal noise, whose spread is up to _STEP √(w + _UNUSED). So 0 moves too.
-_STEP = 0.28
+# A weight w moves by up to _STEP √(w + _UNUSED), so that an unused degree moves too.
+_STEP = 0.48
 _UNUSED = 0.02
 # The mean degree matters far more than the shape, so it stays within this share until rounding.
 REACH = 0.04
@@ -30,9 +30,9 @@ def neighbours(
 
     # A small class must move further to be felt, and so must the weights of a coarse table.
     steps = scale * _STEP * np.sqrt((own + _UNUSED) / shares[:, None])
-    steps = np.maximum(steps, 1 / parts) * _movable(own)
+    steps = np.maximum(steps, 2 / parts) * _movable(own)
     lengths = generator.random((_DRAWS, len(shares), 1))
-    moved = np.maximum(own + lengths * steps * generator.normal(size=(_DRAWS, *own.shape)), 0.0)
+    moved = np.maximum(own + lengths * steps * generator.uniform(-1, 1, (_DRAWS, *own.shape)), 0.0)
     moved = moved[moved.any(axis=2).all(axis=1)]
     moved /= moved.sum(axis=2, keepdims=True)
     mean_degree = centre.mixture.mean_degree

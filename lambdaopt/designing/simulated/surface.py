@@ -3,7 +3,7 @@
 Near the best plan, neighbours differ by less than the noise of any one of them, above all where the
 loss comes from a few frames whose decoding stalls. A fit pools all of their frames.
 
-The logarithm of the loss rate is taken as a quadratic in the logarithm of the users and in three
+The logarithm of the loss rate is taken as a quadratic in the logarithm of the users and in four
 moments of the mixture. It is fitted to the counts of lost users by Poisson regression, in which a
 run with few losses, or none, has its due weight. The fit is local: where the loss rate is above the
 leader's, the weight falls steeply, as no quadratic holds from the error floor into the waterfall.
@@ -23,9 +23,9 @@ from lambdaopt.common.checks import Floats
 from lambdaopt.optimizers.space import SearchSpace
 from lambdaopt.running.runner import Run
 
-# The moments: the mean degree, which places the waterfall, and two that weigh the low degrees,
-# which make the error floor.
-_POWERS = (1, -1, -2)
+# The moments: the first two place the waterfall, and the others weigh the low degrees, which make
+# the error floor.
+_POWERS = (2, 1, -1, -2)
 _ITERATIONS = 10
 # A prior on each term, worth this many losses. Where losses are few, as in a small class with a
 # strict target, it keeps the surface from following them one by one.
