@@ -29,8 +29,6 @@ autodoc_typehints = "none"
 napoleon_google_docstring = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
-# An option's two hyphens must not become a dash.
-smartquotes_action = "qe"
 # Some file systems cannot tell the page of `design` from that of `Design`.
 autosummary_filename_map = {
     f"lambdaopt.{name}": f"class.{name}" for name in lambdaopt.__all__ if name[0].isupper()
