@@ -15,8 +15,8 @@ import lambdaopt as lo
 from benchmarks.design_cases import BEST_KNOWN, Case, all_cases
 from benchmarks.timing import HERE, Bench, python
 
-# The search was tuned on other seeds.
-SEEDS = range(30, 40)
+# The constants of the search were tuned on lower seeds.
+SEEDS = range(40, 50)
 _QUICK = {"budget": 1, "frames": 20}
 
 

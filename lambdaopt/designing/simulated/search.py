@@ -32,10 +32,12 @@ from lambdaopt.simulation.job import Job
 _WORK = 2**25
 _LEAST_FRAMES = 64
 _LEAST_LOSSES = 600
-# The evaluations for the race and for the surface. A budget above the default lengthens the race.
+# The evaluations for the race, which a budget above the default lengthens, and for each stage.
 _RACE = 10
-_SURFACE = 24
+_STAGE = 4
+# A small class has few losses in a heat, so with classes the race's leader lies further off.
 _STAGES = 6
+_STAGES_WITH_CLASSES = 9
 # The plans of a block meet the same frames, which sharpens their differences. Each block has frames
 # of its own, so that all together see enough of the rare ones whose decoding stalls.
 _BLOCKS = 6
@@ -69,6 +71,7 @@ class Search:
         self.leader = deployable(Plan.for_everyone(self._starts[0]), request.space)
         self.reading: Reading | None = None  # the leader's, once it has one
         self.cut_by: str | None = None
+        self._stages = _STAGES_WITH_CLASSES if goal.targets.has_classes else _STAGES
         self._race_allowance = _RACE * max(request.budget / DEFAULT_BUDGET, 1)
 
     def run(self, until: float) -> None:
@@ -117,7 +120,7 @@ class Search:
         shares = self.leader.shares
         generator = np.random.default_rng(self._request.settings.seed)
         runs: list[Run] = []
-        for stage in range(_STAGES):
+        for stage in range(self._stages):
             nearby = neighbours(space, self.leader, _WIDER, generator)
             if len(nearby) == 1:
                 return
@@ -126,7 +129,7 @@ class Search:
             for turn in range(_BLOCKS * _BLOCK_SIZE):
                 plan = Plan.from_rows(shares, space, nearby[turn % len(nearby)])
                 entries.append((plan.mixture, f"block {stage} {turn // _BLOCK_SIZE}"))
-            runs += self.trials.run(entries, _SURFACE / _STAGES / len(entries))
+            runs += self.trials.run(entries, _STAGE / len(entries))
 
             candidates = neighbours(space, self.leader, 1, generator)
             self.leader, self.reading = self._favourite(runs, candidates)
@@ -198,6 +201,6 @@ class Search:
         self._report(Plan.for_everyone(race.best.run.job.distribution), race.best.reading)
 
     def _report(self, leader: Plan, reading: Reading) -> None:
-        done = min(self.trials.spent / (self._race_allowance + _SURFACE), 1.0)
+        done = min(self.trials.spent / (self._race_allowance + self._stages * _STAGE), 1.0)
         value = self._goal.describe(reading, self._request.network)
         self._runner.report(done, f"best so far {value} with {leader}")
