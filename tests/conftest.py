@@ -1,3 +1,5 @@
+import gc
+import os
 import signal
 
 import matplotlib
@@ -7,6 +9,10 @@ from hypothesis import settings
 from lambdaopt.cli.main import run
 
 matplotlib.use("Agg")
+# Each core has a test process already, and threads for linear algebra would only compete with them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# numba, pandas and cvxpy keep millions of objects alive, which each collection would go through.
+gc.set_threshold(50_000, 20, 20)
 # A shell starts a background job with Ctrl-C ignored, and the tests that send one would hang.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

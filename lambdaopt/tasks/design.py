@@ -158,7 +158,7 @@ def design(
 
     Examples
     --------
-    >>> best = design(Network(delta=9), target_plr=0.01, degrees=[2, 3], budget=20, frames=1000)
+    >>> best = design(Network(delta=9), target_plr=0.01, degrees=[2, 3], budget=20, frames=4000)
     >>> list(best.distribution), round(best.max_load, 1)
     ([2, 3], 0.3)
     """

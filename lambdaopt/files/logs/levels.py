@@ -140,7 +140,7 @@ class LevelColumns:
             )
         for at, fault in self._faults.items():
             if found[at]:
-                raise ValueError(f"{fault} is no signal level; correct it, or use {WIDE_FIX}")
+                raise ValueError(f"{fault} is no RSSI; correct it, or use {WIDE_FIX}")
         return found
 
 

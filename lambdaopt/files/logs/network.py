@@ -78,7 +78,7 @@ def measured_network(
         The columns of a log that is not recognised, as in ``"message=A+B,station=C,rssi=D"``, or
         as a mapping with those keys. For JSON they are dotted paths: ``"station=gws.gweui"``.
     min_rssi
-        Drop receptions below so many dBm. Those whose level is unknown are kept.
+        Drop receptions below so many dBm. Those whose RSSI is unknown are kept.
     channel
         The channel, as for `Network`. A log has no distances, so it cannot be one with fading.
     carriers, traffic, population
@@ -229,9 +229,11 @@ def _placement(heard: _Heard, min_rssi: float | None, notes: Notes) -> Reception
 def _strong_enough(rssi: Floats, min_rssi: float, notes: Notes) -> Flags:
     known = rssi[~np.isnan(rssi)]
     if not len(known):
-        raise ValueError("--min-rssi needs signal levels, and this log has no RSSI; drop it")
+        raise ValueError("--min-rssi has nothing to compare: this log has no RSSI; drop it")
     if np.median(known) >= 0:
-        raise ValueError("--min-rssi needs levels in dBm, but most here are not negative; drop it")
+        raise ValueError(
+            "--min-rssi needs the RSSI in dBm, but most here are not negative; drop it"
+        )
     is_weak = rssi < min_rssi
     if is_weak.all():
         raise ValueError(
